@@ -1,0 +1,1 @@
+"""The emission-reduction engine: plain Python, no Django."""

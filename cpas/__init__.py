@@ -1,0 +1,1 @@
+"""What was designed: CPAs, sites, farms, herds, eligibility and estimates."""

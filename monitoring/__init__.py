@@ -1,0 +1,1 @@
+"""What happened: uploads, records, checks, results, reports and verification."""

@@ -1,0 +1,1 @@
+"""Monthly records of herds and sites."""

@@ -1,0 +1,1 @@
+"""The programme, and what every app shares."""

@@ -1,0 +1,1 @@
+"""Settings, URLs, Celery and the entry point. Names the apps only by string."""

@@ -1,0 +1,60 @@
+"""The `kraal` command. Each subcommand is imported only when run, so file commands start without Django."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from calculations.refusal import Refusal
+
+# Each module has `add_arguments(parser)` and `run(options) -> int`.
+COMMANDS = {
+    "serve": ("poa.site.serve", "Migrate, then run the site and its worker"),
+    "calculate": ("calculations.command", "Calculate one site for one period from a case file"),
+    "read": ("monitoring.files.command", "Show how a records file is understood"),
+    "flare": ("monitoring.logs.command", "Total a flare log"),
+    "verify": ("monitoring.package.command", "Check and recompute a verification package"),
+    "backup": ("poa.operations.backup_command", "Write the whole installation to one file"),
+    "restore": ("poa.operations.restore_command", "Fill an empty installation from a backup"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    name, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
+    if name in ("-h", "--help"):
+        print(_usage())
+        return 0
+    try:
+        return _run(name, rest) if name in COMMANDS else _run_django([name, *rest])
+    except Refusal as refusal:
+        for problem in refusal.problems:
+            print(f"kraal {name}: {problem}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; keep Python from complaining again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _usage() -> str:
+    lines = [f"  {name:<10} {summary}" for name, (_, summary) in COMMANDS.items()]
+    return "\n".join(
+        ["usage: kraal COMMAND [options]", "", *lines, "", "`kraal help` lists the administration commands."]
+    )
+
+
+def _run(name: str, arguments: list[str]) -> int:
+    module_name, summary = COMMANDS[name]
+    module = import_module(module_name)
+    parser = argparse.ArgumentParser(prog=f"kraal {name}", description=summary)
+    module.add_arguments(parser)
+    return int(module.run(parser.parse_args(arguments)))
+
+
+def _run_django(arguments: list[str]) -> int:
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["kraal", *arguments])
+    return 0
