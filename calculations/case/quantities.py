@@ -1,0 +1,112 @@
+"""A number of a case becomes a leaf of the expression tree as it is validated."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic_core import CoreSchema, core_schema
+
+from calculations.expressions.nodes import Expr, Input, Named, Source, Term
+
+GIVEN = Source("case", "Given in the case")
+ADJUSTMENT = Term("c", "", "Correction factor")
+LARGEST = 1e15
+
+_SOURCE_SCHEMA = {
+    "type": "object",
+    "properties": {name: {"type": "string"} for name in Source._fields},
+    "required": ["kind", "text"],
+    "additionalProperties": False,
+}
+
+
+def sourced(value: float, kind: str, text: str, ref: str = "") -> dict[str, Any]:
+    """A case's number together with where it comes from."""
+    return {"value": value, "source": {"kind": kind, "text": text, "ref": ref}}
+
+
+def adjusted(quantity: dict[str, Any], *factors: dict[str, Any]) -> dict[str, Any]:
+    """The same reading, multiplied by sourced factors. The raw value stays in the trace."""
+    return {**quantity, "factors": [*quantity.get("factors", ()), *factors]} if factors else quantity
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a field as a number. Beyond `lowest` and `highest` it is refused; beyond `likely` it draws a warning."""
+
+    symbol: str
+    unit: str
+    description: str
+    highest: float = LARGEST
+    likely: tuple[float, float] = (-LARGEST, LARGEST)
+    lowest: float = 0
+    above_zero: bool = False
+
+    def __get_pydantic_core_schema__(self, source_type: Any, handler: Any) -> CoreSchema:
+        term = Term(self.symbol, self.unit, self.description)
+        number = core_schema.no_info_plain_validator_function(lambda given: self._expression(term, given))
+        return number if source_type is Expr else core_schema.nullable_schema(number)
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        bounds = {"exclusiveMinimum" if self.above_zero else "minimum": self.lowest, "maximum": self.highest}
+        plain = {"type": "number", **bounds}
+        factor = {"type": "object", "properties": {"value": {"type": "number"}, "source": _SOURCE_SCHEMA}}
+        traced = {
+            "type": "object",
+            "properties": {
+                "value": plain,
+                "source": _SOURCE_SCHEMA,
+                "factors": {"type": "array", "items": factor},
+            },
+            "required": ["value", "source"],
+            "additionalProperties": False,
+        }
+        description = f"{self.description} ({self.unit})" if self.unit else self.description
+        return {"description": description, "anyOf": [plain, traced]}
+
+    def _expression(self, term: Term, given: Any) -> Expr:
+        if not isinstance(given, dict):
+            return Input(term, self.checked(given), GIVEN)
+        value, source = _unpacked(given, "factors")
+        if not given.get("factors"):
+            return Input(term, self.checked(value), source)
+        if not isinstance(given["factors"], list):
+            raise ValueError("has `factors` that are not a list")
+        corrected: Expr = Input(term.qualified("raw"), self.checked(value), source)
+        for factor in given["factors"]:
+            multiplier, reason = _unpacked(factor)
+            corrected = corrected * Input(ADJUSTMENT, _FACTOR.checked(multiplier), reason)
+        return Named(term, corrected)
+
+    def checked(self, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(f"must be a number, not {value!r}")
+        if isinstance(value, float) and not math.isfinite(value):
+            raise ValueError(f"must be a finite number, not {value}")
+        if value < self.lowest:
+            raise ValueError(
+                f"cannot be {f'below {self.lowest:g}' if self.lowest else 'negative'} (it is {value})"
+            )
+        if value == 0 and self.above_zero:
+            raise ValueError("must be more than 0")
+        if value > self.highest:
+            hint = "; it is a fraction, so 60% is written 0.6" if self.highest == 1 else ""
+            raise ValueError(f"cannot be above {self.highest:g} (it is {value}){hint}")
+        return float(value)
+
+
+def fraction(symbol: str, description: str, likely: tuple[float, float] = (0, 1)) -> Quantity:
+    return Quantity(symbol, "fraction", description, highest=1, likely=likely)
+
+
+_FACTOR = Quantity("c", "", "Correction factor")
+
+
+def _unpacked(given: Any, *optional: str) -> tuple[Any, Source]:
+    try:
+        source = Source(**given["source"])
+        if given.keys() <= {"value", "source", *optional} and all(isinstance(part, str) for part in source):
+            return given["value"], source
+    except (KeyError, TypeError):
+        pass
+    raise ValueError("must be a number, or a table of `value` and `source` (with `kind` and `text`)")

@@ -1,0 +1,1 @@
+"""IPCC default values, packaged as data and looked up with their sources."""

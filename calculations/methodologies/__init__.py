@@ -1,0 +1,1 @@
+"""One package per methodology, and the equations that they share."""

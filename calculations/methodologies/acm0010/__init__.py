@@ -1,0 +1,1 @@
+"""ACM0010, the consolidated methodology for manure management systems: version 04."""

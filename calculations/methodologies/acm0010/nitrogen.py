@@ -1,0 +1,64 @@
+"""ACM0010's nitrous oxide: what animals excrete, what each stage emits, and what the land does."""
+
+from collections.abc import Sequence
+
+from calculations.case.schema import Herd, Interval, Land, NitrogenDiet, Route
+from calculations.expressions.nodes import Expr, Named, Term, total
+from calculations.methodologies.manure import left_after, stages_of
+
+KG_N2O_N = "kg N₂O-N"
+
+TO_N2O = Term("CF_{N2O}", "", "Conversion of N₂O-N to N₂O").fixed(44 / 28, "Set by the methodology: 44 / 28")
+
+INTAKE = Term("N_{intake}", "kg N/head/day", "Nitrogen eaten", "1a of annex 2")
+NEX = Term("NEX_{LT}", "kg N/head", "Nitrogen excreted per animal")
+DIRECT = Term("E_{N2O,D}", KG_N2O_N, "Direct nitrous oxide")
+INDIRECT = Term("E_{N2O,ID}", KG_N2O_N, "Indirect nitrous oxide")
+FROM_SOIL = Term("LE_{N2O,land}", KG_N2O_N, "Nitrous oxide from the soil")
+FROM_RUNOFF = Term("LE_{N2O,runoff}", KG_N2O_N, "Nitrous oxide from leaching and run-off")
+FROM_AIR = Term("LE_{N2O,vol}", KG_N2O_N, "Nitrous oxide from volatilised nitrogen")
+
+
+def excretion(herd: Herd, interval: Interval) -> Named:
+    if diet := herd.nex_diet:
+        return NEX.numbered("1 of annex 2")(intake(diet) * (1 - diet.retention) * interval.days)
+    yearly, year_share = herd.need("nex_kg_per_year"), interval.days / 365
+    if herd.nex_default_weight_kg:
+        by_weight = herd.need("weight_kg") / herd.nex_default_weight_kg * yearly
+        return NEX.numbered("2 of annex 2")(by_weight * year_share)
+    return NEX(yearly * year_share)
+
+
+def intake(diet: NitrogenDiet) -> Named:
+    return INTAKE(diet.gross_energy_mj / 18.45 * (diet.crude_protein_percent / 100 / 6.25))
+
+
+def direct_emissions(routes: Sequence[Route], nitrogen: Expr) -> Expr:
+    terms = (
+        stage.need("n2o_direct") * nitrogen * route.share * reaching
+        for route, stage, reaching in stages_of(routes, "rn")
+    )
+    return total(terms, "j")
+
+
+def indirect_emissions(routes: Sequence[Route], nitrogen: Expr) -> Expr:
+    terms = (
+        stage.need("n2o_indirect") * stage.need("volatilised") * nitrogen * route.share * reaching
+        for route, stage, reaching in stages_of(routes, "rn")
+    )
+    return total(terms, "j")
+
+
+def in_co2e(kg_n2o_n: Expr, gwp: Expr) -> Expr:
+    return gwp * TO_N2O * kg_n2o_n / 1000
+
+
+def left_for_land(routes: Sequence[Route], nitrogen: Expr) -> Expr:
+    return total((nitrogen * route.share * left_after(route.stages, "rn") for route in routes), "j")
+
+
+def land_emissions(land: Land, applied: Expr, gwp: Expr, first_equation: int) -> Expr:
+    soil = FROM_SOIL.numbered(str(first_equation))(land.ef1 * applied)
+    runoff = FROM_RUNOFF.numbered(str(first_equation + 1))(land.ef5 * land.f_leach * applied)
+    air = FROM_AIR.numbered(str(first_equation + 2))(land.ef4 * land.f_gasm * applied)
+    return in_co2e(soil + runoff + air, gwp)

@@ -1,0 +1,179 @@
+"""AMS-III.D's equations. Version 21 differs only in the options that a case may use."""
+
+from calculations.case.schema import Case, Herd, Interval, Storage
+from calculations.expressions.nodes import (
+    Expr,
+    Named,
+    Term,
+    below,
+    exp,
+    limited_ratio,
+    maximum,
+    minimum,
+    round_up,
+    total,
+    when,
+    within,
+)
+from calculations.formatting import tonnes
+from calculations.methodologies import biogas
+from calculations.methodologies.manure import (
+    DENSITY,
+    Manure,
+    Numbering,
+    accounted_share,
+    baseline_methane,
+    manure_of,
+    potential_at,
+    shrunk,
+)
+from calculations.methodologies.period import Lines, Outcome, Period, summed
+from calculations.tools.energy import TONNES, power_emissions, transport_emissions
+from calculations.totals import claimable
+
+YEARLY_CAP = 60_000
+NUMBERING = Numbering(animals="3", solids_by_weight="2", solids_by_diet="3 of ACM0010")
+
+DIGESTER_LEAKAGE = Term(
+    "LF_{B0}", "fraction", "Share of the methane potential that leaks at a digester"
+).fixed(0.10, "Set by the methodology")
+DECAY = Term("k", "1/day", "Degradation rate of stored manure").fixed(0.069, "Set by the methodology")
+UNMETERED_MARGIN = Term("f_{unmetered}", "", "Margin on unmetered electricity").fixed(
+    1.10, "Set by the methodology"
+)
+
+BE = Term("BE", TONNES, "Baseline emissions")
+PE = Term("PE_{y}", TONNES, "Project emissions", "5")
+PE_PL = Term("PE_{PL}", TONNES, "Physical leakage of biogas")
+PE_PL_GAS = Term("PE_{PL,gas}", TONNES, "Physical leakage, as a share of the methane produced")
+PE_POWER = Term("PE_{power}", TONNES, "Emissions from electricity and fossil fuel")
+PE_TRANSPORT = Term("PE_{transp}", TONNES, "Emissions from extra transport")
+PE_STORAGE = Term("PE_{storage}", TONNES, "Emissions from manure stored before the digester", "8")
+WHOLE_DAYS = Term("AI", "days", "Storage interval, rounded up")
+DECAYED = Term("S_{l}", "days", "Decay in one interval: the sum of 1 − exp(−k (AI − d)) for d from 1 to AI")
+MD = Term("MD", TONNES, "Methane destroyed", "10")
+BALANCE = Term("f_{balance}", "fraction", "Scaling where more methane was burnt than produced")
+LE = Term("LE_{y}", TONNES, "Leakage from digestate stored without air")
+BASELINE_SIDE = Term("ER_{baseline}", TONNES, "Baseline emissions less project emissions")
+METERED_SIDE = Term("ER_{metered}", TONNES, "Methane destroyed less the emissions from power and fuel")
+ER = Term("ER_{y}", TONNES, "Emission reductions")
+
+_PROJECT_TERMS = {
+    "PE_flare": biogas.PE_FLARE,
+    "PE_power": PE_POWER,
+    "PE_transp": PE_TRANSPORT,
+    "PE_storage": PE_STORAGE,
+}
+
+
+def calculate(case: Case) -> Outcome:
+    gwp = case.gwp_ch4
+    period = Period(case, lambda interval: _interval(interval, gwp))
+    baseline = period.total("BE", BE, earning_only=True)
+    project = {"PE_PL": physical_leakage(period, gwp)}
+    project |= {name: period.total(name, term) for name, term in _PROJECT_TERMS.items()}
+    emissions = project_emissions(project)
+    destroyed = period_methane_destroyed(period)
+    digestate = [share_of_methane(*group, gwp) for group in period.sharing("digestate_fraction")]
+    leakage = LE(total(digestate))
+
+    if case.ex_ante:
+        reductions, limit = baseline - emissions, ""
+        explanation = "This is an estimate, so the limit set by metered gas does not apply."
+    else:
+        baseline_side, metered_side = (
+            BASELINE_SIDE(baseline - emissions),
+            METERED_SIDE(destroyed - project["PE_power"]),
+        )
+        reductions = minimum(baseline_side, metered_side)
+        limit = "metered" if metered_side.value < baseline_side.value else "baseline"
+        explanation = _explanation(limit, baseline_side.value, metered_side.value)
+    result = ER.numbered("" if case.ex_ante else "9")(reductions - leakage if digestate else reductions)
+
+    signs = {"MD": 1, "PE_power": -1} if limit == "metered" else {"BE": 1} | dict.fromkeys(project, -1)
+    results = {"BE": baseline, **project, "PE": emissions, "MD": destroyed, "LE": leakage, "ER": result}
+    results["CER"] = claimable(result, period.days, YEARLY_CAP)
+    return Outcome(results, limit, explanation, period.shared_out(result.value, signs))
+
+
+def _interval(interval: Interval, gwp: Expr) -> Lines:
+    baseline, leaked, stored = [], [], []
+    for herd in interval.herds:
+        with within(herd.name):
+            manure = manure_of(herd, interval, NUMBERING)
+            if herd.baseline:
+                baseline.append(baseline_emissions(herd, manure, interval, gwp))
+            if not interval.biogas.leak_fraction:
+                leaked.append(digester_leakage(herd, manure, gwp))
+            stored += [storage_emissions(store, herd, manure, interval, gwp) for store in herd.storage]
+    gas = biogas.gas_of(interval.biogas)
+    lines = {
+        "produced": gas.produced,
+        "sent": gas.sent,
+        "PE_flare": biogas.flare_emissions(gas, gwp),
+        "PE_power": PE_POWER(power_emissions(interval, UNMETERED_MARGIN)),
+    }
+    if interval.earns:
+        lines |= {"BE": summed(BE, baseline, "LT"), "MD": methane_destroyed(gas, gwp)}
+    if leaked:
+        lines["PE_PL"] = summed(PE_PL, leaked, "LT")
+    if stored:
+        lines["PE_storage"] = summed(PE_STORAGE, stored, "LT,l")
+    if interval.transport:
+        lines["PE_transp"] = PE_TRANSPORT(transport_emissions(interval.transport))
+    return lines
+
+
+def baseline_emissions(herd: Herd, manure: Manure, interval: Interval, gwp: Expr) -> Named:
+    emissions = shrunk(baseline_methane(herd, manure, gwp), accounted_share(herd, interval))
+    return BE.numbered("1" if manure.animals else "4")(emissions)
+
+
+def project_emissions(terms: Lines) -> Named:
+    return PE(
+        terms["PE_PL"] + terms["PE_flare"] + terms["PE_power"] + terms["PE_transp"] + terms["PE_storage"]
+    )
+
+
+def digester_leakage(herd: Herd, manure: Manure, gwp: Expr) -> Named:
+    leaked = DIGESTER_LEAKAGE * gwp * DENSITY * potential_at("digester", herd, manure)
+    return PE_PL.numbered("6" if manure.animals else "7")(leaked)
+
+
+def physical_leakage(period: Period, gwp: Expr) -> Named:
+    from_gas = [PE_PL_GAS(share_of_methane(*group, gwp)) for group in period.sharing("leak_fraction")]
+    return PE_PL.qualified("y")(total([*period.parts("PE_PL"), *from_gas], "m"))
+
+
+def share_of_methane(share: Expr, months: list[Lines], gwp: Expr) -> Expr:
+    produced, burnt = (total((lines[name] for lines in months), "m") for name in ("produced", "sent"))
+    return share * gwp * DENSITY * maximum(produced, burnt)
+
+
+def storage_emissions(store: Storage, herd: Herd, manure: Manure, interval: Interval, gwp: Expr) -> Named:
+    with within(store.name):
+        days = WHOLE_DAYS(maximum(1, round_up(store.interval_days)))
+        # The printed sum over d is a geometric series; in closed form it stays live in a spreadsheet.
+        decayed = DECAYED(days - (1 - exp(-DECAY * days)) / (1 - exp(-DECAY)))
+        daily_potential = manure.daily_solids * store.share * store.mcf * herd.b0
+        emissions = gwp * DENSITY * (interval.days / days) * daily_potential * decayed
+        return PE_STORAGE(when(emissions, below(1, store.interval_days), below(store.dry_matter, 0.2)))
+
+
+def methane_destroyed(gas: biogas.Gas, gwp: Expr) -> Named:
+    return MD(gwp * DENSITY * gas.destroyed)
+
+
+def period_methane_destroyed(period: Period) -> Named:
+    produced = period.total("produced", biogas.PRODUCED, earning_only=True)
+    burnt = period.total("sent", biogas.SENT, earning_only=True)
+    balance = BALANCE(limited_ratio(produced, burnt))
+    return MD.qualified("y").numbered("")(balance * total(period.parts("MD"), "m"))
+
+
+def _explanation(limit: str, baseline_side: float, metered_side: float) -> str:
+    baseline = f"baseline less project emissions ({tonnes(baseline_side)} tCO₂e)"
+    metered = f"the methane destroyed less power and fuel ({tonnes(metered_side)} tCO₂e)"
+    if limit == "metered":
+        return f"The metered gas set the result: {metered} is lower than {baseline}."
+    return f"The baseline set the result: {baseline} is no higher than {metered}."

@@ -1,0 +1,82 @@
+"""AMS-III.D's two versions: the options that each has, and its objections to a case."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from calculations.case.schema import Case
+from calculations.methodologies.ams_iii_d import conditions, equations, parameters
+from calculations.methodologies.declarations import Methodology
+
+_V18_LEAKAGE = {"any digester": 0.05}
+_V21_LEAKAGE = {
+    "steel, lined concrete or fibreglass, with a gas holder": 0.028,
+    "UASB, or a floating gas holder": 0.05,
+    "covered lagoon, fixed dome, or unknown": 0.10,
+}
+_V21_DIGESTATE = {
+    "not stored without air": 0.0,
+    "liquid, after a covered lagoon": 0.10,
+    "liquid, after a UASB digester": 0.15,
+    "liquid, after a conventional digester": 0.20,
+    "liquid, after a two-stage digester": 0.05,
+    "solid, after a two-phase digester": 0.15,
+    "solid, after any other digester": 0.35,
+}
+_V21_OPTIONS = frozenset({"herds.vs_diet", "biogas.burnt.generated_mwh", "biogas.digestate_fraction"})
+_NITROGEN = frozenset(
+    {"gwp_n2o", "land", "herds.nex_kg_per_year", "herds.nex_default_weight_kg", "herds.nex_diet"}
+    | {
+        f"herds.{side}.stages.{key}"
+        for side in ("baseline", "project")
+        for key in ("rn", "n2o_direct", "n2o_indirect", "volatilised")
+    }
+)
+
+
+def _refusals(leakage: Mapping[str, float], needs_digestate: bool, case: Case) -> Iterator[str]:
+    for interval in case.intervals:
+        gas, least = interval.biogas, min(leakage.values())
+        if gas.leak_fraction and gas.leak_fraction.value < least:
+            yield f"{gas.place('leak_fraction')}: {case.methodology} has no leakage share below {least}"
+        if needs_digestate and not gas.digestate_fraction:
+            yield f"{gas.place('digestate_fraction')}: is missing; give 0 if digestate is not stored without air"
+
+
+def _warnings(leakage: Mapping[str, float], case: Case) -> Iterator[str]:
+    for interval in case.intervals:
+        for key, listed in (("leak_fraction", leakage), ("digestate_fraction", _V21_DIGESTATE)):
+            share = getattr(interval.biogas, key)
+            if share and share.value not in listed.values():
+                yield f"{interval.biogas.place(key)}: {share.value:g} is not a share that {case.methodology} lists"
+
+
+V18 = Methodology(
+    name="AMS-III.D v18",
+    title="Methane recovery in animal manure management systems",
+    calculate=equations.calculate,
+    refusals=partial(_refusals, _V18_LEAKAGE, False),
+    warnings=partial(_warnings, _V18_LEAKAGE),
+    lacks=_V21_OPTIONS,
+    ignores=_NITROGEN | {"baseline_energy", "biogas.lf_ad", "herds.project.stages.mcf"},
+    parameters=parameters.V18,
+    criteria=conditions.CRITERIA,
+    boundary=conditions.BOUNDARY,
+    scale="small",
+    yearly_cap=equations.YEARLY_CAP,
+    retention_years=2,
+    leak_fractions=_V18_LEAKAGE,
+    needs_digester=True,
+)
+
+V21 = replace(
+    V18,
+    name="AMS-III.D v21",
+    refusals=partial(_refusals, _V21_LEAKAGE, True),
+    warnings=partial(_warnings, _V21_LEAKAGE),
+    lacks=frozenset(),
+    parameters=parameters.V21,
+    leak_fractions=_V21_LEAKAGE,
+    digestate_fractions=_V21_DIGESTATE,
+    additional_by_regulation=True,
+)

@@ -1,0 +1,77 @@
+"""Methane produced, sent to the burners and destroyed: the same in every methodology."""
+
+from typing import NamedTuple
+
+from calculations.case.schema import Biogas, Stream
+from calculations.expressions.nodes import Expr, Named, Term, total, within
+from calculations.methodologies.manure import DENSITY
+from calculations.tools.energy import TONNES
+from calculations.tools.reference_conditions import reference_factor
+
+METHANE_NCV = Term("NCV_{CH4}", "MJ/m³", "Net calorific value of methane").fixed(
+    35.9, "Set by the methodology"
+)
+FULL_DESTRUCTION = Term("FE", "fraction", "Share of the methane that a burner destroys").fixed(
+    1, "Gas for energy that is metered apart from the flare"
+)
+
+TO_REFERENCE = Term("f_{ref}", "", "Conversion of metered gas to 20 °C and 101.325 kPa")
+FROM_OUTPUT = Term("V_{CH4,engine}", "m³", "Methane burnt, from the engine's output")
+SENT = Term("V_{CH4,burnt}", "m³", "Methane sent to the burners")
+PRODUCED = Term("V_{CH4,produced}", "m³", "Methane produced")
+PE_FLARE = Term("PE_{flare}", TONNES, "Methane that the burners did not destroy")
+
+
+class Gas(NamedTuple):
+    """One interval's methane, in m³."""
+
+    produced: Named
+    sent: Named
+    destroyed: Expr
+    unburnt: Expr
+
+
+def gas_of(biogas: Biogas) -> Gas:
+    factor = _to_reference(biogas)
+    streams = [_stream(stream, biogas, factor) for stream in biogas.burnt]
+    sent, destroyed, unburnt = (total((stream[part] for stream in streams), "s") for part in range(3))
+    burnt = SENT(sent)
+    produced = biogas.produced_methane_m3 or burnt
+    if biogas.produced_m3:
+        produced = _methane(biogas.produced_m3, factor, biogas.need("methane_fraction"))
+    return Gas(PRODUCED(produced), burnt, destroyed, unburnt)
+
+
+def flare_emissions(gas: Gas, gwp: Expr) -> Named:
+    return PE_FLARE(gwp * DENSITY * gas.unburnt)
+
+
+def methane_from_output(stream: Stream) -> Named:
+    with within(stream.name):
+        return FROM_OUTPUT(
+            stream.need("generated_mwh") * 3600 / (METHANE_NCV * stream.need("engine_efficiency"))
+        )
+
+
+def _stream(stream: Stream, biogas: Biogas, factor: Named | None) -> tuple[Expr, Expr, Expr]:
+    """Methane sent, destroyed and left unburnt."""
+    if stream.methane_m3:
+        destroyed = stream.need("destroyed_m3")
+        return stream.methane_m3, destroyed, stream.methane_m3 - destroyed
+    if stream.m3:
+        sent = _methane(stream.m3, factor, stream.methane_fraction or biogas.need("methane_fraction"))
+    else:
+        sent = methane_from_output(stream)
+    efficiency = stream.need("efficiency") if stream.use == "flare" else stream.efficiency or FULL_DESTRUCTION
+    return sent, sent * efficiency, sent * (1 - efficiency)
+
+
+def _methane(volume: Expr, factor: Named | None, fraction: Expr) -> Expr:
+    return (volume * factor if factor else volume) * fraction
+
+
+def _to_reference(biogas: Biogas) -> Named | None:
+    if not biogas.pressure_kpa:
+        return None
+    absolute = biogas.pressure_kpa + biogas.atmospheric_kpa if biogas.atmospheric_kpa else biogas.pressure_kpa
+    return TO_REFERENCE(reference_factor(biogas.need("gas_temp_c"), absolute))

@@ -1,0 +1,71 @@
+"""Adds a period up from its herds and months, and shares the result back out for charts."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from calculations.case.schema import Case, Interval
+from calculations.expressions.nodes import Expr, Named, Term, total, within
+
+Lines = dict[str, Named]
+
+
+class Outcome(NamedTuple):
+    results: Lines
+    # Which side of the minimum set the result: "baseline", "metered", or "" for an estimate.
+    limit: str
+    explanation: str
+    # Each month's own terms, and under "ER" its share of the period's result.
+    months: dict[str, dict[str, float]]
+
+
+def summed(term: Term, parts: list[Named], over: str) -> Named:
+    """A sum of one is that one, which keeps the working short."""
+    if len(parts) == 1 and parts[0].term.symbol == term.symbol:
+        return parts[0]
+    return term.numbered("")(total(parts, over))
+
+
+class Period:
+    """Works out each interval's lines once, then totals them by name."""
+
+    def __init__(self, case: Case, work_out: Callable[[Interval], Lines]) -> None:
+        self.intervals: list[tuple[Interval, Lines]] = []
+        for interval in case.intervals:
+            with within(interval.label):
+                self.intervals.append((interval, work_out(interval)))
+        self.days = total((interval.days for interval in case.intervals), "m")
+
+    def parts(self, name: str, earning_only: bool = False) -> list[Named]:
+        return [
+            lines[name]
+            for interval, lines in self.intervals
+            if name in lines and (interval.earns or not earning_only)
+        ]
+
+    def total(self, name: str, term: Term, earning_only: bool = False) -> Named:
+        return term.qualified("y").numbered("")(total(self.parts(name, earning_only), "m"))
+
+    def sharing(self, key: str) -> list[tuple[Expr, list[Lines]]]:
+        """Intervals grouped by the value of a `biogas` key, so that a limit on it is taken on totals."""
+        groups: dict[tuple[float, bool], list[tuple[Expr, Lines]]] = defaultdict(list)
+        for interval, lines in self.intervals:
+            if value := getattr(interval.biogas, key):
+                groups[value.value, interval.earns].append((value, lines))
+        return [(group[0][0], [lines for _, lines in group]) for group in groups.values()]
+
+    def shared_out(self, reductions: float, signs: Mapping[str, int]) -> dict[str, dict[str, float]]:
+        """Each month gets its own terms of the side that binds; what arises only on totals goes by days."""
+        own = [
+            math.fsum(sign * lines[name].value for name, sign in signs.items() if name in lines)
+            for _, lines in self.intervals
+        ]
+        any_earns = any(interval.earns for interval, _ in self.intervals)
+        days = [interval.days.value * (interval.earns or not any_earns) for interval, _ in self.intervals]
+        rest_per_day = (reductions - math.fsum(own)) / math.fsum(days)
+        return {
+            interval.label: {name: line.value for name, line in lines.items()}
+            | {"ER": share + rest_per_day * weight}
+            for (interval, lines), share, weight in zip(self.intervals, own, days, strict=True)
+        }
