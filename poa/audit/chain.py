@@ -1,0 +1,92 @@
+"""Each entry's hash covers the one before, so a change anywhere shows from that point on."""
+
+import hashlib
+import json
+from datetime import UTC
+
+from django.db import connection, transaction
+
+from calculations.refusal import Refusal
+from poa.audit.models import AuditEntry
+
+START = "0" * 64
+ADVISORY_LOCK = 0x4B5241414C
+BATCH = 500
+
+
+def digest_of(entry: AuditEntry, previous: str) -> str:
+    content = [
+        entry.chain_version,
+        previous,
+        entry.position,
+        entry.at.astimezone(UTC).isoformat(timespec="microseconds"),
+        entry.user_id,
+        entry.user_name,
+        entry.action,
+        entry.target_type,
+        entry.target_id,
+        entry.target_label,
+        entry.scope,
+        entry.before_json,
+        entry.after_json,
+        entry.reason,
+    ]
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def head() -> tuple[int, str]:
+    """The position and hash of the last chained entry."""
+    chained = AuditEntry.objects.filter(position__isnull=False).order_by("-position")
+    position, digest = chained.values_list("position", "digest").first() or (0, START)
+    return position or 0, digest or START
+
+
+def append(entry: AuditEntry) -> None:
+    """Store an entry in the caller's transaction, and see that it joins the chain."""
+    if connection.vendor == "sqlite":
+        with transaction.atomic(savepoint=False):
+            _link(entry, *head())
+            entry.save()
+    else:
+        # Taking the chain's lock here, among the caller's row locks, could deadlock. So the entry is
+        # chained just after the commit; if the process dies first, the next change chains it.
+        entry.save()
+        transaction.on_commit(seal, robust=True)
+
+
+def seal() -> None:
+    """Chain every entry that is still waiting."""
+    waiting = AuditEntry.objects.filter(position__isnull=True).order_by("id")
+    while waiting.exists():
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [ADVISORY_LOCK])
+            last = head()
+            entries = list(waiting[:BATCH])
+            for entry in entries:
+                last = _link(entry, *last)
+            AuditEntry.objects.bulk_update(entries, ["position", "digest"])
+
+
+def check(expect: str = "") -> tuple[int, str]:
+    """Recompute the chain and return its head. `expect` is an earlier head that it must still contain."""
+    seal()
+    position, previous, found = 0, START, expect in ("", START)
+    for entry in AuditEntry.objects.filter(position__isnull=False).order_by("position").iterator():
+        position += 1
+        if entry.position != position:
+            raise Refusal(f"Audit entry {position} is missing.")
+        previous = digest_of(entry, previous)
+        if entry.digest != previous:
+            raise Refusal(f"Audit entry {position} ({entry}) does not match its hash: it has been altered.")
+        found = found or previous == expect
+    if not found:
+        raise Refusal(f"No audit entry has the hash {expect}: the log has been cut short or rewritten.")
+    return position, previous
+
+
+def _link(entry: AuditEntry, position: int, previous: str) -> tuple[int, str]:
+    entry.position = position + 1
+    entry.digest = digest_of(entry, previous)
+    return entry.position, entry.digest

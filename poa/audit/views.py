@@ -1,0 +1,45 @@
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import Q, QuerySet
+
+from poa.accounts.access import STAFF
+from poa.audit.models import AuditEntry
+from poa.pages.listing import TableView
+
+
+class AuditTable(tables.Table):
+    at = tables.DateTimeColumn(verbose_name="When")
+    user_name = tables.Column(verbose_name="Who")
+    action = tables.Column(verbose_name="Did")
+    target_label = tables.Column(verbose_name="To")
+    changes = tables.TemplateColumn(template_name="audit/changes.html", orderable=False)
+    reason = tables.Column(orderable=False)
+    digest = tables.Column(verbose_name="Hash", visible=False)
+
+    def value_changes(self, record: AuditEntry) -> str:
+        return "; ".join(f"{name}: {old} → {new}" for name, old, new in record.changes)
+
+
+class AuditFilter(filters.FilterSet):
+    q = filters.CharFilter(label="Search", method="search")
+    user_name = filters.CharFilter(label="Who", lookup_expr="icontains")
+    since = filters.DateFilter("at", lookup_expr="date__gte", label="From")
+    until = filters.DateFilter("at", lookup_expr="date__lte", label="To")
+    scope = filters.CharFilter(label="Scope")
+
+    def search(self, entries: QuerySet[AuditEntry], _: str, text: str) -> QuerySet[AuditEntry]:
+        return entries.filter(
+            Q(target_label__icontains=text) | Q(action__icontains=text) | Q(reason__icontains=text)
+        )
+
+
+class AuditLog(TableView):
+    """Subclass it with other `roles` and a narrower `get_queryset` to show part of the log."""
+
+    roles = STAFF
+    model = AuditEntry
+    table_class = AuditTable
+    filterset_class = AuditFilter
+    title = "Audit log"
+    lead = "Every change, with who made it and why. Entries cannot be edited or removed."
+    empty_text = "Nothing has been changed yet."

@@ -1,0 +1,1 @@
+"""Files kept by their hash, and the evidence that people attach."""

@@ -1,0 +1,88 @@
+import errno
+import hashlib
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import PurePosixPath
+
+from django.core.files import File
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.http import FileResponse
+
+from calculations.refusal import Refusal
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.evidence.models import Evidence, StoredFile
+
+MAX_EVIDENCE_MB = 50
+
+Reader = Callable[[User, Evidence], bool]
+_readers: list[Reader] = []
+
+
+def store(content: bytes) -> StoredFile:
+    """Keep content under its hash. The file is written before its row, so no row lacks a file."""
+    stored = StoredFile(sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+    try:
+        if not _is_intact(stored):
+            default_storage.save(stored.storage_name, ContentFile(content))
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        cause = "the server's disk is full" if full else "the server could not write to its storage"
+        raise Refusal(
+            f"The file was not saved, because {cause}. Nothing has changed. Tell a manager, then send it again."
+        ) from error
+    return StoredFile.objects.get_or_create(sha256=stored.sha256, defaults={"size": stored.size})[0]
+
+
+def attach(user: User | None, uploaded_file: File, *, scope: str = "", description: str = "") -> Evidence:
+    name = safe_name(uploaded_file.name or "")
+    if uploaded_file.size > MAX_EVIDENCE_MB * 1024**2:
+        raise Refusal(f"{name} is larger than {MAX_EVIDENCE_MB} MB. Send a smaller scan, or split it.")
+    content = b"".join(uploaded_file.chunks())
+    if not content:
+        raise Refusal(f"{name} is empty. Choose the file again.")
+    with transaction.atomic():
+        evidence = Evidence.objects.create(
+            stored=store(content), name=name, description=description, uploaded_by=user, scope=scope
+        )
+        audit.record(user, "attached", evidence, after={"name": name, "sha256": evidence.stored.sha256})
+    return evidence
+
+
+def register_reader(rule: Reader) -> Reader:
+    """Let operators or verifiers download the evidence for which `rule(user, evidence)` is true."""
+    _readers.append(rule)
+    return rule
+
+
+def may_read(user: User, evidence: Evidence) -> bool:
+    return user.is_programme_staff or any(rule(user, evidence) for rule in _readers)
+
+
+def download_response(stored: StoredFile, name: str) -> FileResponse:
+    """Always a download, never a page, whatever the file holds. The caller checks permission first."""
+    response = FileResponse(stored.open(), as_attachment=True, filename=safe_name(name))
+    if any(word in response["Content-Type"] for word in ("html", "script", "svg", "/xml", "css")):
+        response["Content-Type"] = "application/octet-stream"
+    response["X-Content-Type-Options"] = "nosniff"
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+def safe_name(name: str) -> str:
+    """A name that is harmless in a header, a ZIP or a folder."""
+    last = re.split(r"[/\\]", name)[-1]
+    visible = "".join(letter for letter in last if not unicodedata.category(letter).startswith("C"))
+    path = PurePosixPath(re.sub(r'[<>:"|?*]', "_", visible).strip(" .") or "file")
+    return path.stem[:150] + path.suffix[:20]
+
+
+def _is_intact(stored: StoredFile) -> bool:
+    try:
+        stored.read()
+    except Refusal:
+        return False
+    return True

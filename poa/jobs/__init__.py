@@ -1,0 +1,1 @@
+"""Background work. The job table is the source of truth; Redis only wakes workers up."""

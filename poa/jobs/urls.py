@@ -1,0 +1,5 @@
+from django.urls import path
+
+from poa.jobs import progress
+
+urlpatterns = [path("jobs/progress/", progress.poll, name="progress")]

@@ -1,0 +1,1 @@
+"""What all pages share: layout, navigation, forms, lists and exports."""

@@ -1,0 +1,65 @@
+"""Apps add themselves to menus, tabs and other apps' pages from their own navigation.py."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from django.http import HttpRequest
+
+from poa.accounts.access import STAFF, Roles
+
+Section = Literal["main", "admin", "account"]
+PanelContext = Callable[[HttpRequest, Any], dict[str, Any] | None]
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    url_name: str
+    roles: Roles
+    order: int
+
+
+@dataclass(frozen=True)
+class Panel:
+    template: str
+    context: PanelContext | None
+    roles: Roles
+    order: int
+
+
+Entry = TypeVar("Entry", Link, Panel)
+
+MENUS: dict[str, list[Link]] = defaultdict(list)
+TABS: dict[str, list[Link]] = defaultdict(list)
+PANELS: dict[str, list[Panel]] = defaultdict(list)
+HOMES: list[Link] = []
+
+
+def register_menu(
+    label: str, url_name: str, *, roles: Roles = STAFF, order: int = 50, section: Section = "main"
+) -> None:
+    MENUS[section].append(Link(label, url_name, roles, order))
+
+
+def register_home(url_name: str, *, roles: Roles, order: int = 50) -> None:
+    """Where "/" leads for these roles. The lowest order wins."""
+    HOMES.append(Link("Home", url_name, roles, order))
+
+
+def register_tab(group: str, label: str, url_name: str, *, roles: Roles = STAFF, order: int = 50) -> None:
+    """A tab for `{% tabs group object %}`. The route takes the object's pk."""
+    TABS[group].append(Link(label, url_name, roles, order))
+
+
+def register_panel(
+    slot: str, template: str, context: PanelContext | None = None, *, roles: Roles = STAFF, order: int = 50
+) -> None:
+    """A panel for `{% panels slot object %}`. `context(request, object)` may return None to hide it."""
+    PANELS[slot].append(Panel(template, context, roles, order))
+
+
+def visible(entries: Iterable[Entry], request: HttpRequest) -> list[Entry]:
+    role = getattr(getattr(request, "user", None), "role", None)
+    return sorted((entry for entry in entries if role in entry.roles), key=lambda entry: entry.order)

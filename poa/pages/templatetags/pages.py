@@ -1,0 +1,81 @@
+"""Tags and filters that every template has without loading them."""
+
+from typing import Any
+
+from django import template
+from django.forms import BaseForm
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
+
+from calculations import formatting
+from poa.pages import navigation
+
+register = template.Library()
+
+
+# A template gives "" for a value that is absent, which the formatters know as None.
+@register.filter
+def number(value: Any, places: int | None = None) -> str:
+    return formatting.number(None if value == "" else value, None if places is None else int(places))
+
+
+@register.filter
+def percent(fraction: Any, places: int | None = None) -> str:
+    return formatting.percent(None if fraction == "" else fraction, None if places is None else int(places))
+
+
+@register.filter
+def tonnes(value: Any) -> str:
+    return formatting.tonnes(None if value == "" else value)
+
+
+@register.filter(expects_localtime=True)
+def day(value: Any) -> str:
+    return formatting.day(value or None)
+
+
+@register.filter(expects_localtime=True)
+def month(value: Any) -> str:
+    return formatting.month(value or None)
+
+
+@register.filter
+def field_groups(form: BaseForm) -> list[tuple[str, list[Any]]]:
+    """The form's `fieldsets`, then every visible field that they leave out."""
+    left = {field.name: field for field in form.visible_fields()}
+    groups = [
+        (legend, [left.pop(name) for name in names if name in left])
+        for legend, names in getattr(form, "fieldsets", ())
+    ]
+    return [group for group in [*groups, ("", list(left.values()))] if group[1]]
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: template.Context, section: str) -> list[dict[str, Any]]:
+    request = context.get("request")
+    return _links(request, navigation.MENUS[section]) if request else []
+
+
+@register.inclusion_tag("pages/tabs.html", takes_context=True)
+def tabs(context: template.Context, group: str, subject: Any) -> dict[str, Any]:
+    return {"links": _links(context["request"], navigation.TABS[group], subject.pk), "subject": subject}
+
+
+@register.simple_tag(takes_context=True)
+def panels(context: template.Context, slot: str, subject: Any = None) -> SafeString:
+    request, rendered = context["request"], []
+    for panel in navigation.visible(navigation.PANELS[slot], request):
+        values = panel.context(request, subject) if panel.context else {}
+        if values is not None:
+            rendered.append(render_to_string(panel.template, {"object": subject, **values}, request))
+    return mark_safe("".join(rendered))
+
+
+def _links(request: HttpRequest, links: list[navigation.Link], *arguments: Any) -> list[dict[str, Any]]:
+    found = [
+        (link.label, reverse(link.url_name, args=arguments)) for link in navigation.visible(links, request)
+    ]
+    current = max((url for _, url in found if request.path.startswith(url)), key=len, default=None)
+    return [{"label": label, "url": url, "is_current": url == current} for label, url in found]

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from poa.pages import views
+
+urlpatterns = [path("", views.home, name="home"), path("healthz", views.health, name="health")]

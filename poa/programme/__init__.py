@@ -1,0 +1,1 @@
+"""The one programme that an installation manages."""

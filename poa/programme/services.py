@@ -1,0 +1,18 @@
+from django.db import transaction
+
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.programme.models import Programme
+from poa.programme.signals import programme_changed
+
+
+@transaction.atomic
+def save_programme(user: User | None, programme: Programme, reason: str = "") -> Programme:
+    stored = Programme.objects.select_for_update().first()
+    before = audit.snapshot(stored) if stored else {}
+    programme._state.adding = stored is None
+    audit.save(user, programme, reason)
+    after = audit.snapshot(Programme.current())
+    if changed := {name for name in after if name not in before or before[name] != after[name]}:
+        programme_changed.send(Programme, programme=programme, user=user, changed=changed)
+    return programme

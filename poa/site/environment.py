@@ -1,0 +1,92 @@
+"""What the settings need from the machine: folders, the secret, the database and the list of apps."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+
+from calculations.refusal import Refusal
+
+ROOT = Path(__file__).resolve().parents[2]
+# A wheel carries templates and static files inside poa/; a checkout has them at the top.
+IN_CHECKOUT = not (ROOT / "poa" / "templates").is_dir()
+ASSETS = ROOT if IN_CHECKOUT else ROOT / "poa"
+LAYERS = ("poa", "cpas", "monitoring")
+
+
+def flag(name: str, *, default: bool = False) -> bool:
+    value = os.environ.get(name, "").strip().lower()
+    return value in ("1", "true", "yes", "on") if value else default
+
+
+def is_production() -> bool:
+    name = os.environ.get("KRAAL_ENV") or "embedded"
+    if name not in ("embedded", "production"):
+        raise Refusal(f"KRAAL_ENV is '{name}'. It must be 'production' or 'embedded'.")
+    return name == "production"
+
+
+def required(name: str, meaning: str) -> str:
+    if not os.environ.get(name):
+        raise Refusal(f"{name} is not set. In production it must hold {meaning}.")
+    return os.environ[name]
+
+
+def data_directory() -> Path:
+    default = ROOT / "data" if IN_CHECKOUT else Path.home() / ".local" / "share" / "kraal"
+    folder = Path(os.environ.get("KRAAL_DATA_DIR") or default).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refusal(f"KRAAL_DATA_DIR: cannot use {folder} as a folder: {error.strerror}.") from error
+    return folder
+
+
+def generated_secret(folder: Path) -> str:
+    path = folder / "secret"
+    try:
+        if not path.exists():
+            # Linked into place, so that two processes starting together end up with the same secret.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                os.link(draft.name, path)
+    except FileExistsError:
+        pass
+    except OSError as error:
+        raise Refusal(f"KRAAL_DATA_DIR: cannot write {path}: {error.strerror}.") from error
+    return path.read_text().strip()
+
+
+def database(folder: Path) -> dict[str, Any]:
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "kraal.sqlite3")}
+    if url := os.environ.get("DATABASE_URL"):
+        if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+            raise Refusal("DATABASE_URL must look like postgres://user:password@host/name.")
+        config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+    options = config.setdefault("OPTIONS", {})
+    if config["ENGINE"].endswith("sqlite3"):
+        # IMMEDIATE makes writers queue instead of failing. Without recursive triggers,
+        # INSERT OR REPLACE would slip past the guards against deleting.
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
+        options.update(transaction_mode="IMMEDIATE", timeout=60, init_command=pragmas)
+    else:
+        options.setdefault("connect_timeout", 5)
+    return config
+
+
+def file_storage(folder: Path) -> dict[str, Any]:
+    if bucket := os.environ.get("KRAAL_S3_BUCKET"):
+        options = {"bucket_name": bucket, "endpoint_url": os.environ.get("KRAAL_S3_ENDPOINT") or None}
+        return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+    return {"BACKEND": "poa.evidence.storage.AtomicFileStorage", "OPTIONS": {"location": folder / "files"}}
+
+
+def discover_apps() -> list[str]:
+    """Every package one level below a layer that has an apps.py, lowest layer first. Imports nothing."""
+    return [
+        f"{layer}.{path.parent.name}" for layer in LAYERS for path in sorted((ROOT / layer).glob("*/apps.py"))
+    ]

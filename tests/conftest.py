@@ -1,0 +1,198 @@
+"""Settings and fixtures for all tests. With DATABASE_URL set they run on PostgreSQL, otherwise on SQLite."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import django
+import pytest
+
+PASSWORD = "a long test password"
+DATA_DIR = tempfile.mkdtemp(prefix="kraal-tests-")
+atexit.register(shutil.rmtree, DATA_DIR, ignore_errors=True)
+os.environ.update(DJANGO_SETTINGS_MODULE="poa.site.settings", KRAAL_DATA_DIR=DATA_DIR, KRAAL_ENV="embedded")
+for variable in ("KRAAL_SMTP_HOST", "KRAAL_S3_BUCKET", "KRAAL_URL"):
+    os.environ.pop(variable, None)
+
+
+def pytest_configure():
+    from django.conf import settings
+
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    settings.WHITENOISE_AUTOREFRESH = True
+    database = settings.DATABASES["default"]
+    database["CONN_MAX_AGE"] = 0
+    if database["ENGINE"].endswith("sqlite3"):
+        # A file, so that threads and worker processes share it as they do in use.
+        database["TEST"] = {"NAME": str(Path(DATA_DIR) / "test.sqlite3")}
+    django.setup()
+    _let_tests_empty_frozen_tables()
+
+
+def _let_tests_empty_frozen_tables():
+    from django.db.backends.base.operations import BaseDatabaseOperations
+
+    from poa.audit.immutability import triggers_lifted
+
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def flush_unguarded(self, statements):
+        with triggers_lifted(self.connection.alias):
+            flush(self, statements)
+
+    BaseDatabaseOperations.execute_sql_flush = flush_unguarded
+
+
+def _unavailable(reason):
+    if os.environ.get("CI", "").lower() in ("1", "true"):
+        pytest.fail(f"{reason} (nothing may be skipped when CI=true)", pytrace=False)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """`unavailable(reason)` skips the test, or fails it when CI=true."""
+    return _unavailable
+
+
+@pytest.fixture(scope="session")
+def need_program():
+    """`need_program("soffice", "libreoffice")` gives the path of the first one that is installed."""
+
+    def find(*names):
+        return next(filter(None, map(shutil.which, names)), None) or _unavailable(
+            f"{names[0]} is not installed"
+        )
+
+    return find
+
+
+@pytest.fixture
+def programme(db):
+    from poa.programme.models import Programme
+
+    return Programme.objects.first() or Programme.objects.create(
+        name="Test programme",
+        managing_entity="Test entity",
+        reference="PoA 0001",
+        start_date=date(2012, 1, 1),
+    )
+
+
+@pytest.fixture
+def make_user(db):
+    from poa.accounts.models import User
+
+    def make(role, username=None, **fields):
+        username = username or str(role)
+        fields.setdefault("email", f"{username}@example.org")
+        return User.objects.create_user(username, password=PASSWORD, role=role, **fields)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def password():
+    return PASSWORD
+
+
+@pytest.fixture
+def manager(make_user):
+    return make_user("manager")
+
+
+@pytest.fixture
+def staff(make_user):
+    return make_user("staff")
+
+
+@pytest.fixture
+def operator(make_user):
+    return make_user("operator")
+
+
+@pytest.fixture
+def verifier(make_user):
+    return make_user("verifier")
+
+
+@pytest.fixture
+def client_for(db):
+    from django.test import Client
+
+    def signed_in(user):
+        client = Client()
+        if user is not None:
+            client.force_login(user)
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def browser(need_program, live_server, transactional_db, monkeypatch):
+    from playwright.sync_api import sync_playwright
+
+    path = need_program("chromium", "chromium-browser", "google-chrome")
+    # Playwright runs an event loop in this thread, which Django would take for asynchronous code.
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()
+        _close_connections()
+
+
+def _close_connections():
+    from django.db import connections
+
+    connections.close_all()
+
+
+@pytest.fixture
+def page_for(browser, live_server):
+    """`page_for(user, width=360)` is a browser page signed in through the form. Addresses may be relative."""
+    faults = []
+
+    def note_blocked_content(message):
+        if "Content Security Policy" in message.text:
+            faults.append(message.text)
+
+    def open_page(user=None, width=1280):
+        page = browser.new_page(base_url=live_server.url, viewport={"width": width, "height": 800})
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", note_blocked_content)
+        if user is not None:
+            page.goto("/accounts/login/")
+            page.fill("[name=username]", user.username)
+            page.fill("[name=password]", PASSWORD)
+            page.get_by_role("button", name="Sign in").click()
+            page.wait_for_url(lambda url: "/accounts/login/" not in url)
+        return page
+
+    yield open_page
+    assert not faults
+
+
+@pytest.fixture(scope="session")
+def assert_accessible():
+    """`assert_accessible(page)` fails on a serious axe-core violation, or if the page scrolls sideways."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    def check(page):
+        # Preloading fetches style sheets in a way that the content security policy refuses.
+        found = (
+            Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
+        )
+        serious = [
+            (violation["id"], [node["html"] for node in violation["nodes"]])
+            for violation in found
+            if violation["impact"] in ("serious", "critical")
+        ]
+        assert not serious, page.url
+        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), page.url
+
+    return check
