@@ -1,0 +1,1 @@
+"""Documents: describe one with `content`, then render it with `pdf` or `word`."""
