@@ -12,7 +12,7 @@ from poa.documents import content
 
 NUMBERED_LEVELS = 3
 # The space for a figure on A4, in CSS pixels.
-FIGURE_WIDTH, FIGURE_HEIGHT = 642, 800
+FIGURE_WIDTH, FIGURE_HEIGHT = 642, 850
 
 
 @dataclass(frozen=True)

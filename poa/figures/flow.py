@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
-from poa.figures.canvas import INK, RED, WIDE, Canvas, Key, nothing_to_show
+from poa.figures.canvas import INK, NARROW, RED, WIDE, Canvas, Key, nothing_to_show
 from poa.figures.flow_across import Across
 from poa.figures.flow_down import draw_down
 from poa.figures.flow_parts import BOUNDARY_DASHES, Arrow, Box
 
 # A diagram may be this much wider than its place, and be scaled to fit, before its text gets too small.
 MOST_SHRINKAGE = 1.35
+PAGE_SHAPE = 1.25
 BOX_WIDTHS = (170, 140, 116, 96)
 
 
@@ -50,11 +51,15 @@ class FlowDiagram:
         )
 
     def _across(self, layers: Sequence[Sequence[Box]], width: int) -> Across | None:
-        layouts = [Across(layers, self.arrows, box_width) for box_width in BOX_WIDTHS]
-        fitting = [layout for layout in layouts if layout.width <= width * 1.1]
-        if fitting:
-            return fitting[0]
-        return layouts[-1] if width > 500 and layouts[-1].width <= width * MOST_SHRINKAGE else None
+        """The layout that needs least shrinking to fit an upright page, if its text stays legible."""
+
+        def shrinkage(layout: Across) -> float:
+            return max(1, layout.width / width, layout.height / (width * PAGE_SHAPE))
+
+        sizes = [(first, rest) for rest in BOX_WIDTHS for first in (BOX_WIDTHS[0], rest)]
+        layouts = [Across(layers, self.arrows, *size) for size in sizes]
+        widest = width * (MOST_SHRINKAGE if width > NARROW else 1)
+        return min((layout for layout in layouts if layout.width <= widest), key=shrinkage, default=None)
 
     def _layers(self) -> list[list[Box]]:
         """Each box one step after all that feed it. Empty if the arrows form a loop."""

@@ -26,12 +26,14 @@ class Place:
 
 
 class Across:
-    def __init__(self, layers: Sequence[Sequence[Box]], arrows: Sequence[Arrow], box_width: float) -> None:
+    def __init__(
+        self, layers: Sequence[Sequence[Box]], arrows: Sequence[Arrow], first_width: float, box_width: float
+    ) -> None:
         self.columns: list[list[Place]] = [[] for _ in range(2 * len(layers) - 1)]
         boxes: dict[str, Place] = {}
         for depth, layer in enumerate(layers):
             for box in layer:
-                card = Card(box, box_width)
+                card = Card(box, box_width if depth else first_width)
                 boxes[box.key] = self._put(
                     Place(2 * depth, card.width, card.height / 2, card.height / 2, card)
                 )
@@ -43,6 +45,7 @@ class Across:
         for width, (column, following) in zip(self.widths, pairwise(self.columns), strict=False):
             self.lefts.append(self.lefts[-1] + width + 12 + min(26, 3 * abs(len(column) - len(following))))
         self.width = self.lefts[-1] + self.widths[-1] + MARGIN
+        self.height = self._arrange()
 
     def _put(self, place: Place) -> Place:
         self.columns[place.column].append(place)
@@ -59,7 +62,6 @@ class Across:
 
     def draw(self, canvas: Canvas, bounded: bool) -> float:
         """Returns the y below the diagram."""
-        bottom = self._arrange()
         lefts = [left + (canvas.width - self.width) / 2 for left in self.lefts]
         for route in self.routes:
             self._draw_route(canvas, route, lefts)
@@ -72,8 +74,8 @@ class Across:
                     place.holds.draw(canvas, left, place.y, width, place.holds.height)
                     inside += [] if place.holds.box.outside else [left, left + width]
         if bounded and inside:
-            boundary(canvas, min(inside) - 8, 1, max(inside) + 8, bottom)
-        return bottom
+            boundary(canvas, min(inside) - 8, 1, max(inside) + 8, self.height)
+        return self.height
 
     def _arrange(self) -> float:
         """Sweep to and fro, moving each place level with its neighbours in the column just settled."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from poa.figures.axes import Frame, Series, amount, check_lengths, described
-from poa.figures.canvas import DASHES, GREY, PALETTE, WIDE, Canvas, Key, nothing_to_show
+from poa.figures.canvas import DASHES, GREY, INK, PALETTE, WIDE, Canvas, Key, nothing_to_show
 
 STRIP_HEIGHT = 24
 # Narrower slots than this leave no room for a dot on each value.
@@ -62,10 +62,13 @@ class LineChart:
         frame = Frame(canvas, self.labels, reach, self.unit, min(200, width * 0.5) if self.series else 0)
         keys: list[Key] = []
         for order, series in enumerate(self.series):
-            keys.append((series.name, series.paint(order), DASHES[order % len(DASHES)]))
-            frame.trace(series, *keys[-1][1:])
+            # Beside a strip, colour belongs to the states.
+            colour = (series.colour or INK) if self.strip else series.paint(order)
+            dashes = DASHES[order % len(DASHES)]
+            keys.append((series.name, colour, dashes))
+            frame.trace(series, colour, dashes)
             if frame.slot >= DOTTED_SLOT or series.links:
-                self._draw_dots(frame, series, series.paint(order))
+                self._draw_dots(frame, series, colour)
         bottom, description = frame.bottom, described(self.labels, self.series, self.unit)
         if strip := self.strip:
             self._draw_strip(frame, strip, bottom + 8)

@@ -19,7 +19,7 @@ INLINE_EMS = 12
 def expression(latex: str, widest: float) -> SafeString:
     """An expression that the browser, or WeasyPrint, can wrap between its pieces."""
     row = parse(latex)
-    parts = (_row(piece, spaced=True).strip(NO_BREAK) for piece in pieces(row, widest))
+    parts = (_row(piece, spaced=True).lstrip(NO_BREAK) for piece in pieces(row, widest))
     # An image is a chance to break and so is a slash, unless the piece is held together.
     body = " ".join(
         f"<span>{part}</span>" if "<svg" in part or "/" + NO_BREAK in part else part for part in parts
@@ -51,7 +51,8 @@ def spaced_text(atom: Atom, spaced: bool) -> str:
     gap = NO_BREAK if spaced else ""
     if atom.kind in ("operator", "relation"):
         return gap + atom.text + gap
-    return atom.text + gap if atom.kind == "comma" else atom.text
+    # Wide, so that a comma between arguments is not taken for one within a number.
+    return atom.text + 2 * gap if atom.kind == "comma" else atom.text
 
 
 def _row(row: Row, spaced: bool) -> str:

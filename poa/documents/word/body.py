@@ -126,4 +126,5 @@ def _picture(file: Any, picture: Picture) -> None:
     paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
     shape = paragraph.add_run().add_picture(io.BytesIO(png), width=Pt(picture.width * POINTS_PER_PIXEL))
     shape._inline.docPr.set("descr", printable(picture.alt))
+    shape._inline.attrib.update({"distL": "0", "distR": "0"})
     write(file.add_paragraph(), picture.caption, "Caption")

@@ -9,7 +9,7 @@ from docx.oxml.ns import nsdecls, qn
 
 from poa.documents.content import Bold, Document, Emphasis, Parameters
 from poa.documents.outline import Heading
-from poa.documents.word.runs import field, field_mark, write
+from poa.documents.word.runs import field, write
 from poa.documents.word.styles import element
 from poa.documents.word.tables import parameter_table
 from poa.figures.lettering import printable, shortened
@@ -65,16 +65,12 @@ def cover(file: Any, document: Document) -> None:
 
 
 def contents(file: Any, headings: Sequence[Heading]) -> None:
+    """Page references and no TOC field, inside which LibreOffice would leave the page numbers blank."""
     write(file.add_paragraph(), "Contents", "Contents Heading")
-    for position, heading in enumerate(headings, 1):
+    for heading in headings:
         line = write(file.add_paragraph(), "", f"toc {heading.level}")
-        if position == 1:
-            field(line, r'TOC \o "1-3" \h \z', close=False)
-        before = len(line.runs)
         write(line, [heading.text, "\t"])
         field(line, rf"PAGEREF {heading.anchor} \h")
         link = element("hyperlink", f'w:anchor="{heading.anchor}"')
-        link.extend(run._r for run in line.runs[before:])
+        link.extend(run._r for run in line.runs)
         line._p.append(link)
-        if position == len(headings):
-            field_mark(line, "end")

@@ -32,17 +32,16 @@ def write(paragraph: Any, text: Text, style: str = "", size: float | None = None
     return paragraph
 
 
-def field(paragraph: Any, instruction: str, *, close: bool = True) -> None:
+def field(paragraph: Any, instruction: str) -> None:
     """A value that Word works out, such as a page number."""
-    field_mark(paragraph, "begin")
+    _field_mark(paragraph, "begin")
     paragraph.add_run()._r.append(element("instrText", 'xml:space="preserve"', f" {instruction} "))
-    field_mark(paragraph, "separate")
-    if close:
-        paragraph.add_run("–")
-        field_mark(paragraph, "end")
+    _field_mark(paragraph, "separate")
+    paragraph.add_run("–")
+    _field_mark(paragraph, "end")
 
 
-def field_mark(paragraph: Any, kind: str) -> None:
+def _field_mark(paragraph: Any, kind: str) -> None:
     paragraph.add_run()._r.append(element("fldChar", f'w:fldCharType="{kind}"'))
 
 
