@@ -1,0 +1,78 @@
+"""The share of methane that a flare, engine or boiler destroys: versions 1 and 4 of the CDM flaring tool."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from calculations.refusal import Refusal
+
+OPEN_EFFICIENCY = 0.5
+ENCLOSED_EFFICIENCY = 0.9
+OUTSIDE_LIMITS_EFFICIENCY = 0.5
+LOW_HEIGHT_DEDUCTION = 0.1
+PERIODIC_TEST_DEDUCTION = 0.05
+HOT_C = 500
+VERY_HOT_C = 700
+MINUTES_NEEDED = 40
+
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Burner:
+    """Where the metered gas goes. "engine" stands for a boiler too; "none" is a meter that credits nothing."""
+
+    kind: Literal["open", "enclosed", "low-height", "engine", "none"]
+    tool: Literal[1, 4] = 1
+    # The maker's limits in °C and m³/h, ends included, on the values as logged.
+    temp_limits: Limits | None = None
+    flow_limits: Limits | None = None
+    # From tests of an enclosed flare's exhaust, in place of the default.
+    measured_efficiency: float | None = None
+    # Backed by evidence, for a log too coarse for the tool.
+    entered_efficiency: float | None = None
+
+    def __post_init__(self) -> None:
+        problems = []
+        if self.kind not in ("open", "enclosed", "low-height", "engine", "none") or self.tool not in (1, 4):
+            problems.append(f"There is no rule for a burner of kind {self.kind!r} under tool {self.tool!r}.")
+        for what, limits in (("temperature", self.temp_limits), ("flow", self.flow_limits)):
+            if limits is None and self.enclosed:
+                problems.append(f"An enclosed flare needs the maker's {what} limits.")
+            elif limits is not None and not limits[0] <= limits[1]:
+                problems.append(f"The maker's {what} limits must run from low to high.")
+        for efficiency in (self.measured_efficiency, self.entered_efficiency):
+            if efficiency is not None and not 0 <= efficiency <= 1:
+                problems.append(f"A flare's efficiency is a fraction from 0 to 1, not {efficiency:g}.")
+        if self.measured_efficiency is not None and not self.enclosed:
+            problems.append("Only an enclosed flare's efficiency can be measured.")
+        if problems:
+            raise Refusal(*problems)
+
+    @property
+    def enclosed(self) -> bool:
+        return self.kind in ("enclosed", "low-height")
+
+    @property
+    def is_flare(self) -> bool:
+        return self.enclosed or self.kind == "open"
+
+    @property
+    def step_seconds(self) -> int:
+        """The time that the tool judges at once, and so the coarsest log that it can use."""
+        return 60 if self.tool == 4 else 3600
+
+    @property
+    def height_deduction(self) -> float:
+        return LOW_HEIGHT_DEDUCTION if self.kind == "low-height" and self.tool == 4 else 0
+
+    @property
+    def best_efficiency(self) -> float:
+        """The efficiency while every condition is met."""
+        if not self.is_flare:
+            return float(self.kind == "engine")
+        if not self.enclosed:
+            return OPEN_EFFICIENCY
+        efficiency = ENCLOSED_EFFICIENCY
+        if self.measured_efficiency is not None:
+            efficiency = self.measured_efficiency - (PERIODIC_TEST_DEDUCTION if self.tool == 4 else 0)
+        return max(round(efficiency - self.height_deduction, 12), 0)

@@ -1,0 +1,89 @@
+"""What a person has settled about a source of files, and the questions that settle it."""
+
+import json
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+from calculations.refusal import Refusal
+
+IGNORE = "ignore"
+# As a fixed farm, herd or site: take the name from each sheet's tab.
+SHEET_NAME = "{sheet}"
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class Question(Refusal):
+    """The file can be read in more than one way. `Mapping.answer` takes the reply.
+
+    `field` names the Mapping field, or is "unit" for the column under `header`. `choices` maps each
+    answer to its wording. For a name, a year or an interval, any other answer is allowed too.
+    """
+
+    def __init__(
+        self, problem: str, field: str, choices: dict[str, str], header: str = "", column: str = ""
+    ) -> None:
+        super().__init__(problem)
+        self.field = field
+        self.choices = choices
+        self.header = header
+        self.column = column
+
+    @property
+    def open_ended(self) -> bool:
+        return self.field in ("farm", "herd", "site", "year", "interval_seconds")
+
+
+@dataclass(frozen=True)
+class Use:
+    """What one header holds: a standard column, a part of the time, or IGNORE."""
+
+    column: str
+    # Empty means the unit that the header states, or else the column's own.
+    unit: str = ""
+    # For a sheet with one column for each herd.
+    herd: str = ""
+
+
+@dataclass(frozen=True)
+class Mapping:
+    __pydantic_config__ = {"extra": "forbid"}
+
+    version: Literal[1] = 1
+    columns: dict[str, Use] = field(default_factory=dict)
+    # Leave out even standard headers unless `columns` names them. The time is always used.
+    only_mapped: bool = False
+    dates: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    # Used only when the file is not Unicode.
+    encoding: str | None = None
+    # None means every visible sheet that holds a table.
+    sheets: tuple[str, ...] | None = None
+    # For what the file itself does not say.
+    farm: str | None = None
+    herd: str | None = None
+    site: str | None = None
+    year: int | None = None
+    period: Literal["day", "month"] | None = None
+    interval_seconds: float | None = None
+    # Timestamps that state a zone are brought to this one. Botswana keeps UTC+2 all year.
+    utc_offset_minutes: int = 120
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(json.loads(json.dumps(asdict(self))))
+
+    @classmethod
+    def from_json(cls, stored: object) -> "Mapping":
+        from pydantic import TypeAdapter, ValidationError  # Slow to import, and most commands never need it.
+
+        try:
+            return TypeAdapter(cls).validate_python(stored)
+        except ValidationError as error:
+            problems = [f"mapping {'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
+            raise Refusal(*problems) from None
+
+    def answer(self, question: Question, choice: str) -> "Mapping":
+        if question.field == "unit":
+            use = replace(self.columns.get(question.header, Use(question.column)), unit=choice)
+            return replace(self, columns=self.columns | {question.header: use})
+        return self.from_json(self.to_json() | {question.field: choice})

@@ -1,0 +1,122 @@
+"""The command-line options that make up a mapping, shared by `kraal read` and `kraal flare`."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from calculations.refusal import Refusal
+from monitoring.files import limits
+from monitoring.files.binding import use_of
+from monitoring.files.grid import Grid, read_grid, shown
+from monitoring.files.headers import FileKind
+from monitoring.files.layout import find_tables
+from monitoring.files.mapping import Mapping, Question, Use
+
+_PLAIN_FIELDS = ("dates", "decimal", "encoding", "farm", "herd", "site", "year", "period", "interval_seconds")
+
+
+def add_mapping_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--json", action="store_true", help="print JSON")
+    add("--dates", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
+    add("--decimal", choices=(".", ",", "point", "comma"), metavar="point|comma", help="the decimal mark")
+    add("--encoding", help="of a text file that is not Unicode, such as cp1252")
+    add("--column", action="append", default=[], metavar="NAME=HEADER", help="the header that gives a column")
+    add("--unit", action="append", default=[], metavar="NAME=UNIT", help="such as flow_m3h=ft3/min")
+    add("--sheet", action="append", help="read only this sheet; may be repeated")
+    add("--interval-seconds", type=float, help="the time that a row of a log covers")
+    add("--mapping", metavar="FILE", help="a stored mapping, as JSON")
+    add("--suggested", action="store_true", help="accept Kraal's suggestions for unknown headers")
+
+
+def open_file(path: str, options: argparse.Namespace, kind: FileKind | None = None) -> tuple[Grid, Mapping]:
+    mapping = _stored(options.mapping) if options.mapping else Mapping()
+    given = {name: value for name in _PLAIN_FIELDS if (value := getattr(options, name, None)) is not None}
+    if options.decimal:
+        given["decimal"] = "." if options.decimal in (".", "point") else ","
+    if options.sheet:
+        given["sheets"] = tuple(options.sheet)
+    mapping = replace(mapping, **given)
+    grid = read_grid(_bytes(path), path, mapping.encoding)
+    named = {header: Use(name) for name, header in _pairs(options.column, "--column NAME=HEADER")}
+    if len(named) < len(options.column):
+        raise Refusal("--column names one header twice.")
+    _check_headers(grid, mapping, named)
+    mapping = replace(mapping, columns=mapping.columns | named)
+    if options.suggested:
+        from monitoring.files.survey import survey_of
+
+        mapping = survey_of(grid, mapping, kind).suggested
+    columns = dict(mapping.columns)
+    for name, unit in _pairs(options.unit, "--unit NAME=UNIT"):
+        headers = [header for header, use in columns.items() if use.column == name]
+        if not headers:
+            _check_headers(grid, mapping, {name: Use(name)})
+        columns |= {
+            header: replace(columns.get(header, Use(name)), unit=unit) for header in headers or [name]
+        }
+    return grid, replace(mapping, columns=columns)
+
+
+@contextmanager
+def questions_as_options() -> Iterator[None]:
+    """Say which option answers a question."""
+    try:
+        yield
+    except Question as question:
+        flag = (
+            f"--unit {question.column}="
+            if question.field == "unit"
+            else f"--{question.field.replace('_', '-')} "
+        )
+        answers = [{".": "point", ",": "comma"}.get(choice, choice) for choice in question.choices]
+        if question.open_ended:
+            answers.insert(0, "NAME" if question.field in ("farm", "herd", "site") else "NUMBER")
+        raise Refusal(f"{question} Answer with {flag}{'|'.join(answers)}.") from None
+
+
+def say(text: str) -> None:
+    """Print, even to a terminal that lacks some of the letters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _bytes(path: str) -> bytes:
+    try:
+        limits.check_size(path, Path(path).stat().st_size, limits.FILE_BYTES)
+        with Path(path).open("rb") as stream:
+            return stream.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise Refusal(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _stored(path: str) -> Mapping:
+    try:
+        return Mapping.from_json(json.loads(_bytes(path)))
+    except ValueError as error:
+        raise Refusal(f"{path}: is not JSON: {error}.") from None
+
+
+def _pairs(texts: list[str], form: str) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        name, _, value = text.partition("=")
+        if not name or not value:
+            raise Refusal(f"{shown(text)} is not in the form {form}.")
+        yield name.strip(), value.strip()
+
+
+def _check_headers(grid: Grid, mapping: Mapping, named: dict[str, Use]) -> None:
+    headers = [header for table in find_tables(grid, mapping)[0] for header in table.headers] if named else []
+    for text, use in named.items():
+        if not any(use_of(header, Mapping(columns={text: use})) for header in headers):
+            found = ", ".join(dict.fromkeys(shown(header.text) for header in headers[:50]))
+            raise Refusal(f"{grid.file_name}: has no column {shown(text)}. Its headers: {found}.")

@@ -1,0 +1,42 @@
+"""XLSX, XLS and ODS.
+
+A few bytes of a workbook can ask for billions of cells, and the parser aborts its process when memory runs
+out. So it runs in a child with a ceiling on memory and time, which hands each sheet back as CSV.
+"""
+
+import io
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from calculations.refusal import Refusal
+from monitoring.files import limits
+from monitoring.files.grid import Sheet
+
+
+def read_workbook(data: bytes, file_name: str) -> Iterator[Sheet]:
+    limits.check_size(file_name, len(data), limits.WORKBOOK_BYTES, "as a workbook")
+    try:
+        child = subprocess.run(
+            [sys.executable, "-m", f"{__name__}.unpack"],
+            input=data,
+            capture_output=True,
+            timeout=limits.WORKBOOK_SECONDS,
+            cwd=Path(__file__).parents[3],
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise Refusal(f"{file_name}: takes too long to open. Save its tables as CSV.") from None
+    if child.returncode:
+        raise Refusal(
+            f"{file_name}: is damaged, or its cells reach further than the {limits.WORKBOOK_CELLS:,} "
+            "that Kraal reads. Delete unused rows and columns, or save it as CSV."
+        )
+    stream = io.BytesIO(child.stdout)
+    while line := stream.readline():
+        entry = json.loads(line)
+        if "refusal" in entry:
+            raise Refusal(file_name + entry["refusal"])
+        yield Sheet(file_name, entry["name"], stream.read(entry["bytes"]), hidden=entry["hidden"])
