@@ -46,7 +46,7 @@ class Canvas:
         self._parts.append(f"<{tag}{written}>{escape(text)}</{tag}>")
 
     def rect(self, x: float, y: float, width: float, height: float, fill: str, **more: str | float) -> None:
-        self.add("rect", x=x, y=y, width=width, height=height, fill=fill, **more)
+        self.add("rect", "", x=x, y=y, width=width, height=height, fill=fill, **more)
 
     def line(self, points: Sequence[Point], colour: str, weight: float = 1, dashes: str = "none") -> None:
         self.path("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points), colour, weight, dashes)

@@ -114,9 +114,7 @@ def main():
             file = render(document)
             seconds = time.process_time() - start
             pages = f", {len(PdfReader(BytesIO(file)).pages)} pages" if kind == "pdf" else ""
-            print(
-                f"{kind}: {15 * chapters} equations, {10 * chapters} tables{pages}: {seconds:.1f} CPU s"
-            )
+            print(f"{kind}: {15 * chapters} equations, {10 * chapters} tables{pages}: {seconds:.1f} CPU s")
             if sys.argv[1:] and chapters == 4:
                 Path(sys.argv[1], f"report.{kind}").write_bytes(file)
 

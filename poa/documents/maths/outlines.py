@@ -27,7 +27,7 @@ _drawing = threading.Lock()
 @lru_cache(maxsize=2048)
 def svg(node: Node) -> str:
     """Sized in ems and centred on the fraction bar, with no ids or styles, so that many can stand inline."""
-    mathml = printable(f'<math display="block">{_row((node,), spaced=True)}</math>')
+    mathml = printable(f'<math display="block">{_node(node, spaced=True)}</math>')
     path = _cache_path(mathml)
     with suppress(OSError, UnicodeDecodeError):
         if (kept := path.read_text(encoding="ascii")).endswith("</svg>"):
@@ -75,7 +75,12 @@ def _draw(mathml: str) -> str:
 
 
 def _row(row: Row, spaced: bool) -> str:
-    return f"<mrow>{''.join(_node(node, spaced) for node in row) or '<mspace/>'}</mrow>"
+    body = "".join(_node(node, spaced) for node in row) or "<mspace/>"
+    # ziamath lays out a row's content twice, so each needless row doubles the time.
+    single = len(row) == 1 and not (
+        isinstance(row[0], Atom) and row[0].kind in ("operator", "relation", "comma")
+    )
+    return body if single else f"<mrow>{body}</mrow>"
 
 
 def _node(node: Node, spaced: bool) -> str:

@@ -14,6 +14,7 @@ from poa.documents.content import (
     Bullets,
     Document,
     Equation,
+    Inline,
     Note,
     Paragraph,
     Parameters,
@@ -58,7 +59,7 @@ def _add(file: Any, item: Item, position: int) -> None:
         case Bullets():
             _bullets(file, item)
         case Note():
-            title = [Bold(item.title), "\n"] if item.title else []
+            title: list[Inline] = [Bold(item.title), "\n"] if item.title else []
             write(file.add_paragraph(), [*title, *inlines(item.text)], "Warning" if item.warning else "Note")
         case Table():
             if item.caption:
