@@ -1,0 +1,53 @@
+# Each target sets up .venv first. It needs only Python 3.11 or later.
+PYTHON ?= python3
+PORT ?= 8000
+PYTEST_ARGS ?=
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIN := $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --no-annotate --python-version 3.11
+
+.PHONY: demo serve test lint pins libraries
+
+demo: libraries .venv/.kraal
+	$(BIN)/kraal serve --demo --port $(PORT)
+
+serve: libraries .venv/.kraal
+	$(BIN)/kraal serve --port $(PORT)
+
+test: libraries .venv/.dev
+	$(BIN)/python -m pytest --numprocesses 2 $(PYTEST_ARGS)
+
+lint: libraries .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	data=$$(mktemp -d) && trap 'rm -rf "$$data"' EXIT && export KRAAL_DATA_DIR="$$data" DATABASE_URL= && \
+	  $(BIN)/mypy && $(BIN)/kraal makemigrations --check --dry-run
+
+# After changing the dependencies in pyproject.toml.
+pins: .venv/.dev
+	$(PIN) pyproject.toml --output-file requirements.txt
+	$(PIN) pyproject.toml --extra dev --output-file requirements-dev.txt
+	$(PIN) --group build --constraints requirements-dev.txt --output-file requirements-build.txt
+
+libraries: .venv/.made
+	@$(BIN)/python .ci/libraries.py
+
+.venv/.made:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	  { echo "Kraal needs Python 3.11 or later. Name yours with: make PYTHON=python3.12 $(MAKECMDGOALS)" >&2; exit 1; }
+	@$(PYTHON) -m venv .venv || \
+	  { echo "On Debian or Ubuntu, first run: sudo apt-get install python3-venv" >&2; exit 1; }
+	@touch $@
+
+.venv/.kraal: .venv/.made requirements.txt requirements-build.txt pyproject.toml
+	@echo "Installing Kraal and its pinned packages into .venv..."
+	$(PIP) --require-hashes -r requirements.txt
+	$(PIP) --require-hashes -r requirements-build.txt
+	$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+.venv/.dev: .venv/.kraal requirements-dev.txt
+	$(PIP) --require-hashes -r requirements-dev.txt
+	@touch $@
