@@ -8,8 +8,11 @@ from django.utils.deprecation import MiddlewareMixin
 
 from poa.accounts.access import PUBLIC, declared_roles
 from poa.accounts.models import User
+from poa.accounts.two_step import step_owed
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+SIGNING_IN = ("accounts:login", "accounts:logout", "accounts:forgotten", "accounts:set_password")
+OWN_ACCOUNT = (*SIGNING_IN, "accounts:code", "accounts:two_step", "accounts:change_password")
 
 
 class AccessMiddleware(MiddlewareMixin):
@@ -19,20 +22,23 @@ class AccessMiddleware(MiddlewareMixin):
         self, request: HttpRequest, view: Callable[..., Any], args: Any, kwargs: Any
     ) -> HttpResponse | None:
         roles, user = declared_roles(view), request.user
-        own_account = request.resolver_match is not None and request.resolver_match.namespace == "accounts"
+        route = request.resolver_match.view_name if request.resolver_match else ""
         if not roles:
             raise PermissionDenied
         if not isinstance(user, User):
-            return None if roles == PUBLIC else _ask_to_sign_in(request)
-        if user.is_verifier and request.method not in SAFE_METHODS and not own_account:
+            return None if roles == PUBLIC else _send_to("accounts:login", request)
+        # Public views are held too: the API may accept a session, and this one is only half signed in.
+        if route not in SIGNING_IN and (step := step_owed(user)) and step != route:
+            return _send_to(step, request)
+        if user.is_verifier and request.method not in SAFE_METHODS and route not in OWN_ACCOUNT:
             raise PermissionDenied("Verifiers can read, but cannot change anything.")
         if roles != PUBLIC and user.role not in roles:
             raise PermissionDenied
         return None
 
 
-def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
+def _send_to(route: str, request: HttpRequest) -> HttpResponse:
     if "HX-Request" in request.headers:
         # Reload the whole page, so that the sign-in form is not swapped into a corner of it.
         return HttpResponse(status=401, headers={"HX-Refresh": "true"})
-    return redirect_to_login(request.get_full_path())
+    return redirect_to_login(request.get_full_path(), route)

@@ -1,5 +1,6 @@
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.urls import reverse
 
 
 class Role(models.TextChoices):
@@ -22,6 +23,20 @@ class User(AbstractUser):
     def __str__(self) -> str:
         return self.get_full_name() or self.username
 
+    def get_absolute_url(self) -> str:
+        return reverse("accounts:person", args=[self.pk])
+
+    @property
+    def is_invited(self) -> bool:
+        """Has not chosen a password yet."""
+        return not self.has_usable_password()
+
+    @property
+    def status(self) -> str:
+        if not self.is_active:
+            return "Deactivated"
+        return "Invited" if self.is_invited else "Active"
+
     @property
     def audit_scope(self) -> str:
         return f"user:{self.pk}"
@@ -42,3 +57,12 @@ class User(AbstractUser):
     @property
     def is_verifier(self) -> bool:
         return self.role == Role.VERIFIER
+
+
+class RateCount(models.Model):
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.PositiveIntegerField(default=0)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key

@@ -41,7 +41,7 @@ def record(
 @transaction.atomic
 def save(user: User | None, instance: Row, reason: str = "") -> Row:
     """Save a row and log the fields that changed. Saving with no change logs nothing."""
-    rows = type(instance)._base_manager
+    rows = instance._meta.base_manager
     stored = None if instance._state.adding else rows.select_for_update(no_key=True).get(pk=instance.pk)
     instance.save()
     after = snapshot(rows.get(pk=instance.pk))

@@ -32,7 +32,7 @@ def store(content: bytes) -> StoredFile:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         cause = "the server's disk is full" if full else "the server could not write to its storage"
         raise Refusal(
-            f"The file was not saved, because {cause}. Nothing has changed. Tell a manager, then send it again."
+            f"The file was not saved, because {cause}. Nothing has changed. Tell a manager, then try again."
         ) from error
     return StoredFile.objects.get_or_create(sha256=stored.sha256, defaults={"size": stored.size})[0]
 

@@ -15,7 +15,7 @@ SLOW_SECONDS = 60
 
 
 def progress_context(user_id: int | None, watched: int | str, label: str) -> dict[str, Any]:
-    """`watched` is a job's id, or a scope. The address is signed, so people poll only what a page gave them."""
+    """`watched` is a job's id, or a scope. The address is signed, so it serves only this person."""
     which = {"pk": watched} if isinstance(watched, int) else {"scope": watched}
     oldest = services.pending().filter(**which).order_by("id").first()
     token = signing.dumps([watched, label], salt=f"jobs.progress.{user_id}")

@@ -114,7 +114,7 @@ class ServiceFormView(PageMixin, FormView):
     def _refuse_stale_edit(self, form: forms.BaseForm) -> None:
         if self.object is None or self.object._state.adding:
             return
-        rows = type(self.object)._base_manager.select_for_update(no_key=True)
+        rows = self.object._meta.base_manager.select_for_update(no_key=True)
         stored = get_object_or_404(rows, pk=self.object.pk)
         if (current := row_version(stored)) == self.version:
             return

@@ -62,11 +62,12 @@
     return safely(() => Object.keys(localStorage).filter((key) => key.startsWith(PREFIX))) ?? [];
   }
 
-  // Only a redirect straight after the submit, while still signed in, shows that the server took it.
+  // The server took a submit if it redirected while we were still signed in, or answered with data-saved.
   function settleLastSubmit() {
     const key = safely(() => sessionStorage.getItem(SENT));
     const redirected = performance.getEntriesByType("navigation")[0]?.redirectCount > 0;
-    if (key && user && redirected && document.body.dataset.method === "GET") forget(key);
+    const taken = redirected && document.body.dataset.method === "GET";
+    if (key && user && (taken || document.querySelector("[data-saved]"))) forget(key);
     safely(() => sessionStorage.removeItem(SENT));
   }
 

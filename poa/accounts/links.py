@@ -1,0 +1,24 @@
+"""The one-time link with which a person chooses a password, whether invited or forgetful."""
+
+from typing import Any
+
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+
+from poa.accounts.models import User
+from poa.mail.services import absolute_url
+
+
+class LinkTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        # A link that staff saw for an operator must not open the account after a promotion.
+        return f"{super()._make_hash_value(user, timestamp)}:{user.role}:{user.is_active}"
+
+
+tokens = LinkTokens()
+
+
+def password_link(user: User) -> str:
+    identity = urlsafe_base64_encode(str(user.pk).encode())
+    return absolute_url(reverse("accounts:set_password", args=[identity, tokens.make_token(user)]))

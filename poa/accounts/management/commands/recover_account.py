@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from calculations.refusal import Refusal
+from poa.accounts import two_step
+from poa.accounts.links import password_link
+from poa.accounts.models import User
+from poa.audit import services as audit
+
+
+class Command(BaseCommand):
+    help = "Print a link with which a person who is locked out chooses a new password."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("username")
+        parser.add_argument(
+            "--reset-two-step", action="store_true", help="also unlink their authenticator app"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        user = User.objects.filter(username=options["username"], is_active=True).first()
+        if user is None:
+            raise Refusal(f"No active account has the username {options['username']}.")
+        if options["reset_two_step"]:
+            two_step.switch_off(None, user)
+        audit.record(None, "made a password link for", user, reason="Asked for on the server's command line")
+        self.stdout.write(password_link(user))

@@ -1,0 +1,92 @@
+from dataclasses import dataclass
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import IntegrityError, transaction
+
+from calculations.refusal import Refusal
+from poa.accounts.access import MANAGERS, require_role
+from poa.accounts.links import password_link
+from poa.accounts.models import Role, User
+from poa.audit import services as audit
+from poa.jobs.services import enqueue
+
+
+@dataclass(frozen=True)
+class Invitation:
+    user: User
+    link: str
+
+
+def roles_invitable_by(user: User) -> list[Role]:
+    if not user.is_active or not user.is_programme_staff:
+        return []
+    return list(Role) if user.is_manager else [Role.OPERATOR]
+
+
+@transaction.atomic
+def invite(
+    by: User, *, username: str, role: str, email: str = "", first_name: str = "", last_name: str = ""
+) -> Invitation:
+    """Add a person, who then chooses a password through the link. Staff may invite operators only."""
+    if role not in roles_invitable_by(by):
+        raise PermissionDenied("Only a manager can give that role.")
+    user = User(username=username, role=role, email=email, first_name=first_name, last_name=last_name)
+    user.set_unusable_password()
+    add_person(by, user)
+    return Invitation(user, _issue_link(user))
+
+
+def add_person(by: User | None, user: User) -> User:
+    taken = Refusal(f"The username {user.username} is taken. Choose another.")
+    if User.objects.filter(username__iexact=user.username).exists():
+        raise taken
+    try:
+        user.full_clean()
+        return audit.save(by, user)
+    except ValidationError as error:
+        raise Refusal(
+            *(f"{name}: {' '.join(texts)}" for name, texts in error.message_dict.items())
+        ) from error
+    except IntegrityError as error:
+        raise taken from error
+
+
+def create_demo_user(username: str, role: str, password: str, **details: str) -> User:
+    user = User(username=username, role=role, is_demo=True, **details)
+    user.set_password(password)
+    return add_person(None, user)
+
+
+def may_renew_link(by: User, user: User) -> bool:
+    """Staff can only repeat an operator's invitation: a link to an account in use would hand it over."""
+    return user.is_active and user.role in roles_invitable_by(by) and (by.is_manager or user.is_invited)
+
+
+@transaction.atomic
+def renew_link(by: User, user: User) -> Invitation:
+    if not may_renew_link(by, user):
+        raise PermissionDenied
+    audit.record(by, "made a password link for", user)
+    return Invitation(user, _issue_link(user))
+
+
+@transaction.atomic
+def update_person(by: User, user: User, reason: str = "") -> User:
+    """Save a changed name, address, role or active flag."""
+    require_role(by, MANAGERS)
+    managers = User.objects.filter(role=Role.MANAGER, is_active=True).order_by("pk")
+    others = [each for each in managers.select_for_update(no_key=True) if each.pk != user.pk]
+    if not (user.is_manager and user.is_active) and all(each.is_invited for each in others):
+        raise Refusal("The programme needs a manager who can sign in. Make someone else a manager first.")
+    # The password may have changed since this copy of the row was read.
+    user.password = User.objects.select_for_update(no_key=True).get(pk=user.pk).password
+    return audit.save(by, user, reason)
+
+
+def mail_link(user: User) -> None:
+    enqueue("accounts.mail_link", key=str(user.pk), scope="mail", user_id=user.pk)
+
+
+def _issue_link(user: User) -> str:
+    mail_link(user)
+    return password_link(user)

@@ -1,0 +1,25 @@
+from django.contrib.sessions.models import Session
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from poa.accounts.links import password_link
+from poa.accounts.models import RateCount, User
+from poa.jobs.services import scheduled, task
+from poa.mail.services import send_with_secret
+from poa.programme.models import Programme
+
+
+@task("accounts.mail_link")
+def mail_link(user_id: int) -> None:
+    """The link is made here, so that it is never among a job's stored arguments."""
+    if user := User.objects.filter(pk=user_id, is_active=True).first():
+        link = password_link(user)
+        context = {"person": user, "link": link, "programme": Programme.current()}
+        subject = "Your invitation to Kraal" if user.is_invited else "Choose a new password for Kraal"
+        send_with_secret(user, subject, render_to_string("accounts/link_mail.txt", context), link)
+
+
+@scheduled("accounts.forget_expired", daily_at="03:30")
+def forget_expired() -> None:
+    Session.objects.filter(expire_date__lt=timezone.now()).delete()
+    RateCount.objects.filter(expires_at__lt=timezone.now()).delete()

@@ -1,0 +1,144 @@
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.core.management import call_command
+
+from calculations.refusal import Refusal
+from poa.accounts import services
+from poa.accounts.first_run import first_run_link, set_up
+from poa.accounts.models import User
+from poa.audit.models import AuditEntry
+from poa.jobs.models import Job
+from poa.jobs.services import run_pending
+from poa.mail.models import Message
+from poa.programme.models import Programme
+
+NEW = "seven cows at dawn"
+FIRST_RUN = {
+    "username": "first",
+    "password1": NEW,
+    "password2": NEW,
+    "name": "Manure programme",
+    "managing_entity": "Entity",
+    "host_country": "Botswana",
+    "standard": "voluntary",
+    "start_date": "01/02/2024",
+}
+
+
+def choose_password(client, link):
+    page = client.get(urlsplit(link).path, follow=True)
+    if not page.context["validlink"]:
+        return False
+    client.post(page.request["PATH_INFO"], {"new_password1": NEW, "new_password2": NEW})
+    return True
+
+
+def test_the_first_run_link_works_once(client_for):
+    url = urlsplit(first_run_link()).path
+    assert client_for(None).post("/accounts/first-run/guess/", FIRST_RUN).status_code == 400
+    assert not User.objects.exists()
+
+    client = client_for(None)
+    client.post(url, FIRST_RUN)
+    assert client.get("/programme/edit/").status_code == 200
+    assert str(Programme.current().start_date) == "2024-02-01"
+
+    client_for(None).post(url, {**FIRST_RUN, "username": "second"})
+    assert list(User.objects.values_list("username", "role")) == [("first", "manager")]
+    with pytest.raises(Refusal, match="already has accounts"):
+        call_command("first_run")
+
+
+def test_a_late_first_run_changes_nothing(programme, manager):
+    with pytest.raises(Refusal, match="already has accounts"):
+        set_up(User(username="late"), Programme(name="Other", start_date="2020-01-01"))
+    assert Programme.current().name == "Test programme"
+
+
+def test_an_invited_person_chooses_a_password_once(programme, manager, client_for):
+    page = client_for(manager).post("/people/invite/", {"username": "new", "role": "staff"})
+    link = page.context["invitation"].link
+    assert link in page.text
+    assert choose_password(client_for(None), link)
+    assert User.objects.get(username="new", role="staff").check_password(NEW)
+    assert not choose_password(client_for(None), link)
+
+
+def test_staff_invite_only_operators(staff, client_for):
+    assert services.invite(staff, username="farm", role="operator").user.is_operator
+    with pytest.raises(PermissionDenied):
+        services.invite(staff, username="boss", role="manager")
+    page = client_for(staff).post("/people/invite/", {"username": "boss", "role": "manager"})
+    assert "role" in page.context["form"].errors
+
+
+def test_usernames_differ_by_more_than_case(manager):
+    with pytest.raises(Refusal, match="is taken"):
+        services.invite(manager, username="MANAGER", role="staff")
+
+
+def test_staff_cannot_get_a_link_to_an_account_in_use(staff, manager, operator, client_for):
+    waiting = services.invite(manager, username="waiting", role="operator").user
+    waiting_manager = services.invite(manager, username="deputy", role="manager").user
+    people = (manager, waiting_manager, operator, waiting)
+    assert [client_for(staff).post(f"/people/{each.pk}/link/").status_code for each in people] == [
+        403,
+        403,
+        403,
+        200,
+    ]
+
+
+def test_a_promotion_voids_the_link_that_staff_saw(staff, manager, client_for):
+    invitation = services.invite(staff, username="farm", role="operator")
+    invitation.user.role = "manager"
+    services.update_person(manager, invitation.user)
+    assert not choose_password(client_for(None), invitation.link)
+
+
+def test_the_last_manager_stays(manager, client_for):
+    services.invite(manager, username="not_yet", role="manager")
+    page = client_for(manager).post(f"/people/{manager.pk}/edit/", {"role": "staff", "is_active": "on"})
+    assert "needs a manager" in page.text
+    assert User.objects.get(pk=manager.pk).is_manager
+
+
+def test_deactivation_ends_a_session_and_is_logged(manager, staff, client_for):
+    session = client_for(staff)
+    client_for(manager).post(
+        f"/people/{staff.pk}/edit/", {"role": "staff", "email": staff.email, "reason": "Left"}
+    )
+    assert session.get("/people/").status_code == 302
+    entry = AuditEntry.objects.get()
+    assert (entry.before, entry.after, entry.reason) == ({"is_active": True}, {"is_active": False}, "Left")
+
+
+@pytest.mark.parametrize("mail_server", ["", "mail.example.org"])
+def test_a_reset_link_is_stored_nowhere(mail_server, settings, programme, manager, client_for, mailoutbox):
+    settings.EMAIL_HOST = mail_server
+    client_for(None).post("/accounts/forgotten/", {"name": "MANAGER@example.org"})
+    run_pending()
+    assert Message.objects.get().recipient == manager
+    kept = [list(model.objects.values()) for model in (Message, Job, AuditEntry)]
+    assert "/accounts/link/" not in str(kept)
+    assert len(mailoutbox) == bool(mail_server)
+    for mail in mailoutbox:
+        assert choose_password(client_for(None), re.search(r"http\S+", mail.body)[0])
+
+
+def test_the_reset_page_does_not_tell_who_has_an_account(manager, client_for):
+    answers = [
+        client_for(None).post("/accounts/forgotten/", {"name": name}, follow=True)
+        for name in ("manager", "nobody")
+    ]
+    assert all("If that account has an email address" in answer.text for answer in answers)
+
+
+def test_the_server_can_recover_an_account(manager, client_for, capsys):
+    call_command("recover_account", "manager")
+    assert choose_password(client_for(None), capsys.readouterr().out.strip())
+    with pytest.raises(Refusal, match="No active account"):
+        call_command("recover_account", "nobody")

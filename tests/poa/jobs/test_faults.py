@@ -1,0 +1,123 @@
+"""Real worker processes and a private Redis, stopped at the worst moment."""
+
+import os
+import signal
+import socket
+import subprocess
+import time
+from pathlib import Path
+from urllib.parse import quote
+
+import pytest
+import redis
+from django.db import connection
+
+from poa.jobs import dispatch, registry, upkeep
+from poa.jobs.models import Job
+from poa.jobs.services import enqueue
+from poa.jobs.supervisor import supervised_worker
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def is_done(job):
+    return lambda: Job.objects.get(pk=job.pk).status == "done"
+
+
+@pytest.fixture(autouse=True)
+def runs(transactional_db, tmp_path, monkeypatch, settings):
+    """Points workers at the test database, and gives the process id of each run of the task."""
+    database = connection.settings_dict
+    if connection.vendor == "sqlite":
+        url = f"sqlite:///{database['NAME']}"
+    else:
+        login = f"{quote(database['USER'])}:{quote(database['PASSWORD'])}"
+        url = f"postgres://{login}@{quote(database['HOST'], safe='')}:{database['PORT']}/{database['NAME']}"
+    monkeypatch.setenv("DATABASE_URL", url)
+    monkeypatch.setenv("REDIS_URL", "")
+    monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "fault_settings")
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent))
+    monkeypatch.setitem(registry.TASKS, "leave_trace", None)
+    monkeypatch.setattr(dispatch, "PAUSE_SECONDS", 0)
+    settings.REDIS_URL = ""
+    trace = tmp_path / "runs"
+    return lambda: [int(line) for line in trace.read_text().split()] if trace.exists() else []
+
+
+class PrivateRedis:
+    def __init__(self, program, folder):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self.url = f"redis://127.0.0.1:{port}/0"
+        self.command = [program, "--port", str(port), "--bind", "127.0.0.1", "--save", "", "--dir", folder]
+        self.client = redis.Redis.from_url(self.url)
+
+    def start(self):
+        self.process = subprocess.Popen(self.command, stdout=subprocess.PIPE, text=True)
+        assert any("Ready to accept" in line for line in self.process.stdout)
+
+    def stop(self):
+        self.process.kill()
+        self.process.communicate()
+
+
+@pytest.fixture
+def broker(runs, need_program, tmp_path, monkeypatch, settings):
+    server = PrivateRedis(need_program("redis-server"), tmp_path)
+    server.start()
+    settings.REDIS_URL = server.url
+    monkeypatch.setenv("REDIS_URL", server.url)
+    monkeypatch.setenv("KRAAL_JOB_LEASE_SECONDS", "3")
+    yield server
+    server.stop()
+
+
+def test_the_embedded_worker_is_replaced_and_finishes_the_job(runs, tmp_path):
+    job = enqueue("leave_trace", folder=str(tmp_path), hang_first=True)
+    with supervised_worker("test"):
+        wait_until(runs)
+        os.kill(runs()[0], signal.SIGKILL)
+        wait_until(is_done(job))
+    _, second = runs()
+    with pytest.raises(ProcessLookupError):
+        os.kill(second, 0)
+
+
+def test_a_celery_worker_killed_mid_job_loses_nothing(broker, runs, tmp_path):
+    job = enqueue("leave_trace", folder=str(tmp_path), hang_first=True)
+    with supervised_worker("test"):
+        wait_until(runs)
+        os.kill(runs()[0], signal.SIGKILL)
+        wait_until(is_done(job))
+    assert len(runs()) == 2
+
+
+def test_a_job_outlives_redis_and_runs_once_however_often_it_is_announced(broker, runs, tmp_path):
+    broker.stop()
+    job = enqueue("leave_trace", folder=str(tmp_path))
+    broker.start()
+    assert broker.client.llen("celery") == 0
+
+    upkeep.sweep()
+    assert broker.client.llen("celery") == 1
+    broker.client.flushall()
+    for _ in range(3):
+        upkeep.sweep()
+    assert broker.client.llen("celery") == 3
+
+    with supervised_worker("test"):
+        wait_until(is_done(job))
+        wait_until(lambda: broker.client.llen("celery") == 0)
+    assert len(runs()) == 1
+
+
+def test_a_redis_that_never_answers_does_not_hold_up_the_caller(broker, tmp_path, caplog):
+    broker.process.send_signal(signal.SIGSTOP)
+    assert enqueue("leave_trace", folder=str(tmp_path)).is_pending
+    assert "Redis cannot be reached" in caplog.text

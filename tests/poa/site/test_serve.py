@@ -1,0 +1,65 @@
+import os
+import re
+import socket
+import subprocess
+import sys
+from urllib.request import urlopen
+
+import pytest
+
+from poa.site.environment import ROOT
+
+KRAAL = [sys.executable, str(ROOT / "manage.py")]
+PRODUCTION = {"KRAAL_ENV": "production", "KRAAL_URL": "https://kraal.example.org"}
+
+
+@pytest.fixture
+def environment(tmp_path):
+    return {**os.environ, "KRAAL_DATA_DIR": str(tmp_path / "data"), "DATABASE_URL": "", "REDIS_URL": ""}
+
+
+def kraal(environment, *arguments):
+    return subprocess.run([*KRAAL, *arguments], env=environment, capture_output=True, text=True, timeout=120)
+
+
+def test_an_empty_installation_serves_its_first_run_and_stops_cleanly(environment, tmp_path):
+    command = [*KRAAL, "serve", "--port", "0"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=environment, cwd=tmp_path, **pipes) as server:
+        try:
+            link = next(line.strip() for line in server.stdout if "first-run" in line)
+            address = re.match(r"http://127.0.0.1:\d+", link)[0]
+            for url, words in (
+                (link, b"Set up Kraal"),
+                (address, b"Nobody has an account yet"),
+                (f"{address}/healthz", b"ok"),
+                (f"{address}/static/pages/theme.css", b".masthead"),
+            ):
+                with urlopen(url, timeout=60) as answer:
+                    assert words in answer.read()
+        finally:
+            server.terminate()
+        # The worker shares these pipes, so they close only when it has gone too.
+        _, errors = server.communicate(timeout=60)
+    assert (server.returncode, errors) == (0, "")
+    assert (tmp_path / "data" / "secret").stat().st_mode & 0o077 == 0
+
+
+def test_a_busy_port_is_refused(environment):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        result = kraal(environment, "serve", "--port", str(busy.getsockname()[1]))
+    assert result.returncode == 1
+    assert "Choose another with --port" in result.stderr
+
+
+def test_production_needs_a_secret(environment):
+    result = kraal({**environment, **PRODUCTION, "KRAAL_SECRET_KEY": ""}, "check")
+    assert result.returncode == 1
+    assert "KRAAL_SECRET_KEY is not set" in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+def test_production_settings_pass_the_security_checks(environment):
+    production = {**environment, **PRODUCTION, "KRAAL_SECRET_KEY": os.urandom(32).hex()}
+    result = kraal(production, "check", "--deploy", "--tag", "security", "--fail-level", "WARNING")
+    assert result.returncode == 0, result.stderr
