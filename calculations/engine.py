@@ -11,7 +11,7 @@ from calculations.case.parsing import Entry, parse_case
 from calculations.case.schema import Case
 from calculations.expressions.trace import Trace
 from calculations.formatting import number, tonnes
-from calculations.methodologies.declarations import Methodology
+from calculations.methodologies.declarations import BoundaryRow, Methodology
 from calculations.methodologies.manure import digester_potential_m3
 from calculations.methodologies.period import Outcome
 from calculations.methodologies.registry import methodology_named
@@ -34,6 +34,15 @@ class Calculation:
     def trace(self) -> Trace:
         return Trace(self.outcome.results)
 
+    @property
+    def keys(self) -> set[str]:
+        """The general names of the keys that the case gives, leaving out numbers that are 0."""
+        return {entry.key for entry in self.entries if not entry.quantity or entry.value.value}
+
+    @property
+    def boundary(self) -> list[BoundaryRow]:
+        return self.methodology.boundary_for(self.keys)
+
     @cached_property
     def warnings(self) -> list[str]:
         unused = [entry for entry in self.entries if entry.key in self.methodology.ignores]
@@ -51,7 +60,10 @@ class Calculation:
         produced, burnt = (math.fsum(month[name] for month in months) for name in ("produced", "sent"))
         potential = math.fsum(map(digester_potential_m3, earning))
         if burnt > produced * (1 + 1e-9):
-            yield f"biogas.burnt: {number(burnt, 0)} m³ of methane was burnt, but only {number(produced, 0)} m³ produced"
+            yield (
+                f"biogas.burnt: {number(burnt, 0)} m³ of methane was burnt, "
+                f"but only {number(produced, 0)} m³ produced"
+            )
         if produced > potential * IMPOSSIBLE_YIELD:
             yield (
                 f"biogas: {number(produced, 0)} m³ of methane is far more than this manure can give "
@@ -63,7 +75,10 @@ class Calculation:
         if reductions < 0:
             yield f"ER: the project emits {tonnes(-reductions)} tCO₂e more than it saves, so it earns nothing"
         elif reductions - credits >= 1:
-            yield f"ER: {tonnes(reductions)} tCO₂e is above the yearly limit, so {number(credits, 0)} can be claimed"
+            yield (
+                f"ER: {tonnes(reductions)} tCO₂e is above the yearly limit, "
+                f"so {number(credits, 0)} can be claimed"
+            )
 
 
 # Default potentials are rough, so only gas well beyond them is called impossible.

@@ -40,8 +40,9 @@ def _in_interval(interval: Interval, monitored: bool) -> Iterator[str]:
         # Monitoring may well show a smaller share; the baseline then shrinks with it.
         if not monitored and _shares(herd.project) < _shares(herd.baseline) - TOLERANCE:
             yield (
-                f"{herd.place('project')}: the shares sum to {_shares(herd.project):g}, less than the baseline's "
-                f"{_shares(herd.baseline):g}; the baseline counts only manure that the project accounts for"
+                f"{herd.place('project')}: the shares sum to {_shares(herd.project):g}, less than the "
+                f"baseline's {_shares(herd.baseline):g}; the baseline counts only manure that the project "
+                "accounts for"
             )
     yield from _in_biogas(interval.biogas)
     yield from _one_of(interval.electricity, "consumed_mwh", "rated_mw")
@@ -60,13 +61,15 @@ def _in_interval(interval: Interval, monitored: bool) -> Iterator[str]:
 
 def _in_herd(herd: Herd) -> Iterator[str]:
     yield from _one_of(herd, "vs_kg_per_day", "vs_diet", *_MEASURED)
-    yield from _one_of(herd, "animals", "produced", *_MEASURED)
+    yield from _one_of(herd, "animals", "produced", "animal_days", *_MEASURED)
     yield from _together(herd, "produced", "days_alive")
     yield from _together(herd, "manure_m3", "manure_density")
     yield from _one_of(herd, "nex_kg_per_year", "nex_diet", required=False)
     yield from _only_with(herd, "svs", *_MEASURED)
     yield from _only_with(herd, "dry_matter", "manure_wet_tonnes", "manure_m3")
     yield from _only_with(herd, "vs_default_weight_kg", "vs_kg_per_day")
+    yield from _only_with(herd, "vs_epa_kg_per_day", "vs_default_weight_kg")
+    yield from _together(herd, "vs_epa_kg_per_day", "vs_epa_weight_kg")
     yield from _only_with(herd, "nex_default_weight_kg", "nex_kg_per_year")
     if herd.vs_kg_per_day:
         yield from _only_with(herd, "weight_kg", "vs_default_weight_kg", "nex_default_weight_kg")

@@ -32,7 +32,7 @@ def adjusted(quantity: dict[str, Any], *factors: dict[str, Any]) -> dict[str, An
 
 @dataclass(frozen=True)
 class Quantity:
-    """Marks a field as a number. Beyond `lowest` and `highest` it is refused; beyond `likely` it draws a warning."""
+    """Marks a field as a number: refused beyond `lowest` and `highest`, and warned of beyond `likely`."""
 
     symbol: str
     unit: str

@@ -40,6 +40,10 @@ class Stage(Part):
     volatilised: Annotated[Maybe, fraction("F_{gasm,j}", "Share of the nitrogen that volatilises")] = None
 
 
+class ProjectStage(Stage):
+    mcf: Annotated[Maybe, fraction("MCF_{sl}", "Methane conversion factor of an open stage", (0, 0.8))] = None
+
+
 class Route(Part):
     name: str = ""
     share: Annotated[Expr, fraction(r"MS\%_{i}", "Share of the manure in a project route")]
@@ -48,6 +52,10 @@ class Route(Part):
 
 class BaselineRoute(Route):
     share: Annotated[Expr, fraction(r"MS\%_{Bl,j}", "Share of the manure in a baseline route")]
+
+
+class ProjectRoute(Route):
+    stages: list[ProjectStage] = Field(min_length=1)  # type: ignore[assignment]
 
 
 class Storage(Part):
@@ -90,6 +98,7 @@ class Herd(Part):
     days_alive: Annotated[
         Maybe, Quantity("N_{da}", "days", "Days an animal is alive on the farm", likely=(1, 364))
     ] = None
+    animal_days: Annotated[Maybe, Quantity("N_{AA}", "head-days", "Daily stock of animals, summed")] = None
     b0: Annotated[Expr, Quantity("B_{0,LT}", "m³ CH₄/kg VS", "Maximum methane potential", likely=(0.05, 0.6))]
     vs_kg_per_day: Annotated[
         Maybe, Quantity("VS_{default}", "kg/head/day", "Volatile solids excreted", likely=(0.005, 10))
@@ -99,6 +108,12 @@ class Herd(Part):
     ] = None
     vs_default_weight_kg: Annotated[
         Maybe, Quantity("W_{default}", "kg", "Weight to which the default solids belong", above_zero=True)
+    ] = None
+    vs_epa_kg_per_day: Annotated[
+        Maybe, Quantity("VS_{EPA}", "kg/head/day", "Volatile solids, by the US-EPA", likely=(0.005, 10))
+    ] = None
+    vs_epa_weight_kg: Annotated[
+        Maybe, Quantity("W_{EPA}", "kg", "Weight to which the US-EPA's solids belong", above_zero=True)
     ] = None
     vs_diet: SolidsDiet | None = None
     manure_dry_tonnes: Annotated[Maybe, Quantity("Q_{manure}", "t", "Manure treated, dry")] = None
@@ -118,7 +133,7 @@ class Herd(Part):
     ] = None
     nex_diet: NitrogenDiet | None = None
     baseline: list[BaselineRoute]
-    project: list[Route]
+    project: list[ProjectRoute]
     storage: list[Storage] = []
 
 
@@ -150,7 +165,7 @@ class Biogas(Part):
         Maybe, Quantity("V_{CH4,logged}", "m³", "Methane produced, from its log")
     ] = None
     methane_fraction: Annotated[Maybe, _METHANE_FRACTION] = None
-    # Without these two, volumes are already at reference conditions. With `atmospheric_kpa`, pressure is gauge.
+    # Without these two, volumes are at reference conditions. With `atmospheric_kpa`, pressure is gauge.
     gas_temp_c: Annotated[Maybe, Quantity("T", "°C", "Gas temperature", 150, (0, 60), lowest=-50)] = None
     pressure_kpa: Annotated[Maybe, Quantity("P", "kPa", "Gas pressure", 2000, (-10, 200), lowest=-100)] = None
     atmospheric_kpa: Annotated[

@@ -1,1 +1,1 @@
-"""Arithmetic that remembers itself: one tree gives the number, the trace, the typeset form and the formula."""
+"""Arithmetic that remembers itself: one tree gives the number, trace, typeset form and formula."""

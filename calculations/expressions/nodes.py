@@ -47,12 +47,12 @@ class Term(NamedTuple):
         return Input(self, value, Source("constant", source))
 
     def numbered(self, equation: str) -> Term:
-        return self._replace(equation=equation)
+        return Term(self.symbol, self.unit, self.description, equation)
 
     def qualified(self, subscript: str) -> Term:
         has_subscript = self.symbol.endswith("}")
         symbol = f"{self.symbol[:-1]},{subscript}}}" if has_subscript else f"{self.symbol}_{{{subscript}}}"
-        return self._replace(symbol=symbol)
+        return Term(symbol, self.unit, self.description, self.equation)
 
     @property
     def plain(self) -> str:

@@ -15,7 +15,7 @@ class Notation:
     quantity: Callable[[Input | Named], str]
     literal: Callable[[float], str]
     templates: Mapping[str, str]
-    # With symbols, a sum is written once under its sign; with values or cells, term by term.
+    # With symbols, a sum that has an index is written once under its sign; otherwise term by term.
     symbolic: bool = False
     stacked_fractions: bool = False
 
@@ -36,7 +36,7 @@ class Notation:
         template, operands = self.templates.get(node.operator, ""), node.operands
         match node.operator:
             case "sum" | "product":
-                return self._under_sign(node) if self.symbolic else self._term_by_term(node)
+                return self._under_sign(node) if self.symbolic and node.index else self._term_by_term(node)
             case "multiply" if _is_empty_product(operands[1]):
                 return self._written(operands[0])
             case "add" | "subtract":

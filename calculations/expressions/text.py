@@ -19,7 +19,7 @@ _TEMPLATES = {
     "sum": "sum[{}]({})",
     "product": "product[{}]({})",
     "below": "{} < {}",
-    "when": "{} if {}",
+    "when": "{} if {}, else 0",
     "and": " and ",
     "limited_ratio": "min(1; {} / {})",
 }

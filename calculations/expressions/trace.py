@@ -63,8 +63,14 @@ class Trace:
     def equations(self) -> list[Named]:
         return [line for line in self.lines if isinstance(line, Named)]
 
+    @property
+    def months(self) -> list[str]:
+        """The months in order, each the first label in its lines' scopes. A whole case has none."""
+        sums = (node.operands for node in self._nodes if isinstance(node, Operation) and node.index == "m")
+        return [line.scope[0] for line in max(sums, key=len, default=()) if isinstance(line, Input | Named)]
+
     def dump(self) -> dict[str, Any]:
-        """JSON from which `load` gives back this very working, whatever later engines would make of the case."""
+        """JSON from which `load` gives back this very working, whatever a later engine would calculate."""
         places = {node: place for place, node in enumerate(self._nodes)}
 
         def stored(node: Expr) -> list[Any]:

@@ -1,11 +1,15 @@
 """What a methodology says about itself. Forms, checks and documents are driven from this."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from calculations.case.schema import Case
+from calculations.expressions.trace import Line, Trace
 from calculations.methodologies.period import Outcome
+
+Side = Literal["baseline", "project", "leakage"]
+Gas = Literal["CO₂", "CH₄", "N₂O"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,12 @@ class Parameter:
     # Where its values are found: the symbols of lines in a trace, and columns of the monthly records.
     lines: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
+    # Stays the same when the wording changes, and across methodologies that share the parameter.
+    key: str = ""
+
+    def lines_in(self, trace: Trace) -> list[Line]:
+        """Its values in one calculation. A corrected reading appears as corrected."""
+        return [line for line in trace.lines if line.term.symbol in self.lines]
 
 
 @dataclass(frozen=True)
@@ -40,12 +50,20 @@ class Criterion:
 class BoundarySource:
     """A row of the sources-and-gases table. It is in the boundary where the case has any of `keys`."""
 
-    side: Literal["baseline", "project", "leakage"]
+    side: Side
     source: str
-    gas: Literal["CO₂", "CH₄", "N₂O"]
+    gas: Gas
     keys: tuple[str, ...]
     reason_included: str
     reason_excluded: str
+
+
+class BoundaryRow(NamedTuple):
+    side: Side
+    source: str
+    gas: Gas
+    included: bool
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,15 @@ class Methodology:
     needs_digester: bool = False
     # It is additional wherever no rule of the host country requires methane capture.
     additional_by_regulation: bool = False
+
+    def boundary_for(self, keys: Collection[str]) -> list[BoundaryRow]:
+        """The sources-and-gases table of a case, or of several, that has these keys."""
+        rows = []
+        for row in self.boundary:
+            included = any(key in keys for key in row.keys)
+            reason = row.reason_included if included else row.reason_excluded
+            rows.append(BoundaryRow(row.side, row.source, row.gas, included, reason))
+        return rows
 
     def uses(self, key: str) -> bool:
         """Whether a key of the case, such as `herds.storage`, means anything here."""

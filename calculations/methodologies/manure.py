@@ -1,10 +1,11 @@
 """Animals, their volatile solids, and the way through a manure system: the same in every methodology."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from calculations.case.schema import Herd, Interval, Month, Route, SolidsDiet, Stage
-from calculations.expressions.nodes import Expr, Named, Term, limited_ratio, product, total
+from calculations.expressions.nodes import Expr, Named, Term, limited_ratio, minimum, product, total
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 
 DENSITY = Term("D_{CH4}", "t/m³", "Density of methane at 20 °C and 101.325 kPa").fixed(
@@ -53,6 +54,8 @@ def manure_of(herd: Herd, interval: Interval, numbering: Numbering) -> Manure:
 def animals(herd: Herd, interval: Interval, equation: str) -> Expr:
     if herd.animals:
         return herd.animals
+    if herd.animal_days:
+        return ANIMALS.numbered("5.b")(herd.animal_days / interval.days)
     return ANIMALS.numbered(equation)(herd.need("days_alive") * (herd.need("produced") / interval.days))
 
 
@@ -65,7 +68,11 @@ def _daily_rate(herd: Herd, numbering: Numbering) -> tuple[Expr, str]:
 
 
 def solids_from_weight(herd: Herd) -> Expr:
-    return herd.need("weight_kg") / herd.need("vs_default_weight_kg") * herd.need("vs_kg_per_day")
+    weight = herd.need("weight_kg")
+    scaled = weight / herd.need("vs_default_weight_kg") * herd.need("vs_kg_per_day")
+    if herd.vs_epa_kg_per_day:
+        return minimum(scaled, weight / herd.need("vs_epa_weight_kg") * herd.vs_epa_kg_per_day)
+    return scaled
 
 
 def solids_from_diet(diet: SolidsDiet) -> Expr:
@@ -129,13 +136,14 @@ def potential_at(kind: str, herd: Herd, manure: Manure) -> Expr:
 
 
 def digester_potential_m3(interval: Interval) -> float:
-    """The most methane that the manure could give at its first digester: a ceiling for estimates and checks."""
+    """The most methane that the manure could give at its first digester: a ceiling for checks."""
     potential = 0.0
     for herd in interval.herds:
         solids = manure_of(herd, interval, Numbering("", "", "")).solids.value
         for route in herd.project:
             kinds = [stage.kind for stage in route.stages]
             if "digester" in kinds:
-                reaching = left_after(route.stages[: kinds.index("digester")], "rvs").value
+                earlier = route.stages[: kinds.index("digester")]
+                reaching = math.prod(1 - stage.rvs.value for stage in earlier if stage.rvs)
                 potential += herd.b0.value * solids * route.share.value * reaching
     return potential

@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from calculations.case.schema import Case, Interval
+from calculations.case.schema import Case, Interval, MonthlyCase
 from calculations.expressions.nodes import Expr, Named, Term, total, within
 
 Lines = dict[str, Named]
@@ -21,9 +21,9 @@ class Outcome(NamedTuple):
 
 
 def summed(term: Term, parts: list[Named], over: str) -> Named:
-    """A sum of one is that one, which keeps the working short."""
-    if len(parts) == 1 and parts[0].term.symbol == term.symbol:
-        return parts[0]
+    """The parts take the index as a subscript, so that the sum reads BE = Σ BE_LT."""
+    for part in parts:
+        part.term = part.term.qualified(over)
     return term.numbered("")(total(parts, over))
 
 
@@ -31,11 +31,18 @@ class Period:
     """Works out each interval's lines once, then totals them by name."""
 
     def __init__(self, case: Case, work_out: Callable[[Interval], Lines]) -> None:
+        self._has_months = isinstance(case, MonthlyCase)
         self.intervals: list[tuple[Interval, Lines]] = []
         for interval in case.intervals:
             with within(interval.label):
-                self.intervals.append((interval, work_out(interval)))
-        self.days = total((interval.days for interval in case.intervals), "m")
+                lines = work_out(interval)
+            for line in lines.values():
+                line.term = line.term.qualified("m" if self._has_months else "y")
+            self.intervals.append((interval, lines))
+        self.days = self.over_months([interval.days for interval in case.intervals])
+
+    def over_months(self, parts: Sequence[Expr]) -> Expr:
+        return total(parts, "m") if self._has_months or not parts else parts[0]
 
     def parts(self, name: str, earning_only: bool = False) -> list[Named]:
         return [
@@ -45,7 +52,8 @@ class Period:
         ]
 
     def total(self, name: str, term: Term, earning_only: bool = False) -> Named:
-        return term.qualified("y").numbered("")(total(self.parts(name, earning_only), "m"))
+        whole = self.over_months(self.parts(name, earning_only))
+        return whole if isinstance(whole, Named) else term.qualified("y").numbered("")(whole)
 
     def sharing(self, key: str) -> list[tuple[Expr, list[Lines]]]:
         """Intervals grouped by the value of a `biogas` key, so that a limit on it is taken on totals."""

@@ -16,7 +16,7 @@ PE = Term("PE_{y}", TONNES, "Project emissions", "10")
 PE_PL = Term("PE_{PL,y}", TONNES, "Methane lost between the digester and the burners")
 LE = Term("LE_{y}", TONNES, "Leakage from manure on land", "18")
 MC = Term("MC", TONNES, "Methane captured at the digester's outlet")
-APPLIED = Term("N_{land,P}", "kg N", "Nitrogen applied to land, as measured")
+APPLIED = Term("N_{applied}", "kg N", "Nitrogen applied to land, as measured")
 BASELINE_SIDE = Term("ER_{baseline}", TONNES, "Baseline methane less digester and pipeline leakage")
 METERED_SIDE = Term("ER_{metered}", TONNES, "Methane captured less pipeline leakage")
 ER = Term("ER_{y}", TONNES, "Emission reductions", "29")
@@ -94,7 +94,7 @@ def baseline_energy(energy: BaselineEnergy) -> Named:
         (energy.heat_mj, energy.heat_tco2_per_mj),
     )
     terms = [amount * factor for amount, factor in pairs if amount and factor]
-    return TERMS["BE_energy"](sum(terms[1:], terms[0]) if terms else total(()))
+    return TERMS["BE_energy"](total(terms))
 
 
 def land_nitrous_oxide(interval: Interval, lines: Lines, gwp: Expr) -> Lines:
@@ -103,8 +103,8 @@ def land_nitrous_oxide(interval: Interval, lines: Lines, gwp: Expr) -> Lines:
         raise Refusal(f"{interval.place('land')}: is missing, and the equations need it")
     applied = APPLIED(land.applied_kg * land.need("applied_n_fraction")) if land.applied_kg else lines["N_P"]
     return {
-        "LE_B_N2O": TERMS["LE_B_N2O"](nitrogen.land_emissions(land, lines["N_B"], gwp, first_equation=20)),
-        "LE_P_N2O": TERMS["LE_P_N2O"](nitrogen.land_emissions(land, applied, gwp, first_equation=24)),
+        "LE_B_N2O": TERMS["LE_B_N2O"](nitrogen.land_emissions(land, lines["N_B"], gwp, "B")),
+        "LE_P_N2O": TERMS["LE_P_N2O"](nitrogen.land_emissions(land, applied, gwp, "P")),
     }
 
 

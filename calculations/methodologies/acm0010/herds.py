@@ -51,14 +51,14 @@ def herd_lines(herd: Herd, interval: Interval, case: Case) -> Lines:
     lines = {
         "PE_AD": digester_leakage(herd, manure, interval, gwp),
         "PE_Aer": aerobic_emissions(herd, manure, gwp),
-        "PE_N2O": TERMS["PE_N2O"](nitrous_oxide(herd.project, excreted, gwp_n2o, "15", "16")),
+        "PE_N2O": TERMS["PE_N2O"](nitrous_oxide(herd.project, excreted, gwp_n2o, "P")),
         "LE_P_CH4": TERMS["LE_P_CH4"](land_methane(herd.project, herd, manure, gwp)),
         "N_P": TERMS["N_P"](nitrogen.left_for_land(herd.project, excreted)),
     }
     if herd.baseline and interval.earns:
         baseline = {
             "BE_CH4": baseline_methane(herd, manure, gwp),
-            "BE_N2O": nitrous_oxide(herd.baseline, excreted, gwp_n2o, "7", "8"),
+            "BE_N2O": nitrous_oxide(herd.baseline, excreted, gwp_n2o, "B"),
             "LE_B_CH4": land_methane(herd.baseline, herd, manure, gwp),
             "N_B": nitrogen.left_for_land(herd.baseline, excreted),
         }
@@ -67,11 +67,9 @@ def herd_lines(herd: Herd, interval: Interval, case: Case) -> Lines:
     return lines
 
 
-def nitrous_oxide(
-    routes: Sequence[Route], excreted: Expr, gwp: Expr, direct_number: str, indirect_number: str
-) -> Expr:
-    direct = nitrogen.DIRECT.numbered(direct_number)(nitrogen.direct_emissions(routes, excreted))
-    indirect = nitrogen.INDIRECT.numbered(indirect_number)(nitrogen.indirect_emissions(routes, excreted))
+def nitrous_oxide(routes: Sequence[Route], excreted: Expr, gwp: Expr, side: nitrogen.Side) -> Expr:
+    direct = nitrogen.DIRECT[side](nitrogen.direct_emissions(routes, excreted))
+    indirect = nitrogen.INDIRECT[side](nitrogen.indirect_emissions(routes, excreted))
     return nitrogen.in_co2e(direct + indirect, gwp)
 
 

@@ -1,6 +1,7 @@
 """ACM0010's nitrous oxide: what animals excrete, what each stage emits, and what the land does."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from calculations.case.schema import Herd, Interval, Land, NitrogenDiet, Route
 from calculations.expressions.nodes import Expr, Named, Term, total
@@ -8,15 +9,26 @@ from calculations.methodologies.manure import left_after, stages_of
 
 KG_N2O_N = "kg N₂O-N"
 
+Side = Literal["B", "P"]
+
+
+def _on_each_side(symbol: str, description: str, baseline: str, project: str) -> dict[Side, Term]:
+    """The methodology prints these twice under one symbol, with two equation numbers."""
+    return {
+        "B": Term(symbol, KG_N2O_N, f"{description}, in the baseline", baseline).qualified("B"),
+        "P": Term(symbol, KG_N2O_N, f"{description}, in the project", project).qualified("P"),
+    }
+
+
 TO_N2O = Term("CF_{N2O}", "", "Conversion of N₂O-N to N₂O").fixed(44 / 28, "Set by the methodology: 44 / 28")
 
 INTAKE = Term("N_{intake}", "kg N/head/day", "Nitrogen eaten", "1a of annex 2")
 NEX = Term("NEX_{LT}", "kg N/head", "Nitrogen excreted per animal")
-DIRECT = Term("E_{N2O,D}", KG_N2O_N, "Direct nitrous oxide")
-INDIRECT = Term("E_{N2O,ID}", KG_N2O_N, "Indirect nitrous oxide")
-FROM_SOIL = Term("LE_{N2O,land}", KG_N2O_N, "Nitrous oxide from the soil")
-FROM_RUNOFF = Term("LE_{N2O,runoff}", KG_N2O_N, "Nitrous oxide from leaching and run-off")
-FROM_AIR = Term("LE_{N2O,vol}", KG_N2O_N, "Nitrous oxide from volatilised nitrogen")
+DIRECT = _on_each_side("E_{N2O,D}", "Direct nitrous oxide", "7", "15")
+INDIRECT = _on_each_side("E_{N2O,ID}", "Indirect nitrous oxide", "8", "16")
+FROM_SOIL = _on_each_side("LE_{N2O,land}", "Nitrous oxide from the soil", "20", "24")
+FROM_RUNOFF = _on_each_side("LE_{N2O,runoff}", "Nitrous oxide from leaching and run-off", "21", "25")
+FROM_AIR = _on_each_side("LE_{N2O,vol}", "Nitrous oxide from volatilised nitrogen", "22", "26")
 
 
 def excretion(herd: Herd, interval: Interval) -> Named:
@@ -57,8 +69,8 @@ def left_for_land(routes: Sequence[Route], nitrogen: Expr) -> Expr:
     return total((nitrogen * route.share * left_after(route.stages, "rn") for route in routes), "j")
 
 
-def land_emissions(land: Land, applied: Expr, gwp: Expr, first_equation: int) -> Expr:
-    soil = FROM_SOIL.numbered(str(first_equation))(land.ef1 * applied)
-    runoff = FROM_RUNOFF.numbered(str(first_equation + 1))(land.ef5 * land.f_leach * applied)
-    air = FROM_AIR.numbered(str(first_equation + 2))(land.ef4 * land.f_gasm * applied)
+def land_emissions(land: Land, applied: Expr, gwp: Expr, side: Side) -> Expr:
+    soil = FROM_SOIL[side](land.ef1 * applied)
+    runoff = FROM_RUNOFF[side](land.ef5 * land.f_leach * applied)
+    air = FROM_AIR[side](land.ef4 * land.f_gasm * applied)
     return in_co2e(soil + runoff + air, gwp)

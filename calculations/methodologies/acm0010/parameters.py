@@ -1,5 +1,5 @@
 """ACM0010's parameter tables."""
 
-from calculations.methodologies.declarations import Parameter
+from calculations.methodologies.parameters import read_parameters
 
-V04: tuple[Parameter, ...] = ()
+V04 = read_parameters("acm0010/fixed.toml", "acm0010/monitored.toml")

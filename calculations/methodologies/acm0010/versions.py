@@ -12,7 +12,7 @@ def _refusals(case: Case) -> Iterator[str]:
         gas = interval.biogas
         is_metered = gas.produced_m3 or gas.produced_methane_m3
         if not is_metered and any(stream.use != "flare" for stream in gas.burnt):
-            yield f"{gas.place('produced_m3')}: is missing; {case.methodology} needs it unless all gas is flared"
+            yield f"{gas.place('produced_m3')}: is missing; it is needed unless all gas is flared"
 
 
 V04 = Methodology(

@@ -1,6 +1,7 @@
 """Who may use AMS-III.D, and what lies inside its boundary."""
 
-from calculations.methodologies import criteria
+from calculations.methodologies import boundary, criteria
+from calculations.methodologies.boundary import always, excluded
 from calculations.methodologies.declarations import BoundarySource, Criterion
 
 CRITERIA = (
@@ -21,4 +22,50 @@ CRITERIA = (
     criteria.MANURE_ONLY,
 )
 
-BOUNDARY: tuple[BoundarySource, ...] = ()
+_DIGESTER = "Digester and gas lines"
+_NO_N2O = "The methodology counts no nitrous oxide from manure, in the baseline or the project."
+
+BOUNDARY = (
+    *boundary.BASELINE_METHANE,
+    *excluded("baseline", boundary.BASELINE_MANURE, _NO_N2O, "N₂O"),
+    *excluded(
+        "baseline",
+        "Electricity and heat that biogas displaces",
+        "Reported for information only: no equation of the methodology credits it.",
+        "CO₂",
+        "CH₄",
+        "N₂O",
+    ),
+    always("project", _DIGESTER, "CH₄", "Biogas leaks as it is made, collected and piped."),
+    *excluded("project", _DIGESTER, boundary.BIOGENIC, "CO₂"),
+    *excluded("project", _DIGESTER, _NO_N2O, "N₂O"),
+    BoundarySource(
+        "project",
+        "Manure stored before the digester",
+        "CH₄",
+        ("herds.storage",),
+        "Counted wherever manure with less than 20% dry matter waits for more than a day.",
+        "Manure is not stored on its way to the digester.",
+    ),
+    *boundary.BURNERS,
+    *boundary.ENERGY_USED,
+    BoundarySource(
+        "project",
+        "Transport",
+        "CO₂",
+        ("transport",),
+        "Trucks carry manure or residue further than they would without the project.",
+        "The project adds no transport.",
+    ),
+)
+BOUNDARY_V21 = (
+    *BOUNDARY,
+    BoundarySource(
+        "leakage",
+        "Stored digestate",
+        "CH₄",
+        ("biogas.digestate_fraction",),
+        "Digestate is stored without air, and goes on giving off methane.",
+        "Digestate is not stored without air.",
+    ),
+)

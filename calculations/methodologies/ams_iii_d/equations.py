@@ -45,13 +45,13 @@ UNMETERED_MARGIN = Term("f_{unmetered}", "", "Margin on unmetered electricity").
 BE = Term("BE", TONNES, "Baseline emissions")
 PE = Term("PE_{y}", TONNES, "Project emissions", "5")
 PE_PL = Term("PE_{PL}", TONNES, "Physical leakage of biogas")
-PE_PL_GAS = Term("PE_{PL,gas}", TONNES, "Physical leakage, as a share of the methane produced")
 PE_POWER = Term("PE_{power}", TONNES, "Emissions from electricity and fossil fuel")
 PE_TRANSPORT = Term("PE_{transp}", TONNES, "Emissions from extra transport")
 PE_STORAGE = Term("PE_{storage}", TONNES, "Emissions from manure stored before the digester", "8")
 WHOLE_DAYS = Term("AI", "days", "Storage interval, rounded up")
 DECAYED = Term("S_{l}", "days", "Decay in one interval: the sum of 1 − exp(−k (AI − d)) for d from 1 to AI")
-MD = Term("MD", TONNES, "Methane destroyed", "10")
+MD_METERED = Term("MD_{metered}", TONNES, "Methane destroyed, as metered at the burners", "10")
+MD = Term("MD_{y}", TONNES, "Methane destroyed")
 BALANCE = Term("f_{balance}", "fraction", "Scaling where more methane was burnt than produced")
 LE = Term("LE_{y}", TONNES, "Leakage from digestate stored without air")
 BASELINE_SIDE = Term("ER_{baseline}", TONNES, "Baseline emissions less project emissions")
@@ -74,7 +74,7 @@ def calculate(case: Case) -> Outcome:
     project |= {name: period.total(name, term) for name, term in _PROJECT_TERMS.items()}
     emissions = project_emissions(project)
     destroyed = period_methane_destroyed(period)
-    digestate = [share_of_methane(*group, gwp) for group in period.sharing("digestate_fraction")]
+    digestate = [share_of_methane(period, *group, gwp) for group in period.sharing("digestate_fraction")]
     leakage = LE(total(digestate))
 
     if case.ex_ante:
@@ -141,12 +141,16 @@ def digester_leakage(herd: Herd, manure: Manure, gwp: Expr) -> Named:
 
 
 def physical_leakage(period: Period, gwp: Expr) -> Named:
-    from_gas = [PE_PL_GAS(share_of_methane(*group, gwp)) for group in period.sharing("leak_fraction")]
-    return PE_PL.qualified("y")(total([*period.parts("PE_PL"), *from_gas], "m"))
+    terms = [share_of_methane(period, *group, gwp) for group in period.sharing("leak_fraction")]
+    if not terms:
+        return period.total("PE_PL", PE_PL)
+    if from_potential := period.parts("PE_PL"):
+        terms.append(period.over_months(from_potential))
+    return PE_PL.qualified("y")(total(terms))
 
 
-def share_of_methane(share: Expr, months: list[Lines], gwp: Expr) -> Expr:
-    produced, burnt = (total((lines[name] for lines in months), "m") for name in ("produced", "sent"))
+def share_of_methane(period: Period, share: Expr, months: list[Lines], gwp: Expr) -> Expr:
+    produced, burnt = (period.over_months([lines[name] for lines in months]) for name in ("produced", "sent"))
     return share * gwp * DENSITY * maximum(produced, burnt)
 
 
@@ -161,14 +165,14 @@ def storage_emissions(store: Storage, herd: Herd, manure: Manure, interval: Inte
 
 
 def methane_destroyed(gas: biogas.Gas, gwp: Expr) -> Named:
-    return MD(gwp * DENSITY * gas.destroyed)
+    return MD_METERED(gwp * DENSITY * gas.destroyed)
 
 
 def period_methane_destroyed(period: Period) -> Named:
     produced = period.total("produced", biogas.PRODUCED, earning_only=True)
     burnt = period.total("sent", biogas.SENT, earning_only=True)
     balance = BALANCE(limited_ratio(produced, burnt))
-    return MD.qualified("y").numbered("")(balance * total(period.parts("MD"), "m"))
+    return MD(balance * period.over_months(period.parts("MD")))
 
 
 def _explanation(limit: str, baseline_side: float, metered_side: float) -> str:

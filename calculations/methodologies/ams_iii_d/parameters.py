@@ -1,6 +1,6 @@
 """AMS-III.D's parameter tables."""
 
-from calculations.methodologies.declarations import Parameter
+from calculations.methodologies.parameters import read_parameters
 
-V18: tuple[Parameter, ...] = ()
-V21 = V18
+V18 = read_parameters("ams_iii_d/v18.toml")
+V21 = read_parameters("ams_iii_d/v18.toml", "ams_iii_d/v21.toml")

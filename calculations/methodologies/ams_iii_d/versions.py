@@ -24,6 +24,7 @@ _V21_DIGESTATE = {
     "solid, after any other digester": 0.35,
 }
 _V21_OPTIONS = frozenset({"herds.vs_diet", "biogas.burnt.generated_mwh", "biogas.digestate_fraction"})
+_ACM0010_OPTIONS = frozenset({"herds.animal_days", "herds.vs_epa_kg_per_day"})
 _NITROGEN = frozenset(
     {"gwp_n2o", "land", "herds.nex_kg_per_year", "herds.nex_default_weight_kg", "herds.nex_diet"}
     | {
@@ -40,7 +41,7 @@ def _refusals(leakage: Mapping[str, float], needs_digestate: bool, case: Case) -
         if gas.leak_fraction and gas.leak_fraction.value < least:
             yield f"{gas.place('leak_fraction')}: {case.methodology} has no leakage share below {least}"
         if needs_digestate and not gas.digestate_fraction:
-            yield f"{gas.place('digestate_fraction')}: is missing; give 0 if digestate is not stored without air"
+            yield f"{gas.place('digestate_fraction')}: is missing; give 0 if none is stored without air"
 
 
 def _warnings(leakage: Mapping[str, float], case: Case) -> Iterator[str]:
@@ -48,7 +49,7 @@ def _warnings(leakage: Mapping[str, float], case: Case) -> Iterator[str]:
         for key, listed in (("leak_fraction", leakage), ("digestate_fraction", _V21_DIGESTATE)):
             share = getattr(interval.biogas, key)
             if share and share.value not in listed.values():
-                yield f"{interval.biogas.place(key)}: {share.value:g} is not a share that {case.methodology} lists"
+                yield f"{interval.biogas.place(key)}: {case.methodology} lists no share of {share.value:g}"
 
 
 V18 = Methodology(
@@ -57,7 +58,7 @@ V18 = Methodology(
     calculate=equations.calculate,
     refusals=partial(_refusals, _V18_LEAKAGE, False),
     warnings=partial(_warnings, _V18_LEAKAGE),
-    lacks=_V21_OPTIONS,
+    lacks=_V21_OPTIONS | _ACM0010_OPTIONS,
     ignores=_NITROGEN | {"baseline_energy", "biogas.lf_ad", "herds.project.stages.mcf"},
     parameters=parameters.V18,
     criteria=conditions.CRITERIA,
@@ -74,8 +75,9 @@ V21 = replace(
     name="AMS-III.D v21",
     refusals=partial(_refusals, _V21_LEAKAGE, True),
     warnings=partial(_warnings, _V21_LEAKAGE),
-    lacks=frozenset(),
+    lacks=_ACM0010_OPTIONS,
     parameters=parameters.V21,
+    boundary=conditions.BOUNDARY_V21,
     leak_fractions=_V21_LEAKAGE,
     digestate_fractions=_V21_DIGESTATE,
     additional_by_regulation=True,
