@@ -19,7 +19,7 @@ Limits = tuple[float, float]
 
 @dataclass(frozen=True)
 class Burner:
-    """Where the metered gas goes. "engine" stands for a boiler too; "none" is a meter that credits nothing."""
+    """Where the metered gas goes. "engine" stands for a boiler too; "none" credits nothing."""
 
     kind: Literal["open", "enclosed", "low-height", "engine", "none"]
     tool: Literal[1, 4] = 1

@@ -31,6 +31,8 @@ class Binding:
     names: dict[str, int] = field(default_factory=dict)
     quantities: list[Quantity] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
+    # Whether a column gives the time, or the whole sheet is for one month.
+    dated: bool = False
 
 
 def use_of(header: Header, mapping: Mapping) -> Use | None:
@@ -70,6 +72,7 @@ def bind(table: Table, mapping: Mapping, kind: FileKind) -> Binding:
                 binding.names[use.column] = index
             else:
                 binding.quantities.append(_quantity(index, header, use, QUANTITIES[kind][use.column], place))
+    binding.dated = bool(binding.times or (kind == "records" and titled_month(table)[1]))
     return binding
 
 
@@ -89,15 +92,15 @@ def usable(bindings: list[Binding], file_name: str, warnings: list[str]) -> list
     for binding in bindings:
         place = binding.table.sheet.place(binding.table.header_row)
         unknown = ", ".join(map(shown, binding.unknown[:30]))
-        if not binding.times or not binding.quantities:
-            lacks = "a quantity that Kraal knows" if binding.times else "the month, date or time"
+        if not binding.dated or not binding.quantities:
+            lacks = "a quantity that Kraal knows" if binding.dated else "the month, date or time"
             advice = f" Say what these headers hold: {unknown}." if unknown else ""
             problems.append(f"{place}: no column gives {lacks}.{advice}")
         elif unknown:
             warnings.append(
                 f"{place}: columns that are not standard and not mapped were left out: {unknown}."
             )
-    found = [binding for binding in bindings if binding.times and binding.quantities]
+    found = [binding for binding in bindings if binding.dated and binding.quantities]
     if not found:
         raise Refusal(*problems or [f"{file_name}: has no table."])
     warnings += [f"{problem} The table was left out." for problem in problems]

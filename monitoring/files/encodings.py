@@ -19,7 +19,8 @@ _STRAY_BYTES = "kraal-stray-bytes"
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    strays = error.object[error.start : error.end]
+    return "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in strays), error.end
 
 
 codecs.register_error(_STRAY_BYTES, _as_western)
@@ -49,11 +50,13 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, bool]:
 
 def encoding_question(place: str, text: str) -> Question:
     """`text` was read as cp1252 for want of anything better: show how else it could read."""
-    raw = text.encode("cp1252", "replace")
+    raw = b"".join(c.encode("cp1252", "ignore") or c.encode("latin-1", "replace") for c in text)
     readings: dict[str, str] = {}
     for encoding in _CODE_PAGES:
         try:
-            readings.setdefault(raw.decode(encoding), encoding)
+            readings.setdefault(
+                raw.decode(encoding, _STRAY_BYTES if encoding == "utf-8" else "strict"), encoding
+            )
         except UnicodeError:
             continue
     return Question(

@@ -16,6 +16,7 @@ from monitoring.files.units import own_unit, units_for
 from monitoring.records.columns import COLUMNS, KEYS, Kind
 
 _NAME_LENGTH = 200
+_DATE_PARTS = ("date", "day", "month", "time")
 
 
 @dataclass(frozen=True)
@@ -63,21 +64,22 @@ def dated_rows(binding: Binding, mapping: Mapping, findings: Findings) -> list[D
     year, month = titled_month(table)
     width = len(table.headers)
     used = {q.index for q in binding.quantities}
+    date_index = next((binding.times[p] for p in (*_DATE_PARTS, *binding.times) if p in binding.times), 0)
     rows: list[DatedRow] = []
     last_bare_month: dict[tuple[str, ...], int] = {}
     for cells in table.rows():
         parts = {part: cells[index].text for part, index in binding.times.items()}
-        cell = cells[next(binding.times[p] for p in (*_DATE_PARTS, *binding.times) if p in binding.times)]
+        cell = cells[date_index]
+        if not parts:
+            parts = {"month": str(month)}
         names = tuple(cells[index].text for index in binding.names.values())
         dated = any(is_date(text) or month_named(text) or text.isdecimal() for text in parts.values())
+        dated = dated and not any(map(is_summary, parts.values()))
         labels = [c.text for i, c in enumerate(cells) if i not in used]
         if any(map(is_summary_name, names)) or (not dated and any(map(is_summary, labels))):
             findings.warnings.append(f"{sheet.place(cell.row)}: a total or average was left out.")
-        elif not any(parse_number(cells[index].text) for index in used) and not (
-            dated and any(cells[index].text for index in used)
-        ):
-            if dated and any(parse_number(c.text) for c in cells[width:]):
-                findings.errors.append(f"{sheet.place(cell.row)}: has more cells than the header.")
+        elif not any(parse_number(cells[i].text) or (dated and cells[i].text) for i in used):
+            continue
         elif any(parse_number(c.text) for c in cells[width:]) and not sheet.name:
             findings.errors.append(
                 f"{sheet.place(cell.row)}: has more cells than the header, so they may have slipped. "
@@ -85,7 +87,7 @@ def dated_rows(binding: Binding, mapping: Mapping, findings: Findings) -> list[D
             )
         else:
             text = _date_text(parts, year or mapping.year, month, sheet, cell)
-            if "year" not in parts and (bare := month_named(cell.text)):
+            if binding.times and "year" not in parts and (bare := month_named(cell.text)):
                 if bare < last_bare_month.get(names, 0) - 6:
                     place = sheet.place(cell.row, cell.column)
                     findings.errors.append(
@@ -94,9 +96,6 @@ def dated_rows(binding: Binding, mapping: Mapping, findings: Findings) -> list[D
                 last_bare_month[names] = bare
             rows.append(DatedRow(cells, cell, text))
     return rows
-
-
-_DATE_PARTS = ("date", "day", "month", "time")
 
 
 def _date_text(parts: dict[str, str], year: int | None, month: int | None, sheet: Sheet, cell: Cell) -> str:
@@ -147,9 +146,11 @@ class TableReader:
                 )
                 continue
             when = when if daily else When(when.year, when.month)
-            for quantity in quantities:
+            running_days = None
+            for quantity in sorted(quantities, key=lambda q: q.column.name != "operating_days"):
                 cell = row.cells[quantity.index]
-                value = self._value(quantity, cell, when)
+                value = self._value(quantity, cell, when, running_days)
+                running_days = value if quantity.column.name == "operating_days" else running_days
                 if value is not None and (owner := self._owner(quantity, row)):
                     raw = cell.text.replace(TRUE_NUMBER, "")
                     origin = Origin(
@@ -207,7 +208,7 @@ class TableReader:
                 f"{place}: is in {quantity.unit.name}. The site's meter must be described the same way."
             )
 
-    def _value(self, quantity: Quantity, cell: Cell, when: When) -> float | None:
+    def _value(self, quantity: Quantity, cell: Cell, when: When, running_days: float | None) -> float | None:
         column, number = quantity.column, parse_number(cell.text)
         if number is None:
             if cell.text.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
@@ -230,7 +231,7 @@ class TableReader:
         days = 1 if when.day else calendar.monthrange(when.year, when.month)[1]
         value = number.value(decimal)
         if unit != own_unit(column):
-            hours = 24 * days if unit.measures == "flow" else 1
+            hours = 24 * (days if running_days is None else running_days) if unit.measures == "flow" else 1
             value = float(f"{unit.convert(value, own_unit(column)) * hours:.15g}")
         objection = column.objection(value)
         if not objection and column.name == "operating_days" and value > days:

@@ -129,8 +129,11 @@ def _table_on(sheet: Sheet) -> Table | None:
     main = max(range(len(rows)), key=lambda i: _header_score(rows, wording, i), default=None)
     known, _, width = _header_score(rows, wording, main) if main is not None else (0, 0, 0)
     across = next((i for i, row in enumerate(rows) if _month_columns(row)), None)
-    if across is not None and known < 2:
-        return _turned(sheet, rows, across)
+    if across is not None and (known < 2 or _names_only(rows[main or 0])):
+        # Two dates in a title, above a table that runs down, are not its months.
+        dated_below = [row for row in rows[across + 1 :] if row and _is_when(row[0])]
+        if len(dated_below) < 2:
+            return _turned(sheet, rows, across)
     if main is None or width < 2 or (known < 2 and all(wording[main:])):
         return None
     top = bottom = main
@@ -143,10 +146,14 @@ def _table_on(sheet: Sheet) -> Table | None:
     return Table(sheet, _headers(rows[top : bottom + 1], main - top), main + 1, bottom + 2, rows[:top])
 
 
+def _names_only(row: list[str]) -> bool:
+    return {standard(text) for text in row} <= {None, *NAMES}
+
+
 def _header_score(rows: Rows, wording: list[bool], index: int) -> tuple[int, bool, int]:
     """Standard names count most, then dated rows just below, then width."""
     row = rows[index]
-    names = {standard(text) for text in row if text} - {None}
+    names = {standard(text) for text in row if text and not text.endswith(":")} - {None}
     # Standard names make a header even beside a column headed 2025.
     if not wording[index] and (len(names) < 3 or not names & set(TIME_PARTS)):
         return 0, False, 0
@@ -218,7 +225,7 @@ def _month_columns(row: list[str]) -> list[int]:
     columns = [i for i, text in enumerate(row) if i and _is_when(text) and not parse_number(text)]
     if len({row[i] for i in columns}) < 2 or _is_when(row[0]):
         return []
-    between = [text for i, text in enumerate(row) if columns[0] < i < columns[-1] and i not in columns]
+    between = [row[i] for i in set(range(columns[0], columns[-1])) - set(columns)]
     if any(text and not is_summary(text) for text in between) or any(map(parse_number, row[columns[-1] :])):
         return []
     return columns
@@ -228,15 +235,17 @@ def _turned(sheet: Sheet, top: Rows, index: int) -> Table:
     months = top[index]
     columns = _month_columns(months)
     for column, text in enumerate(months):
-        if column > columns[-1] and re.search("[0-9]", text) and not is_summary(text) and text[0].isdigit():
+        if column > columns[-1] and text[:1].isdigit() and not is_summary(text):
             raise Refusal(f"{sheet.place(index + 1, column)}: {shown(text)} is not a month.")
     labels = range(columns[0])
-    names = [column for column in labels if standard(months[column]) in NAMES]
-    headers = [Header("month", "month"), *(Header(months[c], standard(months[c])) for c in names)]
+    above = top[index - 1] if index else []
+    titles = [months[c] or (above[c] if c < len(above) else "") for c in labels]
+    names = [column for column in labels if standard(titles[column]) in NAMES]
+    headers = [Header("month", "month"), *(Header(titles[c], standard(titles[c])) for c in names)]
     positions: dict[str, int] = {}
     records: dict[tuple[object, ...], dict[int, Cell]] = {}
     repeats: Counter[tuple[str, ...]] = Counter()
-    whens = _with_years(months, columns, top[index - 1] if index else [])
+    whens = _with_years(months, columns, above)
     owners = {column: Cell(index + 2, column, "") for column in names}
     for number, texts in islice(sheet.rows(), index + 1, None):
         limits.check(sheet.place(), (number - index) * len(columns), limits.RECORD_CELLS, "cells of records")

@@ -35,7 +35,7 @@ _VOLUMES = {
     Unit("Sm³", "volume", normalised_c=15): "sm3 scm",
     Unit("ft³", "volume", _CUBIC_FOOT): "ft3 cuft cf acf cubicfeet",
     Unit("scf", "volume", _CUBIC_FOOT, normalised_c=(60 - 32) / 1.8): "scf",
-    Unit("litres", "volume", 0.001): "l litre liter liters ltr",
+    Unit("litres", "volume", 0.001): "l litre liter liters ltr ltrs",
     Unit("US gallons", "volume", 0.003785411784): "usgal",
     Unit("UK gallons", "volume", 0.00454609): "ukgal impgal",
 }
@@ -84,7 +84,7 @@ def _catalogue() -> dict[str, Unit]:
             name = f"{volume.name}/{period}"
             rate = replace(volume, name=name, measures="flow", factor=volume.factor * per_hour)
             joins = [(v, p) for v in [volume.name, *spelt[volume]] for p in periods.split()]
-            spelt[rate] = [f"{v}/{p}" for v, p in joins] + [v + p for v, p in joins if len(v) > 1]
+            spelt[rate] = [f"{v}/{p}" for v, p in joins] + [v + p for v, p in joins if v[-1] in "³3f"]
     for name, factor in _PRESSURES.items():
         spelt[Unit(name, "pressure", factor)] = [f"{name}a", f"{name}abs", f"{name}absolute"]
         spelt[Unit(f"{name} gauge", "pressure", factor, gauge=True)] = [f"{name}g"]

@@ -4,6 +4,7 @@ import argparse
 import json
 from dataclasses import replace
 
+from calculations.formatting import number
 from calculations.refusal import Refusal
 from calculations.tools.flaring import Burner, Limits
 from calculations.tools.flaring_rules import REASONS
@@ -47,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
         reduction = _in_any_date_order(grid, mapping, burner, options)
     warn(reduction.warnings)
     if options.json:
-        print(json.dumps({"values": reduction.totals(), "warnings": reduction.warnings}))
+        print(json.dumps({"values": reduction.totals()}))
     else:
         say(_summary(reduction))
     return 0
@@ -122,15 +123,19 @@ def _meter(log: Log, options: argparse.Namespace, warnings: list[str]) -> Meter:
     )
 
 
+def _places(value: float) -> str:
+    return number(round(value, 9), 5)
+
+
 def _summary(reduction: Reduction) -> str:
     values = reduction.totals()
     lost = reduction.hours["reason"].drop_nulls().value_counts().sort("count", "reason", descending=True)
     return "\n".join(
         [
             f"Recorded           {values['recorded_hours']:>16,.2f} hours",
-            f"Biogas             {values['biogas_m3']:>16,.5f} m³ at 20 °C and 101.325 kPa",
-            f"Methane sent       {values['methane_t']:>16,.5f} t",
-            f"Methane destroyed  {values['destroyed_t']:>16,.5f} t ({values['efficiency']:.1%})",
+            f"Biogas             {_places(values['biogas_m3']):>16} m³ at 20 °C and 101.325 kPa",
+            f"Methane sent       {_places(values['methane_t']):>16} t",
+            f"Methane destroyed  {_places(values['destroyed_t']):>16} t ({values['efficiency']:.1%})",
             *(["", "Hours that lost credit:"] if lost.height else []),
             *(f"{count:>8,}  {REASONS[reason]}" for reason, count in lost.iter_rows()),
         ]

@@ -160,13 +160,13 @@ def _with_volumes(rows: pl.DataFrame, meter: Meter, burner: Burner) -> pl.DataFr
 
 def _by_hour(rows: pl.DataFrame) -> pl.DataFrame:
     def minutes(condition: pl.Expr) -> pl.Expr:
-        return pl.when(condition.is_not_null().any()).then((ms * condition).sum() / MINUTE_MS)
+        return pl.when(condition.is_not_null().any()).then(((ms * condition).sum() / MINUTE_MS).round(6))
 
     ms, temp = pl.col("ms"), pl.col("flare_temp_c")
     rows = rows.with_columns(destroyed_m3=pl.col("methane_m3") * pl.col("efficiency"))
     hours = rows.group_by("hour", maintain_order=True).agg(
         count=pl.len(),
-        recorded_minutes=ms.sum() / MINUTE_MS,
+        recorded_minutes=(ms.sum() / MINUTE_MS).round(6),
         flame_minutes=minutes(pl.col("lit")),
         hot_minutes=minutes(pl.col("hot")),
         within_limits_minutes=minutes(pl.col("temp_ok") & pl.col("flow_ok")),
@@ -205,7 +205,7 @@ def _flare_warnings(rows: pl.DataFrame, burner: Burner) -> list[str]:
     if rows["coarse"].any():
         entered = burner.entered_efficiency
         warnings.append(
-            f"Tool v{burner.tool} needs a reading every {'minute' if burner.tool == 4 else 'hour'} or more often. "
+            f"Tool v{burner.tool} needs a reading every {'minute' if burner.tool == 4 else 'hour'} or less. "
             + "Where the log is coarser, "
             + (
                 "the efficiency is 0 until one is entered."
@@ -215,6 +215,6 @@ def _flare_warnings(rows: pl.DataFrame, burner: Burner) -> list[str]:
         )
     if burner.enclosed and burner.tool == 1 and (count := (rows["flare_temp_c"] > VERY_HOT_C).sum()):
         warnings.append(
-            f"Readings of the flare above {VERY_HOT_C} °C: {count:,}. That can mean too much gas or too little air."
+            f"Readings of the flare above {VERY_HOT_C} °C: {count:,}. Check its gas and air supply."
         )
     return warnings

@@ -14,7 +14,7 @@ from monitoring.files.layout import find_tables, is_summary
 from monitoring.files.mapping import DateOrder, Mapping, Question
 from monitoring.logs.cells import NumberReader, by_distinct, text_columns
 from monitoring.logs.intervals import commonest_interval, covered
-from monitoring.logs.stamps import DAY_MS, Stamps
+from monitoring.logs.stamps import DAY_MS, NO_CLOCK, Stamps
 from monitoring.logs.totalisers import hourly_rates
 
 FRAME_VERSION = 1
@@ -31,9 +31,9 @@ _AS_RATES = {
 class Log:
     """`frame` is sorted, and its rows never overlap. Each covers `start` to `end` (local time), and has:
 
-    `sheet` and `row`, where it stands in the file; `interval_s`, the logger's interval; `flow_m3h` and the other
-    readings that the file gives, as logged but in standard units, null where unrecorded; and `spoilt`, where a
-    reading other than flow or methane is missing.
+    `sheet` and `row`, where it stands in the file; `interval_s`, the logger's interval; `flow_m3h` and the
+    other readings that the file gives, as logged but in standard units, null where unrecorded; and `spoilt`,
+    where a reading other than flow or methane is missing.
     """
 
     frame: pl.DataFrame
@@ -133,7 +133,7 @@ def _timed_rows(binding: Binding, texts: pl.DataFrame, warnings: list[str]) -> p
         )
         if slipped.height:
             raise Refusal(
-                f"{sheet.place(slipped['row'][0])}: has more cells than the header, so they may have slipped. "
+                f"{sheet.place(slipped['row'][0])}: has more cells than the header. "
                 f"Look for a {sheet.separator!r} inside a number."
             )
     if not texts["end"].null_count():
@@ -147,7 +147,7 @@ def _timed_rows(binding: Binding, texts: pl.DataFrame, warnings: list[str]) -> p
     problems = [
         f"{sheet.place(row)}: "
         + (
-            f"{shown(text.removesuffix(' 99:99'))} is not a date and time."
+            f"{shown(text.replace(NO_CLOCK, ''))} is not a date and time."
             if tidy(text or "")
             else "has no time."
         )
@@ -200,9 +200,7 @@ def _interval(frame: pl.DataFrame, file_name: str, mapping: Mapping) -> int:
             {"60": "A minute", "3600": "An hour", "86400": "A day"},
         )
     if not 1 <= interval <= _LONGEST_INTERVAL:
-        raise Refusal(
-            f"{file_name}: an interval of {interval / 1000:,g} s is not that of a meter log (31 days at most)."
-        )
+        raise Refusal(f"{file_name}: an interval of {interval / 1000:,g} s is not from 1 ms to 31 days.")
     return round(interval)
 
 
@@ -212,7 +210,7 @@ def _as_rates(frame: pl.DataFrame, grid: Grid, warnings: list[str]) -> pl.DataFr
             continue
         if not name.startswith("total"):
             hours = (pl.col("end") - pl.col("start")) / 3_600_000
-            frame = frame.with_columns((pl.col(name) / hours).alias(rate)).drop(name)
+            frame = frame.with_columns((pl.col(name) / hours).round_sig_figs(14).alias(rate)).drop(name)
             continue
         rates, events = hourly_rates(frame, name)
         for sheet, row, event in events.head(20).iter_rows():
@@ -222,5 +220,5 @@ def _as_rates(frame: pl.DataFrame, grid: Grid, warnings: list[str]) -> pl.DataFr
                 else "a reset or new meter; the row is unrecorded"
             )
             warnings.append(f"{grid.sheet(sheet).place(row)}: the meter reading {event}: {outcome}.")
-        frame = frame.with_columns(rates.alias(rate)).drop(name)
+        frame = frame.with_columns(rates.round_sig_figs(14).alias(rate)).drop(name)
     return frame

@@ -12,6 +12,8 @@ from monitoring.files.mapping import DateOrder
 from monitoring.logs.cells import by_distinct
 
 DAY_MS = 86_400_000
+# Stands in where a clock column is blank or unreadable, so that the row is not taken for midnight.
+NO_CLOCK = " 99:99"
 _EPOCH = date(1970, 1, 1)
 _ISO_FORMATS = {16: "%Y-%m-%d{}%H:%M", 19: "%Y-%m-%d{}%H:%M:%S"}
 _EARLIEST, _LATEST = ((date(y, 1, 1) - _EPOCH).days * DAY_MS for y in (dates.FIRST_YEAR, dates.LAST_YEAR + 1))
@@ -103,5 +105,6 @@ def _joined(binding: Binding) -> pl.Expr:
     seconds = (clock.str.replace_all(TRUE_NUMBER, "").cast(pl.Float64, strict=False) * 86_400).round()
     of_day = pl.when(seconds.is_between(0, 86_399)).then(seconds * 1e9).cast(pl.Int64).cast(pl.Time)
     # Either column may hold both halves: the date comes from one and the clock from the other.
-    clock = pl.coalesce(clock.str.extract(f"({dates.CLOCK_START}.*)"), of_day.dt.to_string("%H:%M:%S"))
-    return day.str.replace(dates.CLOCK_START + ".*", "") + " " + clock.fill_null("99:99")
+    read = pl.coalesce(clock.str.extract(f"({dates.CLOCK_START}.*)"), of_day.dt.to_string("%H:%M:%S"))
+    day = day.str.replace(dates.CLOCK_START + ".*", "").fill_null("")
+    return day + pl.coalesce(" " + read, NO_CLOCK + " " + clock.fill_null(""))

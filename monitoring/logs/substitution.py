@@ -9,7 +9,7 @@ _PAIRS = (("flow_m3h", "methane_percent"), ("methane_percent", "flow_m3h"))
 
 
 def with_substitutes(rows: pl.DataFrame) -> pl.DataFrame:
-    """Fills flow or methane, never both, and only where every other reading was logged. Sets `substituted`."""
+    """Fills flow or methane, never both, and only where every other reading was logged."""
     filled = {name: _filled(rows, name, other) for name, other in _PAIRS}
     changed = [filled[name].is_not_null() & rows[name].is_null() for name in filled]
     return rows.with_columns(**filled, substituted=changed[0] | changed[1])

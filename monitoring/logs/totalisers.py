@@ -20,7 +20,9 @@ def hourly_rates(frame: pl.DataFrame, name: str) -> tuple[pl.Series, pl.DataFram
     fell = step < 0
     rolled = fell & (wrapped <= _PLAUSIBLE_ROLLOVER * busy) & (reading < before / 2)
     # Climbing back from a dip would count the same gas twice.
-    recovered = (fell & ~rolled).shift() & (reading >= reading.shift(2))
+    peak = pl.when(fell & ~rolled).then(before).forward_fill().shift()
+    sudden = fell.shift() | (step / hours > _PLAUSIBLE_ROLLOVER * busy)
+    recovered = sudden & (before < peak) & (reading >= peak) & ~rolled.shift()
     event = (
         pl.when(rolled)
         .then(pl.lit("rolled over"))

@@ -15,6 +15,11 @@ from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.grid import Sheet
 
+UNREADABLE = (
+    ": is damaged, is not an XLSX, XLS or ODS workbook, or its cells reach further than the "
+    f"{limits.WORKBOOK_CELLS:,} that Kraal reads. Delete unused rows and columns, or save it as CSV."
+)
+
 
 def read_workbook(data: bytes, file_name: str) -> Iterator[Sheet]:
     limits.check_size(file_name, len(data), limits.WORKBOOK_BYTES, "as a workbook")
@@ -30,10 +35,7 @@ def read_workbook(data: bytes, file_name: str) -> Iterator[Sheet]:
     except subprocess.TimeoutExpired:
         raise Refusal(f"{file_name}: takes too long to open. Save its tables as CSV.") from None
     if child.returncode:
-        raise Refusal(
-            f"{file_name}: is damaged, or its cells reach further than the {limits.WORKBOOK_CELLS:,} "
-            "that Kraal reads. Delete unused rows and columns, or save it as CSV."
-        )
+        raise Refusal(file_name + UNREADABLE)
     stream = io.BytesIO(child.stdout)
     while line := stream.readline():
         entry = json.loads(line)

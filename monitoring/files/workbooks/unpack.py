@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.grid import TRUE_NUMBER
-from monitoring.files.workbooks import ods, xls, xlsx
+from monitoring.files.workbooks import UNREADABLE, ods, xls, xlsx
 from monitoring.files.workbooks.marks import PERCENT, Marks
 
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -37,7 +37,7 @@ def main() -> None:
     except MemoryError:
         raise
     except Exception:
-        problem = ": is damaged, or is not an XLSX, XLS or ODS workbook. Open it and save it again."
+        problem = UNREADABLE
     sys.stdout.buffer.write(json.dumps({"refusal": problem}).encode() + b"\n")
 
 
