@@ -17,6 +17,9 @@ from calculations.refusal import Refusal
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", type=Path, help="a TOML or JSON case file")
     parser.add_argument("--json", action="store_true", help="print the values and warnings as JSON")
+    parser.add_argument(
+        "--xlsx", type=Path, metavar="OUT", help="write the working as a workbook of formulas"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -26,11 +29,30 @@ def run(options: argparse.Namespace) -> int:
         raise Refusal(*(f"{options.case}: {problem}" for problem in refusal.problems)) from refusal
     for warning in calculation.warnings:
         print(f"Warning: {options.case}: {warning}", file=sys.stderr)
+    if options.xlsx:
+        _write_workbook(calculation, options.case, options.xlsx)
     if options.json:
         print(json.dumps({"values": calculation.values, "warnings": calculation.warnings}, indent=1))
     else:
-        print("\n".join(_working(calculation)))
+        # A terminal that lacks ₂ or ³ should still get the figures.
+        encoding = sys.stdout.encoding or "utf-8"
+        print("\n".join(_working(calculation)).encode(encoding, "replace").decode(encoding))
     return 0
+
+
+def _write_workbook(calculation: Calculation, case: Path, output: Path) -> None:
+    # Imported here, so that the plain command starts sooner.
+    from calculations.workbook.book import Workbook
+
+    about = [("Case file", case.name), ("Methodology", calculation.methodology.name)]
+    book = Workbook("Emission reductions", [*about, *(("Warning", each) for each in calculation.warnings)])
+    book.add_calculation(case.stem, calculation.trace)
+    try:
+        if output.exists() and output.samefile(case):
+            raise Refusal(f"{output}: is the case file itself; give the workbook another name")
+        output.write_bytes(book.content())
+    except OSError as error:
+        raise Refusal(f"{output}: cannot be written: {error.strerror}") from error
 
 
 def _working(calculation: Calculation) -> Iterator[str]:

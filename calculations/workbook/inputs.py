@@ -1,0 +1,118 @@
+"""The sheets of inputs: constants for the whole book, then each calculation's design values and records."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from calculations.expressions.nodes import Input, Named
+from calculations.expressions.trace import Line, Trace, used_by
+from calculations.workbook.sheets import Cell, Layout, Link, Sheet
+
+# These belong to their month, even where two months happen to agree.
+_MEASURED_KINDS = frozenset({"record", "log", "sample"})
+_DAY_KEYS = frozenset({"days", "operating_days"})
+
+
+class Constants:
+    """One cell for each constant and warming potential, however many calculations use it."""
+
+    def __init__(self, layout: Layout) -> None:
+        note = "Every calculation in this workbook refers to these cells."
+        self._sheet = layout.sheet("Constants", "Constants", note, [52, 16, 14, 16, 52])
+        self._sheet.headings("Quantity", "Symbol", "Value", "Unit", "Source", figures=range(2, 3))
+        self._first: dict[tuple[object, ...], Input] = {}
+
+    def place(self, line: Input) -> None:
+        first = self._first.setdefault((line.term, line.value, line.source), line)
+        if first is line:
+            self._sheet.add(line.term.description, line.term.plain, line, line.term.unit, line.source.text)
+        self._sheet.places[line] = self._sheet.places[first]
+
+    @property
+    def methane_potentials(self) -> list[Input]:
+        return [line for line in self._first.values() if line.key == "gwp_ch4"]
+
+
+def add_inputs(layout: Layout, constants: Constants, name: str, title: str, trace: Trace) -> None:
+    months = trace.months
+    corrected = [line for line in trace.equations if _is_corrected_reading(line)]
+    parts = {part for line in corrected for part in used_by(line)}
+    raw = {used_by(line)[0] for line in corrected}
+    given = []
+    for line in trace.inputs:
+        if (not line.key or line.key.startswith("gwp_")) and line not in parts:
+            constants.place(line)
+        elif line in raw or line not in parts:
+            given.append(line)
+
+    factors = max((len(used_by(line)) - 1 for line in corrected), default=0)
+    note = "Blue figures are inputs: change one, and every result that depends on it follows."
+    widths = [30, 40, 15, 13, *[10] * factors, *[13] * bool(factors), 14, 46]
+    sheet = layout.sheet(name, f"{title}: inputs", note, widths, "inputs")
+    figures = ["As given", *["× Factor"] * factors, "Corrected"] if factors else ["Value"]
+    sheet.headings(
+        "Belongs to", "Quantity", "Symbol", *figures, "Unit", "Source", figures=range(3, 3 + len(figures))
+    )
+
+    repeated = list(_repeated(given, months))
+    if repeated:
+        sheet.across("The same from month to month", "section")
+    for group in sorted(repeated, key=lambda group: _order(group[0].scope[1:], group[0])):
+        _add_row(sheet, group[0], _belonging(group, months), factors)
+        layout.places.update(dict.fromkeys(group, layout.places[group[0]]))
+
+    by_month: dict[str, list[Line]] = {month: [] for month in ["", *months]}
+    for each in [*(line for line in given if line not in raw and line not in layout.places), *corrected]:
+        by_month[each.scope[0] if months and each.scope else ""].append(each)
+    for month, lines in by_month.items():
+        if month and lines:
+            sheet.across(month, "section")
+        for each in sorted(lines, key=lambda line: _order(line.scope[bool(month) :], line)):
+            _add_row(sheet, each, ", ".join(each.scope[bool(month) :]) or "Site", factors)
+
+
+def _is_corrected_reading(line: Named) -> bool:
+    parts = used_by(line)
+    return bool(parts) and parts[0].term.symbol == line.term.qualified("raw").symbol
+
+
+def _order(scope: Sequence[str], line: Line) -> tuple[object, ...]:
+    """The site's own values, then each herd, stream or fuel with what lies inside it."""
+    first = line if isinstance(line, Input) else used_by(line)[0]
+    part = getattr(first, "key", "").split(".")[0]
+    return bool(scope), part if scope else "", [(len(label), label) for label in scope]
+
+
+def _repeated(lines: Sequence[Input], months: Sequence[str]) -> Iterator[list[Input]]:
+    """Groups of inputs that are one design value or default, repeated in several months."""
+    seen: Counter[object] = Counter()
+    slots: dict[object, dict[object, list[Input]]] = defaultdict(lambda: defaultdict(list))
+    for line in lines:
+        if months and line.scope and line.source.kind not in _MEASURED_KINDS and line.key not in _DAY_KEYS:
+            # Two herds of one name must keep their own cells.
+            seen[line.key, line.scope] += 1
+            slot = (line.key, line.scope[1:], seen[line.key, line.scope])
+            slots[slot][line.value, line.source].append(line)
+    for groups in slots.values():
+        for group in groups.values():
+            # A plain number in a case file is taken for a design value only if it never changes.
+            if len(group) > 1 and (group[0].source.kind != "case" or len(groups) == 1):
+                yield group
+
+
+def _belonging(group: Sequence[Input], months: Sequence[str]) -> str:
+    owner = ", ".join(group[0].scope[1:]) or "Site"
+    used_in = sorted((line.scope[0] for line in group), key=months.index)
+    if len(used_in) == len(months):
+        return owner
+    is_unbroken = months.index(used_in[-1]) - months.index(used_in[0]) == len(used_in) - 1
+    return f"{owner} ({f'{used_in[0]} to {used_in[-1]}' if is_unbroken else ', '.join(used_in)})"
+
+
+def _add_row(sheet: Sheet, line: Line, owner: str, factor_columns: int) -> None:
+    reading, *factors = used_by(line) if isinstance(line, Named) else [line]
+    figures: list[Line | Link | None] = [Link(reading) if reading in sheet.places else reading]
+    if factor_columns:
+        figures += [*factors, *[None] * (factor_columns - len(factors)), line if factors else None]
+    sources = [part.source.text for part in (reading, *factors) if isinstance(part, Input)]
+    source = Cell("\n× ".join(sources), "source")
+    sheet.add(owner, line.term.description, line.term.plain, *figures, line.term.unit, source)
