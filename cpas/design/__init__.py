@@ -1,0 +1,1 @@
+"""CPAs and their dated designs: sites, farms, herds, manure routes, burners and energy."""

@@ -1,0 +1,48 @@
+"""Stretches of days. Both ends are always included."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+ONE_DAY = timedelta(days=1)
+
+
+class Span(NamedTuple):
+    start: date
+    end: date
+
+    @property
+    def days(self) -> int:
+        return max(0, (self.end - self.start).days + 1)
+
+    def overlap(self, other: tuple[date, date]) -> "Span":
+        """It has no days if the two do not meet."""
+        return Span(max(self.start, other[0]), min(self.end, other[1]))
+
+    def cut_at(self, starts: Iterable[date]) -> Iterator["Span"]:
+        if self.days:
+            inside = sorted({day for day in starts if self.start < day <= self.end})
+            for start, following in pairwise([self.start, *inside, self.end + ONE_DAY]):
+                yield Span(start, following - ONE_DAY)
+
+    def years(self) -> Iterator["Span"]:
+        return self.cut_at(date(year, 1, 1) for year in range(self.start.year, self.end.year + 1))
+
+    def months(self) -> Iterator["Span"]:
+        years = range(self.start.year, self.end.year + 1)
+        return self.cut_at(date(year, month, 1) for year in years for month in range(1, 13))
+
+
+def whole_month(day: date) -> Span:
+    first = day.replace(day=1)
+    return Span(first, (first + timedelta(days=32)).replace(day=1) - ONE_DAY)
+
+
+def whole_year(year: int) -> Span:
+    return Span(date(year, 1, 1), date(year, 12, 31))
+
+
+def years_after(day: date, years: int) -> date:
+    """29 February moves to 1 March in a year that has none."""
+    return day.replace(year=day.year + years, day=1) + timedelta(days=day.day - 1)

@@ -1,0 +1,144 @@
+"""A site's design on any day, rebuilt from its log of changes. No Django, so a package can do it too."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from cpas.design.calendar import Span
+
+# These describe the item for all time, whenever they were typed.
+UNDATED = frozenset({"name", "starts_on", "ends_on"})
+
+USES = {
+    "open": "flare",
+    "enclosed": "flare",
+    "low-height": "flare",
+    "engine": "energy",
+    "boiler": "energy",
+    "sold": "sold",
+}
+
+# Each kind's parent, and the name under which the parent lists it.
+_PARENTS = {
+    "farm": ("site", "farms"),
+    "herd": ("farm", "herds"),
+    "route": ("herd", "routes"),
+    "storage": ("herd", "stores"),
+    "burner": ("site", "burners"),
+    "equipment": ("site", "equipment"),
+    "fuel": ("site", "fuels"),
+    "transport": ("site", "transport"),
+}
+
+
+class Change(BaseModel):
+    version: int = 1
+    holds_from: date | None = None
+    action: Literal["add", "change", "remove"]
+    kind: str
+    item_id: int
+    after: dict[str, Any] = {}
+
+    def holds_on(self, day: date) -> bool:
+        # A site is there from the start; `starts_on` says when it begins to earn.
+        return (
+            self.holds_from is None or self.holds_from <= day or (self.kind, self.action) == ("site", "add")
+        )
+
+    def bears_on(self, day: date) -> bool:
+        return self.holds_on(day) or (self.action == "change" and not UNDATED.isdisjoint(self.after))
+
+
+class Item:
+    """A site, farm, herd or other row as it stood on one day: the model's fields, and lists of its children."""
+
+    def __init__(self, item_kind: str, item_id: int, values: dict[str, Any]) -> None:
+        self.__dict__.update(values)
+        self.__dict__.update({children: [] for parent, children in _PARENTS.values() if parent == item_kind})
+        self.item_kind = item_kind
+        self.id = item_id
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"A design's item has no {name}")
+
+    @property
+    def ref(self) -> str:
+        return f"{self.item_kind}:{self.id}"
+
+
+def herds_of(site: Item) -> list[Item]:
+    return [herd for farm in site.farms for herd in farm.herds]
+
+
+def routes_of(herd: Item, side: str) -> list[Item]:
+    return [route for route in herd.routes if route.side == side]
+
+
+def burners_for(site: Item, use: str) -> list[Item]:
+    return [burner for burner in site.burners if USES[burner.kind] == use]
+
+
+def herd_label(site: Item, herd: Item) -> str:
+    return f"{herd.name} at {herd.farm.name}" if len(site.farms) > 1 else str(herd.name)
+
+
+def rated_kw(site: Item) -> float:
+    return float(max(site.rated_kw, sum(item.rated_kw for item in site.equipment)))
+
+
+class History:
+    """Changes are in the order made. Each holds from its date onward, over whatever was made before it."""
+
+    def __init__(self, changes: Sequence[Change]) -> None:
+        self.changes = changes
+        self.dates = sorted({change.holds_from for change in changes if change.holds_from})
+        self._designs: dict[int, Item] = {}
+
+    def as_included(self) -> "History":
+        """The design of the first version that has this site, against which results are compared."""
+        first = min(change.version for change in self.changes)
+        return History([change for change in self.changes if change.version == first]) if first == 1 else self
+
+    def on(self, day: date) -> Item:
+        stage = bisect_right(self.dates, day)
+        if stage not in self._designs:
+            self._designs[stage] = self._build(day)
+        return self._designs[stage]
+
+    def stretches(self, span: Span, *also_cut_at: date) -> Iterator[tuple[Span, Item]]:
+        return ((part, self.on(part.start)) for part in span.cut_at([*self.dates, *also_cut_at]))
+
+    def _build(self, day: date) -> Item:
+        rows: dict[tuple[str, int], dict[str, Any]] = {}
+        for change in self.changes:
+            key = change.kind, change.item_id
+            holds = change.holds_on(day)
+            if change.action == "add" and holds:
+                rows[key] = dict(change.after)
+            elif change.action == "remove" and holds:
+                rows.pop(key, None)
+            elif change.action == "change" and key in rows:
+                _apply(
+                    rows[key],
+                    {name: value for name, value in change.after.items() if holds or name in UNDATED},
+                )
+        return _linked({key: Item(*key, values) for key, values in rows.items()})
+
+
+def _apply(row: dict[str, Any], values: dict[str, Any]) -> None:
+    """Overrides change one key at a time, so that each keeps its own date. None withdraws one."""
+    overrides = {**row["overrides"], **values.get("overrides", {})}
+    row.update(values, overrides={key: value for key, value in overrides.items() if value is not None})
+
+
+def _linked(items: dict[tuple[str, int], Item]) -> Item:
+    for item in items.values():
+        if item.item_kind in _PARENTS:
+            parent_kind, children = _PARENTS[item.item_kind]
+            if parent := items.get((parent_kind, getattr(item, f"{parent_kind}_id"))):
+                getattr(parent, children).append(item)
+                setattr(item, parent_kind, parent)
+    return next(item for item in items.values() if item.item_kind == "site")

@@ -1,0 +1,99 @@
+"""A component project activity."""
+
+from datetime import date, timedelta
+
+from django.db import models
+from django.db.models.functions import Lower
+
+from calculations.methodologies.declarations import Methodology
+from calculations.methodologies.registry import DEFAULT_METHODOLOGY, METHODOLOGIES, methodology_named
+from cpas.design.calendar import years_after
+from cpas.design.framework import Framework
+from poa.programme.models import Programme
+
+FIXED_YEARS = 10
+RENEWABLE_YEARS = 7
+
+
+def methodology_choices() -> dict[str, str]:
+    return {name: name for name in METHODOLOGIES}
+
+
+class CPA(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        IN_REVIEW = "in_review", "In review"
+        INCLUDED = "included"
+        CLOSED = "closed"
+
+    class Crediting(models.TextChoices):
+        FIXED = "fixed", "Fixed at 10 years"
+        RENEWABLE = "renewable", "7 years, renewable twice"
+
+    programme = models.ForeignKey(Programme, models.PROTECT, related_name="cpas")
+    reference = models.CharField(
+        "CPA id", max_length=30, help_text="Unique in the programme, such as CPA-001."
+    )
+    title = models.CharField(max_length=200)
+    implementer = models.CharField(max_length=200, help_text="The company that builds and runs the project.")
+    methodology = models.CharField(max_length=40, choices=methodology_choices, default=DEFAULT_METHODOLOGY)
+    crediting_start = models.DateField(
+        "Crediting starts on", help_text="Nothing before this day earns credit."
+    )
+    crediting = models.CharField(
+        "Crediting period", max_length=10, choices=Crediting, default=Crediting.FIXED
+    )
+    renewals = models.PositiveSmallIntegerField(default=0)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    included_on = models.DateField(null=True, blank=True)
+    closed_on = models.DateField(null=True, blank=True)
+    # 1 until inclusion; each later change of design makes the next.
+    design_version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        verbose_name = "CPA"
+        ordering = ["reference"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("reference"), name="one_cpa_per_id", violation_error_message="Another CPA has this id."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.reference} {self.title}"
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.pk}"
+
+    @property
+    def rules(self) -> Methodology:
+        return methodology_named(self.methodology)
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.status in (self.Status.INCLUDED, self.Status.CLOSED)
+
+    @property
+    def crediting_years(self) -> int:
+        return (
+            FIXED_YEARS if self.crediting == self.Crediting.FIXED else RENEWABLE_YEARS * (1 + self.renewals)
+        )
+
+    @property
+    def crediting_end(self) -> date:
+        return years_after(self.crediting_start, self.crediting_years) - timedelta(days=1)
+
+    @property
+    def retained_until(self) -> date:
+        return years_after(self.crediting_end, self.rules.retention_years)
+
+    @property
+    def framework(self) -> Framework:
+        renewed = years_after(self.crediting_start, RENEWABLE_YEARS) if self.renewals else None
+        return Framework(
+            methodology=self.methodology,
+            gwp_rule=self.programme.gwp_rule,
+            crediting_start=self.crediting_start,
+            renewed_from=renewed,
+        )

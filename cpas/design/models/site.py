@@ -1,0 +1,128 @@
+"""A digestion site: one farm's digester, or a central plant fed by several."""
+
+from datetime import date
+
+from django.db import models
+
+from calculations.defaults.fuels import FUELS
+from cpas.design.models.changes import DesignItem
+from cpas.design.models.cpa import CPA
+from cpas.design.models.fields import amount, optional_amount
+
+
+def fuel_choices() -> dict[str, str]:
+    return {key: fuel.label for key, fuel in FUELS.items()}
+
+
+class Site(DesignItem):
+    class GasBasis(models.TextChoices):
+        REFERENCE = "20", "Already corrected to 20 °C and 101.325 kPa"
+        NORMAL = "0", "Normal cubic metres, at 0 °C and 101.325 kPa"
+        STANDARD = "15", "Standard cubic metres, at 15 °C and 101.325 kPa"
+        ACTUAL = "actual", "Actual volume; temperature and pressure are recorded"
+
+    class MethaneMethod(models.TextChoices):
+        CONTINUOUS = "continuous", "A continuous analyser"
+        SAMPLED = "sampled", "Periodic readings, at 90/10 precision"
+        DEFAULT = "default", "Not measured: the default of 60%"
+
+    class Supply(models.TextChoices):
+        METERED = "metered", "From the grid, metered"
+        UNMETERED = "unmetered", "From the grid, not metered"
+        OWN = "own", "None bought: made from the site's biogas, or none used"
+
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="sites")
+    name = models.CharField(max_length=120)
+    latitude = amount("Latitude", lowest=-90, highest=90)
+    longitude = amount("Longitude", lowest=-180, highest=180)
+    temperature_c = amount("Annual mean temperature (°C)", lowest=-20, highest=40)
+    temperature_source = models.CharField(
+        "Source of the temperature",
+        max_length=200,
+        help_text="The nearest weather station, or readings on site.",
+    )
+    starts_on = models.DateField(
+        "Digester starts on", null=True, blank=True, help_text="Leave empty if it runs when crediting starts."
+    )
+    ends_on = models.DateField("Digester shut down for good on", null=True, blank=True)
+
+    produced_metered = models.BooleanField("Gas has its own meter at the digester's outlet", default=True)
+    energy_metered_apart = models.BooleanField(
+        "Gas for energy is metered apart from the flare",
+        default=True,
+        help_text="If it is not, all the gas is credited at the flare's efficiency.",
+    )
+    gas_basis = models.CharField(
+        "Monthly gas volumes are", max_length=10, choices=GasBasis, default=GasBasis.REFERENCE
+    )
+    atmospheric_kpa = optional_amount(
+        "Air pressure at the site (kPa)",
+        "Give it only if gas pressure is recorded as gauge pressure. Botswana is near 90 kPa.",
+        lowest=50,
+        highest=110,
+    )
+    methane_method = models.CharField(
+        "Methane content comes from", max_length=10, choices=MethaneMethod, default=MethaneMethod.CONTINUOUS
+    )
+    methane_accuracy_percent = optional_amount(
+        "Accuracy of the methane content (percentage points)", "As the monitoring plan states it.", highest=20
+    )
+    flow_accuracy_percent = optional_amount(
+        "Accuracy of the gas meters (%)", "As the monitoring plan states it.", highest=20
+    )
+    pipeline_m = optional_amount("Length of the gas pipeline (m)")
+    fills_gaps = models.BooleanField(
+        "The monitoring plan allows short gaps in a meter log to be filled", default=False
+    )
+    expected_gas_m3 = optional_amount(
+        "Expected biogas (m³ a year)",
+        "For the estimate only. Leave empty to have it worked out from the manure.",
+    )
+    # Keys of the methodology's `leak_fractions` and `digestate_fractions`. No leakage key means its own rule.
+    leakage = models.CharField("Leakage from the digester", max_length=80, blank=True)
+    digestate = models.CharField("Digestate is", max_length=80, blank=True)
+
+    supply = models.CharField("Electricity", max_length=10, choices=Supply, default=Supply.METERED)
+    rated_kw = amount(
+        "Rated power of the project's equipment (kW)",
+        "Pumps, mixers and blowers together. It stands in for electricity that has no reading.",
+    )
+    expected_mwh = optional_amount(
+        "Expected electricity use (MWh a year)", "For the estimate only. Leave empty to take the rated power."
+    )
+
+    expected_export_mwh = optional_amount(
+        "Expected exports to the grid (MWh a year)", "Leave empty if no exported power is claimed."
+    )
+    export_accuracy_percent = optional_amount("Accuracy of the export meter (%)", highest=20)
+    baseline_mwh_1 = optional_amount("Electricity for manure handling, last year before the project (MWh)")
+    baseline_mwh_2 = optional_amount("Electricity for manure handling, two years before (MWh)")
+    baseline_mwh_3 = optional_amount("Electricity for manure handling, three years before (MWh)")
+    baseline_power_on_site = models.BooleanField(
+        "That electricity came from a generator on site", default=False
+    )
+    baseline_heat_mj_1 = optional_amount("Heat for manure handling, last year before the project (MJ)")
+    baseline_heat_mj_2 = optional_amount("Heat for manure handling, two years before (MJ)")
+    baseline_heat_mj_3 = optional_amount("Heat for manure handling, three years before (MJ)")
+    baseline_heat_fuel = models.CharField(
+        "That heat came from", max_length=20, choices=fuel_choices, blank=True
+    )
+    land_measured = models.BooleanField(
+        "Residue put on land is weighed and analysed, batch by batch", default=False
+    )
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def design_site(self) -> "Site":
+        return self
+
+    @property
+    def credited_span(self) -> tuple[date, date]:
+        """The first and last day on which this site can earn."""
+        ends = (self.cpa.crediting_end, self.cpa.closed_on, self.ends_on)
+        return max(self.cpa.crediting_start, self.starts_on or date.min), min(end for end in ends if end)

@@ -1,0 +1,252 @@
+"""The values that each part of a design takes from a default, unless staff override them. No Django.
+
+Pages list exactly what these functions give, and cases are built from the same.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from calculations.case.quantities import sourced
+from calculations.defaults import animals, fuels, systems
+from calculations.defaults.systems import SYSTEMS
+from calculations.defaults.tables import Default
+from calculations.formatting import number
+from calculations.methodologies.declarations import Methodology
+from calculations.refusal import Refusal
+from calculations.tools import energy
+from cpas.design.history import Item
+
+MEASURED = ("dry", "wet", "volume")
+SMALL_GENERATOR = Default(0.8, "tCO₂/MWh", "A diesel generator above 200 kW, as the methodology sets")
+SMALL_SCALE_MWH = 15_000
+
+Values = dict[str, "Value"]
+
+
+@dataclass(frozen=True)
+class Value:
+    item: Item
+    # Its key among the item's overrides.
+    key: str
+    label: str
+    unit: str
+    default: Default | None
+    highest: float = 1e9
+    lowest: float = 0
+
+    @property
+    def override(self) -> dict[str, Any] | None:
+        return self.item.overrides.get(self.key)
+
+    @property
+    def applied(self) -> float | None:
+        if self.override:
+            return self.override["value"]
+        return self.default.value if self.default else None
+
+    def quantity(self) -> dict[str, Any]:
+        if chosen := self.override:
+            against = (
+                f" The default is {number(self.default.value)}: {self.default.source}."
+                if self.default
+                else ""
+            )
+            text = f"{chosen['source']}. Reason: {chosen['reason'].rstrip('.')}.{against}"
+            return sourced(chosen["value"], "override", text, self.item.ref)
+        if self.default is None:
+            raise Refusal(f"{self.label} has no default. Enter a value with its source.")
+        return from_default(self.default)
+
+
+def from_default(default: Default) -> dict[str, Any]:
+    ref = f"{'unconfirmed' if default.unconfirmed else 'default'}:{default.key}" if default.key else ""
+    return sourced(default.value, "default", default.source, ref)
+
+
+def _fraction(item: Item, key: str, label: str, default: Default | None) -> Value:
+    return Value(item, key, label, "fraction", default, highest=1)
+
+
+def _weight(item: Item, key: str, label: str, default: Default | None) -> Value:
+    return Value(item, key, label, "kg", default, highest=3000, lowest=0.01)
+
+
+def herd_values(herd: Item, rules: Methodology) -> Values:
+    b0 = animals.livestock(herd.animal, herd.region, "b0")
+    values = [Value(herd, "b0", "Maximum methane potential, B₀", "m³ CH₄/kg VS", b0, highest=1)]
+    if herd.solids in ("default", "weight"):
+        solids, weight = _published_solids(herd)
+        values.append(Value(herd, "vs_kg_per_day", "Volatile solids, VS", "kg/head/day", solids, highest=50))
+        if herd.solids == "weight":
+            values.append(_weight(herd, "vs_default_weight_kg", "Weight to which VS belongs", weight))
+    if herd.solids == "diet":
+        values += _feed_values(herd)
+    if rules.uses("herds.nex_kg_per_year"):
+        values.append(_nitrogen_value(herd))
+    return {value.key: value for value in values}
+
+
+def _published_solids(herd: Item) -> tuple[Default | None, Default | None]:
+    """The lower of the IPCC's and the US EPA's value; per kg of animal, where it is then scaled by weight."""
+    solids, weight = (animals.livestock(herd.animal, herd.region, name) for name in ("vs", "weight"))
+    if herd.epa_vs_kg_per_day is None:
+        return solids, weight
+    source = "US EPA 2001, chapter 8.2, which is lower than the IPCC's value"
+    epa = Default(herd.epa_vs_kg_per_day, "kg VS/head/day", source)
+    epa_weight = Default(herd.epa_weight_kg, "kg", source) if herd.epa_weight_kg else None
+    if solids and herd.solids == "weight" and weight and epa_weight:
+        epa_is_lower = epa.value / epa_weight.value < solids.value / weight.value
+    else:
+        epa_is_lower = solids is None or epa.value < solids.value
+    return (epa, epa_weight) if epa_is_lower else (solids, weight)
+
+
+def _feed_values(herd: Item) -> list[Value]:
+    typical = "Typical value given with the methodology's equation"
+    is_ruminant = herd.animal in ("dairy_cows", "other_cattle", "buffalo", "sheep", "goats")
+    urinary = Default(0.04 if is_ruminant else 0.02, "fraction", typical, note="0.02 on 85% grain or more.")
+    density = Default(18.45, "MJ/kg", typical)
+    return [
+        _fraction(herd, "urinary_fraction", "Urinary energy, UE", urinary),
+        _fraction(herd, "ash_fraction", "Ash in the feed, ASH", None),
+        Value(herd, "energy_density_mj_per_kg", "Energy density of the feed, ED", "MJ/kg", density, 50, 1),
+    ]
+
+
+def _nitrogen_value(herd: Item) -> Value:
+    if herd.nitrogen == "diet":
+        return _fraction(herd, "retention", "Nitrogen retained", animals.nitrogen_retention(herd.animal))
+    if herd.nitrogen == "published":
+        return Value(herd, "nex_kg_per_year", "Nitrogen excreted, NEX", "kg N/head/year", None, highest=500)
+    rate = animals.nitrogen_rate(herd.animal, herd.region)
+    return Value(
+        herd, "nex_per_tonne", "Nitrogen excreted by 1,000 kg of animal", "kg N/year", rate, highest=2000
+    )
+
+
+def stage_values(route: Item, position: int, temperature_c: float, rules: Methodology) -> Values:
+    """By the stage's keys in a case. An override is tied to the system, and lapses if the system changes."""
+    system, side = route.systems[position], route.side
+    with_nitrogen = rules.uses(f"herds.{side}.stages.rn")
+    found: dict[str, tuple[str, Default | None]] = {}
+    if SYSTEMS[system].kind == "open" and rules.uses(f"herds.{side}.stages.mcf"):
+        found["mcf"] = "Methane conversion factor, MCF", systems.mcf(system, temperature_c, side)
+    if with_nitrogen or position < len(route.systems) - 1:
+        found["rvs"] = "Volatile solids removed", systems.removal(system, "vs", side)
+    if with_nitrogen:
+        found |= {
+            "rn": ("Nitrogen removed", systems.removal(system, "tn", side)),
+            "n2o_direct": ("Direct N₂O factor", systems.direct_n2o(system, side)),
+            "n2o_indirect": ("Indirect N₂O factor", systems.soil("EF4")),
+            "volatilised": ("Nitrogen volatilised", systems.volatilisation(system, route.herd.animal, side)),
+        }
+    return {
+        name: _fraction(
+            route, f"{name}.{position + 1}.{system}", f"{SYSTEMS[system].label}: {label}", default
+        )
+        for name, (label, default) in found.items()
+    }
+
+
+def storage_values(store: Item, temperature_c: float) -> Values:
+    default = systems.mcf(store.system, temperature_c, "project")
+    return {
+        "mcf": _fraction(store, f"mcf.{store.system}", "Methane conversion factor of the store, MCF", default)
+    }
+
+
+def fuel_values(item: Item, fuel: str) -> Values:
+    """`item` is the design's fuel, or the site where a fuel is recorded that the design does not have."""
+    found = {
+        "ncv_gj_per_tonne": ("Net calorific value", "GJ/t", fuels.calorific_value(fuel)),
+        "tco2_per_tj": ("CO₂ factor", "tCO₂/TJ", fuels.co2_factor(fuel)),
+    }
+    if fuels.FUELS[fuel].unit == "litres":
+        found["density_kg_per_m3"] = "Density", "kg/m³", fuels.density(fuel)
+    return {name: Value(item, f"{name}.{fuel}", *parts, highest=2000) for name, parts in found.items()}
+
+
+def grid_factor(renewed: bool) -> Default:
+    weight = energy.LATER_PERIOD_WEIGHT if renewed else energy.FIRST_PERIOD_WEIGHT
+    operating, build = energy.SAPP_OPERATING_MARGIN, energy.SAPP_BUILD_MARGIN
+    source = (
+        f"Southern African Power Pool, combined margin: {weight} × operating margin {operating} "
+        f"+ {1 - weight} × build margin {build}, cut to four places"
+    )
+    return Default(energy.combined_margin(operating, build, weight), "tCO₂/MWh", source)
+
+
+def site_values(site: Item, rules: Methodology, renewed: bool = False) -> Values:
+    losses = Default(energy.GRID_LOSSES, "fraction", "Default of the CDM tool for electricity consumption")
+    assumed = "Kraal's assumption, for the estimate only"
+    values = [
+        Value(
+            site, "tco2_per_mwh", "Emission factor of the grid", "tCO₂/MWh", grid_factor(renewed), highest=3
+        ),
+        _fraction(site, "losses", "Grid losses", losses),
+        Value(
+            site,
+            "methane_fraction",
+            "Expected methane content",
+            "fraction",
+            Default(0.6, "fraction", "The methodologies' default of 60%"),
+            highest=1,
+            lowest=0.01,
+        ),
+    ]
+    if site.expected_gas_m3 is None:
+        label = "Expected share of the methane potential that the digester yields"
+        values.append(_fraction(site, "conversion", label, Default(0.7, "fraction", assumed)))
+    if rules.uses("biogas.lf_ad"):
+        default = Default(
+            0.15, "fraction", "Set by the methodology", note="A lower value needs measurements."
+        )
+        values.append(_fraction(site, "lf_ad", "Leakage from the digester", default))
+    if rules.uses("land"):
+        values += _land_values(site)
+    if rules.uses("baseline_energy"):
+        values += _baseline_energy_values(site, renewed)
+    return {value.key: value for value in values}
+
+
+def _land_values(site: Item) -> list[Value]:
+    return [
+        _fraction(site, "ef1", "Direct N₂O from soil, EF₁", systems.soil("EF1")),
+        _fraction(site, "ef4", "N₂O from volatilised nitrogen, EF₄", systems.soil("EF4")),
+        _fraction(site, "ef5", "N₂O from leached nitrogen, EF₅", systems.soil("EF5")),
+        _fraction(site, "f_leach", "Nitrogen leached from land", systems.soil("Frac_LEACH")),
+        _fraction(site, "f_gasm", "Nitrogen volatilised from land", systems.soil("Frac_GASM")),
+    ]
+
+
+def three_years(site: Item, field: str) -> list[float]:
+    return [value for year in (1, 2, 3) if (value := getattr(site, f"{field}_{year}")) is not None]
+
+
+def _baseline_energy_values(site: Item, renewed: bool) -> list[Value]:
+    values = []
+    if history := three_years(site, "baseline_mwh"):
+        is_small = site.baseline_power_on_site or sum(history) / len(history) < SMALL_SCALE_MWH
+        default = SMALL_GENERATOR if is_small else grid_factor(renewed)
+        label = "Emission factor of baseline electricity"
+        values.append(Value(site, "electricity_tco2_per_mwh", label, "tCO₂/MWh", default, highest=3))
+    if three_years(site, "baseline_heat_mj"):
+        heat = fuels.baseline_heat_factor(site.baseline_heat_fuel) if site.baseline_heat_fuel else None
+        values.append(
+            Value(site, "heat_tco2_per_mj", "Emission factor of baseline heat", "tCO₂/MJ", heat, 0.001)
+        )
+    return values
+
+
+def all_values(site: Item, rules: Methodology, renewed: bool = False) -> list[Value]:
+    values = list(site_values(site, rules, renewed).values())
+    for fuel in site.fuels:
+        values += fuel_values(fuel, fuel.fuel).values()
+    for herd in (herd for farm in site.farms for herd in farm.herds):
+        values += herd_values(herd, rules).values()
+        for route in herd.routes:
+            for position in range(len(route.systems)):
+                values += stage_values(route, position, site.temperature_c, rules).values()
+        for store in herd.stores if rules.uses("herds.storage") else ():
+            values += storage_values(store, site.temperature_c).values()
+    return values

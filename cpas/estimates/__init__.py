@@ -1,0 +1,1 @@
+"""Ex-ante estimates: a case built from the design alone. No Django."""

@@ -1,0 +1,47 @@
+"""What a site's design should earn in a stretch of one calendar year."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from calculations.engine import Calculation, calculate
+from calculations.formatting import span as span_text
+from cpas.design.calendar import Span
+from cpas.design.framework import Framework
+from cpas.design.history import History, Item, herds_of
+from cpas.estimates.herds import Part
+from cpas.estimates.plan import Plan, case_header
+
+
+class Estimate(NamedTuple):
+    case: Part
+    calculation: Calculation
+    stretches: list[Span]
+
+    @property
+    def reductions(self) -> float:
+        return self.calculation.values["ER"]
+
+    def within(self, span: Span) -> float:
+        shares = (self.calculation.outcome.months[span_text(*stretch)]["ER"] for stretch in self.stretches)
+        return sum(
+            share * part.overlap(span).days / part.days
+            for part, share in zip(self.stretches, shares, strict=True)
+        )
+
+
+def designed_stretches(history: History, framework: Framework, span: Span) -> Iterator[tuple[Span, Item]]:
+    """Each stretch with one design. Before the first herd joins, or after the last leaves, there is no project."""
+    renewal = [framework.renewed_from] if framework.renewed_from else []
+    return ((part, site) for part, site in history.stretches(span, *renewal) if herds_of(site))
+
+
+def estimate(history: History, framework: Framework, span: Span) -> Estimate | None:
+    """None where the site has no herd on these days. Raises `Refusal` if the design is not complete."""
+    stretches = list(designed_stretches(history, framework, span))
+    if not stretches:
+        return None
+    months = [
+        Plan(site, framework, part.start).month(span_text(*part), part.days) for part, site in stretches
+    ]
+    case = case_header(framework, span.start.year) | {"ex_ante": True, "months": months}
+    return Estimate(case, calculate(case), [part for part, _ in stretches])

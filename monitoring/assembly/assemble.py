@@ -1,0 +1,121 @@
+"""From a dossier to its case and result."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from calculations.engine import Calculation, calculate
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design.calendar import Span, whole_year
+from cpas.design.history import History
+from cpas.estimates.estimate import Estimate, designed_stretches, estimate
+from cpas.estimates.herds import Part
+from cpas.estimates.plan import Plan, case_header
+from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.months import Piece, worst
+
+
+class NothingDesigned(Refusal):
+    """The site has no herd on these days."""
+
+
+@dataclass
+class Assembly:
+    dossier: Dossier
+    history: History
+    pieces: list[Piece]
+    case: Part
+    calculation: Calculation
+
+    @property
+    def reductions(self) -> float:
+        return self.calculation.values["ER"]
+
+    def estimate(self) -> Estimate | None:
+        """For the same days, from the design as it was included."""
+        try:
+            return estimate(self.history.as_included(), self.dossier.framework, self.dossier.span)
+        except Refusal:
+            return None
+
+    def months(self, expected: Estimate | None) -> list[dict[str, Any]]:
+        """Plain data for pages and reports. The months' `reductions` add up to the result."""
+        return [
+            self._month(month, list(pieces), expected)
+            for month, pieces in groupby(self.pieces, lambda p: p.month)
+        ]
+
+    def _month(self, month: date, pieces: list[Piece], expected: Estimate | None) -> dict[str, Any]:
+        names = [entry["name"] for piece in pieces for entry in piece.entries]
+        lines = [self.calculation.outcome.months[name] for name in names]
+        terms = {term: math.fsum(each.get(term, 0) for each in lines) for each in lines for term in each}
+        return {
+            "month": month.isoformat(),
+            "entries": names,
+            "status": worst(*(piece.status for piece in pieces)).value,
+            "notes": list(dict.fromkeys(note for piece in pieces for note in piece.notes)),
+            "days": sum(piece.span.days for piece in pieces),
+            "days_without_data": math.fsum(piece.days_without_data for piece in pieces),
+            "reductions": terms.pop("ER"),
+            "estimate": math.fsum(expected.within(piece.span) for piece in pieces) if expected else None,
+            "terms": terms,
+        }
+
+
+def assemble(dossier: Dossier) -> Assembly:
+    """Raises `Refusal` if the design is not complete. Missing records are never a refusal: they earn nothing."""
+    history = History(dossier.changes)
+    planned = list(_planned_pieces(dossier, history))
+    if not planned:
+        raise NothingDesigned(
+            f"The design has no herd from {span_text(*dossier.span)}. Add a farm and its herds."
+        )
+    groups = sorted(
+        {each.group for each in dossier.corrections if each.direction is None}
+        | {each.group for each in dossier.samples if each.margin}
+    )
+
+    @cache
+    def attempt(signs: tuple[int, ...]) -> Assembly:
+        directions = dict(zip(groups, signs, strict=True))
+        pieces = [Piece(dossier, directions, plan, span).assemble() for span, plan in planned]
+        months = [entry for piece in pieces for entry in piece.entries]
+        case = case_header(dossier.framework, dossier.start.year) | {"months": months}
+        return Assembly(dossier, history, pieces, case, calculate(case))
+
+    return attempt(_least_credit(len(groups), lambda signs: attempt(signs).reductions))
+
+
+def _least_credit(count: int, reductions: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:
+    """Tries each uncertain reading both ways. The two sides of the minimum pull apart, so it starts from both ends."""
+
+    def settled(signs: tuple[int, ...]) -> tuple[int, ...]:
+        turned = [(*signs[:place], -signs[place], *signs[place + 1 :]) for place in range(count)]
+        best = min([signs, *turned], key=reductions)
+        return signs if best == signs else settled(best)
+
+    return min(settled((-1,) * count), settled((1,) * count), key=reductions)
+
+
+def _planned_pieces(dossier: Dossier, history: History) -> Iterator[tuple[Span, Plan]]:
+    temperature = _monitored_temperature(dossier)
+    for stretch, site in designed_stretches(history, dossier.framework, dossier.span):
+        plan = Plan(site, dossier.framework, stretch.start, temperature)
+        yield from ((month, plan) for month in stretch.months())
+
+
+def _monitored_temperature(dossier: Dossier) -> float | None:
+    """A whole year of recorded air temperatures chooses the MCF in place of the design's."""
+    recorded = {
+        each.month: each.values.get("ambient_temp_c") for each in dossier.records if each.herd_id is None
+    }
+    year = whole_year(dossier.start.year)
+    months = [(recorded.get(month.start), month.days) for month in year.months()]
+    if any(temperature is None for temperature, _ in months):
+        return None
+    return round(math.fsum(temperature * days for temperature, days in months if temperature) / year.days, 2)

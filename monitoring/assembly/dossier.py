@@ -1,0 +1,102 @@
+"""Everything that goes into one site's result for a stretch of one calendar year. Stored with the result."""
+
+from datetime import date
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from cpas.design.calendar import Span
+from cpas.design.framework import Framework
+from cpas.design.history import Change
+
+
+class Paper(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class MonthlyRecord(Paper):
+    id: int
+    herd_id: int | None = None
+    month: date
+    values: dict[str, float]
+    origins: dict[str, dict[str, Any]] = {}
+
+
+class LoggedGas(Paper):
+    """One metering point's day at reference conditions, over the time that all the site's loggers recorded."""
+
+    sent_m3: float
+    destroyed_m3: float
+    # False where the log has no methane readings: the volumes are then biogas, and the month's content applies.
+    is_methane: bool = True
+
+
+class LoggedDay(Paper):
+    """Give every day of a month in which logs govern, with every point that they govern."""
+
+    day: date
+    # The share of the day that was recorded. The rest earns nothing.
+    recorded: float
+    # By the burner's id, or "produced" for the digester's outlet.
+    points: dict[str, LoggedGas]
+
+
+class Correction(Paper):
+    """Readings that may be wrong by `error` (a fraction). With no `direction`, the one that credits less is taken."""
+
+    # Corrections with one `group` move together, as the readings of one instrument do.
+    group: str
+    columns: tuple[str, ...]
+    herd_id: int | None = None
+    start: date
+    end: date
+    error: float
+    direction: Literal[-1, 1] | None = None
+    text: str
+    ref: str = ""
+
+
+class Sampled(Paper):
+    """A column's value from samples, in the column's unit, for months whose record has none."""
+
+    column: str
+    herd_id: int | None = None
+    start: date
+    end: date
+    mean: float
+    # Where the precision was missed: the half-width of the interval, as a fraction of the mean.
+    margin: float = 0
+    replaces_records: bool = False
+    text: str
+    ref: str = ""
+
+    @property
+    def group(self) -> str:
+        return f"samples:{self.column}:{self.herd_id}:{self.start}"
+
+
+class Batch(Paper):
+    """Residue taken to land."""
+
+    day: date
+    kg: float
+    nitrogen_fraction: float
+    ref: str = ""
+
+
+class Dossier(Paper):
+    format: Literal[1] = 1
+    site_id: int
+    start: date
+    end: date
+    framework: Framework
+    changes: list[Change]
+    records: list[MonthlyRecord] = []
+    logs: list[LoggedDay] = []
+    corrections: list[Correction] = []
+    samples: list[Sampled] = []
+    batches: list[Batch] = []
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)

@@ -1,0 +1,112 @@
+"""A month's electricity, fuel, transport and exports. What has no reading is taken at full capacity."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from calculations.case.quantities import adjusted, sourced
+from calculations.formatting import number
+from cpas.design.calendar import whole_month
+from cpas.design.history import Item
+from cpas.estimates.herds import Part, designed
+from cpas.estimates.plan import Plan
+from monitoring.assembly.readings import Readings, amount
+from monitoring.records.asked import FUEL_COLUMNS
+
+MARGIN = sourced(1.1, "correction", "Electricity without a reading is taken at full capacity plus 10%")
+
+
+@dataclass
+class EnergyMonth:
+    plan: Plan
+    readings: Readings
+    days: float
+    # False for time without data, when even a reading counts only if it is above full capacity.
+    credited: bool
+    at_capacity: list[str] = field(default_factory=list)
+
+    def parts(self) -> Part:
+        plan = self.plan
+        parts: Part = {"electricity": plan.electricity(self._electricity()), "fuels": list(self._fuels())}
+        if plan.rules.uses("transport"):
+            parts["transport"] = [
+                plan.transport(leg, self._use(f"{leg.cargo}_trucked_tonnes", leg))
+                for leg in plan.site.transport
+            ]
+        if plan.rules.uses("land"):
+            parts["land"] = plan.land() | self._applied()
+        return parts
+
+    def baseline_energy(self, reported: tuple[Part, ...]) -> Part:
+        site, exported = self.plan.site, None
+        if site.expected_export_mwh is not None and (exported := self.readings.get("exported_mwh")):
+            exported = adjusted(exported, *reported)
+            if self.plan.rules.deducts_accuracy:
+                text = f"Exports are lowered by the meter's stated accuracy of {number(site.export_accuracy_percent)}%"
+                exported = adjusted(
+                    exported, sourced(1 - site.export_accuracy_percent / 100, "correction", text, site.ref)
+                )
+        return self.plan.baseline_energy(self.days, exported)
+
+    def _electricity(self) -> Part:
+        site, recorded = self.plan.site, self.readings.get("electricity_mwh")
+        hours = sourced(24 * self.days, "calendar", f"The hours of {number(self.days)} days")
+        full = adjusted(self.plan.rated_mw(), hours, MARGIN)
+        if (
+            site.supply == "unmetered"
+            and self.credited
+            and not (recorded and amount(recorded) > amount(full))
+        ):
+            return {"rated_mw": self.plan.rated_mw()}
+        if site.supply == "own":
+            return {"consumed_mwh": recorded or self.plan.no_power_bought()}
+        return {"consumed_mwh": self._reading_or(full, "electricity_mwh")}
+
+    def _fuels(self) -> Iterator[Part]:
+        planned = {item.fuel: item for item in self.plan.site.fuels}
+        for fuel, column in FUEL_COLUMNS.items():
+            if fuel in planned:
+                yield self.plan.fuel(planned[fuel], fuel, self._use(column, planned[fuel]))
+            elif self.readings.recorded(column):
+                yield self.plan.fuel(self.plan.site, fuel, self.readings.need(column))
+
+    def _use(self, column: str, item: Item) -> Part:
+        full = designed(item, item.most_per_month, "a month at full capacity")
+        if self.days != (month_days := whole_month(self.readings.span.start).days):
+            full = adjusted(full, part_of_month(self.days, month_days))
+        return self._reading_or(full, column)
+
+    def _reading_or(self, full: Part, column: str) -> Part:
+        recorded = self.readings.get(column)
+        if recorded and (self.credited or amount(recorded) > amount(full)):
+            return recorded
+        self.at_capacity.append(column)
+        return full
+
+    def _applied(self) -> Part:
+        """Measured batches stand in for the model only in a period that has some."""
+        dossier, span = self.readings.dossier, self.readings.span
+        if not (self.plan.site.land_measured and dossier.batches):
+            return {}
+        batches = [batch for batch in dossier.batches if span.start <= batch.day <= span.end]
+        kg = math.fsum(batch.kg for batch in batches)
+        nitrogen = math.fsum(batch.kg * batch.nitrogen_fraction for batch in batches)
+        if not (kg or self.credited):
+            return {}
+        text, ref = (
+            f"{len(batches)} batches in the register of residue put on land",
+            f"batches:{dossier.site_id}",
+        )
+        applied = sourced(kg, "register", text, ref)
+        return {
+            "applied_kg": applied
+            if self.days == span.days
+            else adjusted(applied, part_of_month(self.days, span.days)),
+            "applied_n_fraction": sourced(
+                min(1.0, nitrogen / kg) if kg else 0, "register", f"Mean of {text}", ref
+            ),
+        }
+
+
+def part_of_month(days: float, of_days: float) -> Part:
+    return sourced(days / of_days, "calendar", f"{number(days)} of the month's {number(of_days)} days")

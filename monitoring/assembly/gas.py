@@ -1,0 +1,176 @@
+"""A month's gas: from the meter logs where they govern, else from the monthly totals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calculations.case.quantities import adjusted, sourced
+from calculations.formatting import number
+from calculations.formatting import span as span_text
+from calculations.tools.reference_conditions import REFERENCE_KPA
+from cpas.design.history import Item, burners_for
+from cpas.estimates.herds import Part, designed
+from cpas.estimates.plan import Plan, without_evidence
+from monitoring.assembly.dossier import LoggedDay
+from monitoring.assembly.readings import Readings, amount
+from monitoring.records.asked import GAS_COLUMNS, by_output
+
+DEFAULT_METHANE = 0.6
+_STREAM_NAMES = {"flare": "Flare", "energy": "Engine or boiler", "sold": "Gas sold"}
+
+
+@dataclass
+class GasMonth:
+    plan: Plan
+    readings: Readings
+    logs: Sequence[LoggedDay]
+    # Leaves out the gas of herds that have no record.
+    reported: tuple[Part, ...]
+
+    def biogas(self) -> Part:
+        site, readings = self.plan.site, self.readings
+        part: Part = {"burnt": self._streams(), **self.plan.leakage()}
+        if self._is_logged("produced"):
+            part["produced_methane_m3"] = self._from_log("produced", "sent_m3", "produced_m3")
+        elif site.produced_metered or readings.has("produced_m3"):
+            part["produced_m3"] = self._volume("produced_m3")
+        if "produced_m3" in part or any("m3" in stream for stream in part["burnt"]):
+            part |= {"methane_fraction": self._methane(), **self._conditions()}
+        return part
+
+    def _streams(self) -> list[Part]:
+        flares = self._streams_for("flare")
+        return [*flares, *self._streams_for("energy", flares), *self._streams_for("sold")]
+
+    def _streams_for(self, use: str, flares: Sequence[Part] = ()) -> list[Part]:
+        burners = burners_for(self.plan.site, use)
+        streams = (
+            [self._engine_output(burners)]
+            if any(by_output(each, self.plan.rules) for each in burners)
+            else []
+        )
+        metered = [burner for burner in burners if not by_output(burner, self.plan.rules)]
+        if metered and all(self._is_logged(str(burner.id)) for burner in metered):
+            return streams + [self._logged_stream(burner, use) for burner in metered]
+        # Gas recorded for a use that the design does not have still leaves the digester.
+        if metered or (not burners and self.readings.recorded(GAS_COLUMNS[use])):
+            stream = {"name": _STREAM_NAMES[use], "use": _case_use(use), "m3": self._volume(GAS_COLUMNS[use])}
+            streams.append(stream | self._efficiency(use, metered, flares))
+        return streams
+
+    def _engine_output(self, burners: list[Item]) -> Part:
+        engine = max(
+            (burner for burner in burners if by_output(burner, self.plan.rules)),
+            key=lambda burner: burner.engine_efficiency_percent,
+        )
+        return {
+            "name": "Engine, by its output",
+            "use": "energy",
+            "generated_mwh": self._volume("generated_mwh"),
+            "engine_efficiency": designed(engine, engine.engine_efficiency_percent / 100),
+        }
+
+    def _efficiency(self, use: str, burners: list[Item], flares: Sequence[Part]) -> Part:
+        site = self.plan.site
+        if not burners:
+            return {"efficiency": designed(site, 0, "it has no burner for this gas, so none is credited")}
+        if use == "energy" and not site.energy_metered_apart:
+            return {
+                "efficiency": min(
+                    map(_efficiency_of, flares), key=amount, default=designed(site, 0, "no flare")
+                )
+            }
+        if unproven := [burner for burner in burners if use != "energy" and not burner.evidence_id]:
+            return {"efficiency": without_evidence(unproven[0])}
+        if use != "flare":
+            return {}
+        if recorded := self.readings.get("flare_efficiency_percent"):
+            return {"efficiency": recorded}
+        worst = min(burners, key=lambda burner: burner.efficiency_percent or 0)
+        if worst.efficiency_percent is None:
+            return {"efficiency": without_evidence(worst)}
+        return {"efficiency": designed(worst, worst.efficiency_percent / 100, "with evidence")}
+
+    def _volume(self, column: str) -> Part:
+        volume = self.readings.need(column)
+        return volume and adjusted(volume, *self.reported)
+
+    def _methane(self) -> Part:
+        if self.plan.site.methane_method == "default":
+            return sourced(DEFAULT_METHANE, "default", "The methodology's default of 60%")
+        measured = self.readings.need("methane_percent")
+        return measured and adjusted(measured, *self._accuracy(measured["value"]))
+
+    def _accuracy(self, fraction: float) -> list[Part]:
+        points = self.plan.site.methane_accuracy_percent
+        if not (self.plan.rules.deducts_accuracy and points and fraction):
+            return []
+        text = f"The methane content is lowered by its stated accuracy of {number(points)} percentage points"
+        return [sourced(max(0.0, 1 - points / 100 / fraction), "correction", text, self.plan.site.ref)]
+
+    def _conditions(self) -> Part:
+        site = self.plan.site
+        if site.gas_basis == "20":
+            return {}
+        if site.gas_basis != "actual":
+            note = "the conditions to which the meters correct"
+            return {
+                "gas_temp_c": designed(site, float(site.gas_basis), note),
+                "pressure_kpa": designed(site, REFERENCE_KPA, note),
+            }
+        conditions = {column: self.readings.need(column) for column in ("gas_temp_c", "pressure_kpa")}
+        if site.atmospheric_kpa is not None:
+            conditions["atmospheric_kpa"] = designed(site, site.atmospheric_kpa)
+        if (
+            conditions["pressure_kpa"]
+            and amount(conditions["pressure_kpa"]) + (site.atmospheric_kpa or 0) <= 0
+        ):
+            self.readings.lacking.append("pressure_kpa")
+        return conditions
+
+    def _is_logged(self, point: str) -> bool:
+        return any(point in day.points for day in self.logs)
+
+    def _logged_stream(self, burner: Item, use: str) -> Part:
+        point, column = str(burner.id), GAS_COLUMNS[use]
+        is_credited = use != "sold" or burner.evidence_id
+        return {
+            "name": burner.name,
+            "use": _case_use(use),
+            "methane_m3": self._from_log(point, "sent_m3", column),
+            "destroyed_m3": self._from_log(point, "destroyed_m3", column)
+            if is_credited
+            else without_evidence(burner),
+        }
+
+    def _from_log(self, point: str, measure: str, column: str) -> Part:
+        days = [day.points[point] for day in self.logs if point in day.points]
+        span, site = self.readings.span, self.plan.site
+        ref = f"log:{site.id}:{point}:{measure}:{span.start}:{span.end}"
+        logged = math.fsum(getattr(day, measure) for day in days)
+        volume = sourced(logged, "log", f"The meter log, {span_text(*span)}", ref)
+        factors = [*self.readings.corrections(column, "gas_temp_c", "pressure_kpa"), *self.reported]
+        if all(day.is_methane for day in days):
+            # Points of accuracy are a share of the month's content; without one, of a lean gas.
+            content = (self.readings.recorded("methane_percent") or 50) / 100
+            return adjusted(
+                volume, *factors, *self.readings.corrections("methane_percent"), *self._accuracy(content)
+            )
+        if methane := self._methane():
+            content_factor = {key: methane[key] for key in ("value", "source")}
+            factors += [content_factor, *methane.get("factors", ())]
+        return adjusted(volume, *factors)
+
+
+def _case_use(use: str) -> str:
+    return "flare" if use == "flare" else "energy"
+
+
+def _efficiency_of(flare: Part) -> Part:
+    if "efficiency" in flare:
+        return dict(flare["efficiency"])
+    sent = amount(flare["methane_m3"])
+    efficiency = min(1.0, amount(flare["destroyed_m3"]) / sent) if sent else 0
+    return sourced(
+        efficiency, "correction", f"Not metered apart, so the efficiency of {flare['name']} in its log"
+    )

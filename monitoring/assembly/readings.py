@@ -1,0 +1,107 @@
+"""One herd's or site's figures for part of a month, as sourced and corrected numbers of a case."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from calculations.case.quantities import adjusted, sourced
+from calculations.formatting import day, month, number
+from cpas.design.calendar import Span
+from cpas.estimates.herds import Part
+from monitoring.assembly.dossier import Dossier, MonthlyRecord, Sampled
+from monitoring.records.columns import ALL_COLUMNS
+
+Directions = Mapping[str, int]
+
+# A case keeps these as percentages; all others it takes as fractions.
+_KEPT_AS_PERCENT = ("digestibility_percent", "crude_protein_percent")
+
+
+def origin_text(origin: Mapping[str, Any]) -> str:
+    if "file" not in origin:
+        return (
+            f"entered by {origin['by']} on {day(date.fromisoformat(origin['on']))}" if origin else "recorded"
+        )
+    first, last = origin["row"], origin.get("last_row") or origin["row"]
+    sheet = f"sheet {origin['sheet']}, " if origin.get("sheet") else ""
+    rows = f"row {first}" if first == last else f"rows {first} to {last}"
+    return f"{origin['file']}, {sheet}{rows}, column {origin['column']}"
+
+
+@dataclass
+class Readings:
+    dossier: Dossier
+    directions: Directions
+    herd_id: int | None
+    record: MonthlyRecord | None
+    span: Span
+    # Factors that share a month's totals out to this part of it.
+    shares: tuple[Part, ...]
+    # Columns that were needed and are not there.
+    lacking: list[str] = field(default_factory=list)
+
+    def has(self, column: str) -> bool:
+        return self.recorded(column) is not None or self._sampled(column) is not None
+
+    def recorded(self, column: str) -> float | None:
+        return self.record.values.get(column) if self.record else None
+
+    def get(self, column: str) -> Part | None:
+        declared, value, samples = ALL_COLUMNS[column], self.recorded(column), self._sampled(column)
+        divisor = 100 if declared.unit == "%" and column not in _KEPT_AS_PERCENT else 1
+        if samples and (value is None or samples.replaces_records):
+            quantity = self._from_samples(samples, divisor)
+        elif self.record and value is not None:
+            text = f"{month(self.record.month)}: {origin_text(self.record.origins.get(column, {}))}"
+            quantity = sourced(value / divisor, "record", text, f"record:{self.record.id}:{column}")
+        else:
+            return None
+        return adjusted(
+            quantity, *self.corrections(column), *(self.shares if declared.roll_up == "total" else ())
+        )
+
+    def need(self, column: str) -> Part:
+        """An empty part if the value is missing; the caller then finds the column in `lacking`."""
+        quantity = self.get(column)
+        if quantity is None and column not in self.lacking:
+            self.lacking.append(column)
+        return quantity or {}
+
+    def corrections(self, *columns: str) -> list[Part]:
+        factors = []
+        for each in self.dossier.corrections:
+            days = self.span.overlap((each.start, each.end)).days
+            if days and each.herd_id in (None, self.herd_id) and not set(columns).isdisjoint(each.columns):
+                direction = each.direction or self.directions[each.group]
+                text = f"{each.text}: {'+' if direction > 0 else '−'}{number(each.error * 100)}%"
+                if days < self.span.days:
+                    text += f" on {days} of {self.span.days} days"
+                factor = max(0.0, 1 + direction * each.error * days / self.span.days)
+                factors.append(sourced(factor, "correction", text, each.ref))
+        return factors
+
+    def _sampled(self, column: str) -> Sampled | None:
+        for each in self.dossier.samples:
+            if (each.column, each.herd_id) == (
+                column,
+                self.herd_id,
+            ) and each.start <= self.span.start <= each.end:
+                return each
+        return None
+
+    def _from_samples(self, samples: Sampled, divisor: float) -> Part:
+        mean = sourced(samples.mean / divisor, "sample", samples.text, samples.ref)
+        if not samples.margin:
+            return mean
+        text = "Precision was missed, so the end of the confidence interval that credits less"
+        factor = max(0.0, 1 + self.directions[samples.group] * samples.margin)
+        return adjusted(mean, sourced(factor, "correction", text, samples.ref))
+
+
+def amount(quantity: Part) -> float:
+    """What the engine will make of a sourced number."""
+    value: float = quantity["value"]
+    for factor in quantity.get("factors", ()):
+        value *= factor["value"]
+    return value

@@ -1,0 +1,57 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+
+from calculations.formatting import month as month_text
+from cpas.design.models import Herd, Site
+from monitoring.records.columns import Kind
+from poa.audit.immutability import AppendOnly
+
+
+class Record(models.Model):
+    """All that is known of one herd's or one site's month. A change makes a new record and keeps this one."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="records")
+    herd = models.ForeignKey(Herd, models.PROTECT, null=True, blank=True, related_name="records")
+    month = models.DateField()
+    # By standard column. A column that is not here is missing, not zero.
+    values = models.JSONField()
+    # By column. From a file: `upload`, `file`, `sha256`, `sheet`, `row`, `last_row`, `column`, `header`, `raw`.
+    # Typed: `by` and `on`.
+    origins = models.JSONField()
+    supersedes = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="successor")
+    superseded_at = models.DateTimeField(null=True, blank=True)
+    reason = models.TextField(blank=True)
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField(auto_now_add=True)
+
+    immutability = AppendOnly(set_once=("superseded_at",))
+
+    class Meta:
+        ordering = ["month", "id"]
+        indexes = [models.Index(fields=["site", "month"]), models.Index(fields=["month"])]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["herd", "month"], condition=Q(superseded_at=None), name="one_current_herd_record"
+            ),
+            models.UniqueConstraint(
+                fields=["site", "month"],
+                condition=Q(superseded_at=None, herd=None),
+                name="one_current_site_record",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.herd or self.site}, {month_text(self.month)}"
+
+    @property
+    def kind(self) -> Kind:
+        return "herd" if self.herd_id else "site"
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.site.cpa_id}"
+
+
+def current_records() -> models.QuerySet[Record]:
+    return Record.objects.filter(superseded_at=None)

@@ -1,0 +1,128 @@
+import json
+import zlib
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from calculations import ENGINE_VERSION
+from calculations.engine import calculate
+from calculations.expressions.trace import Trace
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design.calendar import Span
+from cpas.design.models import CPA, Site
+from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.months import STATUS_LABELS
+from poa.audit.immutability import AppendOnly
+
+RESULT_FORMAT = 1
+
+
+def packed(text: str) -> bytes:
+    return zlib.compress(text.encode(), 3)
+
+
+class Result(models.Model):
+    site = models.ForeignKey(Site, models.PROTECT, related_name="results")
+    start = models.DateField()
+    end = models.DateField()
+    format = models.PositiveSmallIntegerField(default=RESULT_FORMAT)
+    engine_version = models.CharField(max_length=20)
+    methodology = models.CharField(max_length=40)
+    # Of the engine's version and the dossier: the same inputs give the same row.
+    digest = models.CharField(max_length=64, unique=True)
+    reductions = models.FloatField()
+    estimate = models.FloatField(null=True)
+    # tCO₂e by the methodology's names, as `kraal calculate --json` gives them.
+    values = models.JSONField()
+    limit = models.CharField(max_length=10, blank=True)
+    explanation = models.TextField()
+    # As `Assembly.months` gives them.
+    months = models.JSONField()
+    # Keys of the packaged defaults that it uses and that no public copy of the tables confirms.
+    unconfirmed = models.JSONField()
+    packed_dossier = models.BinaryField()
+    packed_case = models.BinaryField()
+    # Kept once a result is signed, so that no later engine can alter what it shows.
+    packed_trace = models.BinaryField(null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    immutability = AppendOnly(set_once=("packed_trace",))
+
+    # Leave these out of lists, with `defer`.
+    BULKY = ("packed_dossier", "packed_case", "packed_trace")
+
+    def __str__(self) -> str:
+        return f"{self.site}, {span_text(self.start, self.end)}"
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+    @cached_property
+    def dossier(self) -> Dossier:
+        return Dossier.model_validate_json(zlib.decompress(self.packed_dossier))
+
+    @cached_property
+    def case(self) -> dict[str, Any]:
+        return dict(json.loads(zlib.decompress(self.packed_case)))
+
+    @cached_property
+    def trace(self) -> Trace:
+        if self.packed_trace:
+            return Trace.load(json.loads(zlib.decompress(self.packed_trace)))
+        if self.engine_version != ENGINE_VERSION:
+            raise Refusal(
+                "An earlier version of the engine gave this result. Open the site for the current one."
+            )
+        return calculate(self.case).trace
+
+
+class SiteYear(models.Model):
+    """Points to a calendar year's newest result. Each change raises `revision`; a job catches `calculated` up."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="years")
+    year = models.PositiveSmallIntegerField()
+    # The last day that has been reported, as of `revision`.
+    until = models.DateField()
+    revision = models.PositiveIntegerField(default=1)
+    calculated = models.PositiveIntegerField(default=0)
+    result = models.ForeignKey(Result, models.PROTECT, null=True, related_name="+")
+    # Why there is no result, in plain words.
+    problem = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["year"]
+        constraints = [models.UniqueConstraint(fields=["site", "year"], name="one_row_per_site_year")]
+
+    def __str__(self) -> str:
+        return f"{self.site}, {self.year}"
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.calculated < self.revision
+
+    @property
+    def span(self) -> Span:
+        return Span(date(self.year, 1, 1), self.until).overlap(self.site.credited_span)
+
+
+class SiteMonth(models.Model):
+    """The newest results month by month, so that dashboards need only add up."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+")
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="+")
+    month = models.DateField(db_index=True)
+    status = models.CharField(
+        max_length=12, choices=[(status.value, label) for status, label in STATUS_LABELS.items()]
+    )
+    reductions = models.FloatField()
+    estimate = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["site", "month"], name="one_row_per_site_month")]
+
+    def __str__(self) -> str:
+        return f"{self.site}, {self.month:%Y-%m}"

@@ -1,0 +1,158 @@
+"""Asking for results, working them out, and storing them."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import transaction
+from django.db.models import F, Max, Min
+
+from calculations import ENGINE_VERSION
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design.calendar import Span, whole_month
+from cpas.design.models import Site
+from cpas.design.services import lock_sites
+from monitoring.assembly.assemble import Assembly, assemble
+from monitoring.assembly.dossier import Dossier
+from monitoring.records.models import current_records
+from monitoring.results.gathering import gather
+from monitoring.results.models import Result, SiteMonth, SiteYear, packed
+from monitoring.results.signals import year_calculated
+from poa.jobs.services import enqueue_many
+
+RECOMPUTE = "results.recompute"
+_UNCONFIRMED = re.compile(r'"ref": "unconfirmed:([^"]+)"')
+
+
+@transaction.atomic
+def request_results(site: Site, years: Iterable[int] | None = None) -> None:
+    """Call it in the transaction that changes a site's inputs in these years (None: in any year)."""
+    lock_sites([site.pk])
+    reported = current_records().filter(site=site).aggregate(first=Min("month"), last=Max("month"))
+    if reported["first"] is None:
+        return
+    last_day = whole_month(reported["last"]).end
+    wanted = None if years is None else set(years)
+    known = {row.year: row for row in site.years.all()}
+    touched = []
+    for year in range(reported["first"].year, last_day.year + 1):
+        # A first record for a later month turns the months before it from not yet reported into missing.
+        until = min(date(year, 12, 31), last_day)
+        if year not in known:
+            SiteYear.objects.create(site=site, year=year, until=until)
+        elif wanted is None or year in wanted or known[year].until != until:
+            SiteYear.objects.filter(pk=known[year].pk).update(revision=F("revision") + 1, until=until)
+        else:
+            continue
+        touched.append((site.pk, year))
+    _queue(touched, background=False)
+
+
+@transaction.atomic
+def request_all(only_outdated: bool = False) -> int:
+    """Queues every site-year, or those that another version of the engine worked out."""
+    rows = SiteYear.objects.all()
+    if only_outdated:
+        rows = rows.filter(result__isnull=False).exclude(result__engine_version=ENGINE_VERSION)
+    wanted = list(rows.values_list("site", "year"))
+    lock_sites({site for site, _ in wanted})
+    rows.update(revision=F("revision") + 1)
+    _queue(wanted, background=True)
+    return len(wanted)
+
+
+def _queue(site_years: list[tuple[int, int]], background: bool) -> None:
+    calls = [
+        {"key": f"{site}:{year}", "scope": f"site:{site}", "site_id": site, "year": year}
+        for site, year in site_years
+    ]
+    enqueue_many(RECOMPUTE, calls, background=background)
+
+
+def recompute(site_id: int, year: int) -> None:
+    # The revision is read before the inputs, so a result is never taken for newer than it is.
+    row = SiteYear.objects.select_related("site__cpa__programme").get(site=site_id, year=year)
+    if not row.is_waiting:
+        return
+    assembly, result, problem = None, None, ""
+    try:
+        if not row.span.days:
+            raise Refusal(
+                f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
+            )
+        assembly = assemble(gather(row.site, row.span))
+        result = _result_of(assembly)
+    except Refusal as refusal:
+        problem = str(refusal)
+    with transaction.atomic():
+        stored = SiteYear.objects.select_for_update().get(pk=row.pk)
+        if stored.calculated >= row.revision:
+            return
+        row.result, row.calculated, row.problem = result and _stored(result), row.revision, problem
+        row.save(update_fields=["result", "calculated", "problem"])
+        _store_months(row)
+        year_calculated.send(SiteYear, site_year=row, assembly=assembly)
+
+
+def result_for(site: Site, span: Span) -> Result:
+    """The current result for any stretch of one calendar year. Raises `Refusal` if the design is not complete."""
+    dossier = gather(site, span)
+    return Result.objects.filter(digest=digest_of(dossier)).first() or _stored(_result_of(assemble(dossier)))
+
+
+def is_current(result: Result) -> bool:
+    return digest_of(gather(result.site, result.span)) == result.digest
+
+
+def keep_trace(result: Result) -> None:
+    if result.packed_trace is None:
+        result.packed_trace = packed(json.dumps(result.trace.dump()))
+        Result.objects.filter(pk=result.pk, packed_trace=None).update(packed_trace=result.packed_trace)
+
+
+def digest_of(dossier: Dossier) -> str:
+    # Databases return the keys of stored JSON in different orders.
+    text = json.dumps(dossier.model_dump(mode="json"), sort_keys=True)
+    return hashlib.sha256(f"{ENGINE_VERSION}\n{text}".encode()).hexdigest()
+
+
+def _result_of(assembly: Assembly) -> Result:
+    dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.estimate()
+    case = json.dumps(assembly.case)
+    return Result(
+        site_id=dossier.site_id,
+        start=dossier.start,
+        end=dossier.end,
+        engine_version=ENGINE_VERSION,
+        methodology=dossier.framework.methodology,
+        digest=digest_of(dossier),
+        reductions=assembly.reductions,
+        estimate=expected.reductions if expected else None,
+        values=calculation.values,
+        limit=calculation.outcome.limit,
+        explanation=calculation.outcome.explanation,
+        months=assembly.months(expected),
+        unconfirmed=sorted(set(_UNCONFIRMED.findall(case))),
+        packed_dossier=packed(dossier.model_dump_json()),
+        packed_case=packed(case),
+    )
+
+
+def _stored(result: Result) -> Result:
+    Result.objects.bulk_create([result], ignore_conflicts=True)
+    return Result.objects.defer(*Result.BULKY).get(digest=result.digest)
+
+
+def _store_months(row: SiteYear) -> None:
+    SiteMonth.objects.filter(site=row.site_id, month__year=row.year).delete()
+    SiteMonth.objects.bulk_create(
+        SiteMonth(
+            site_id=row.site_id,
+            cpa_id=row.site.cpa_id,
+            **{name: month[name] for name in ("month", "status", "reductions", "estimate")},
+        )
+        for month in (row.result.months if row.result else ())
+    )
