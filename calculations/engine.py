@@ -1,12 +1,14 @@
 """From a case to its result."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from calculations.case.consistency import contradictions, unlikely_values
+from calculations.case.consistency import contradictions, idle_values, unlikely_values
 from calculations.case.parsing import Entry, parse_case
 from calculations.case.schema import Case
 from calculations.expressions.trace import Trace
@@ -46,13 +48,15 @@ class Calculation:
     @cached_property
     def warnings(self) -> list[str]:
         unused = [entry for entry in self.entries if entry.key in self.methodology.ignores]
-        return [
+        found = [
             *(f"{entry.path}: is not used by {self.methodology.name}" for entry in unused),
+            *idle_values(self.case),
             *unlikely_values(self.entries),
             *self.methodology.warnings(self.case),
             *self._gas_warnings(),
             *self._result_warnings(),
         ]
+        return list(_once_for_all_months(found))
 
     def _gas_warnings(self) -> Iterator[str]:
         earning = [interval for interval in self.case.intervals if interval.earns]
@@ -108,6 +112,14 @@ def calculate(data: Any) -> Calculation:
     except (ArithmeticError, ValueError) as error:
         raise Refusal("the case holds a number too large or too near 0 to calculate with") from error
     return Calculation(case, methodology, outcome, entries)
+
+
+def _once_for_all_months(warnings: list[str]) -> Iterator[str]:
+    alike = defaultdict(list)
+    for warning in warnings:
+        alike[re.sub(r"^months\[\d+\]", "", warning)].append(warning)
+    for first, *others in alike.values():
+        yield f"{first} (in {len(others) + 1} months)" if others else first
 
 
 def _routes_without_digester(case: Case) -> Iterator[str]:

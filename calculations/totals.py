@@ -14,7 +14,7 @@ CPA_REDUCTIONS = Term("ER_{CPA}", TONNES, "Reductions of the CPA's sites togethe
 DAYS = Term("days", "days", "Days of this vintage in the period")
 BROUGHT_FORWARD = Term("ER_{owed}", TONNES, "Negative reductions brought forward")
 NET = Term("ER_{net}", TONNES, "Reductions within the limit, less what was owed")
-CARRIED_FORWARD = Term("ER_{owed}", TONNES, "Negative reductions carried forward")
+CARRIED_FORWARD = Term("ER_{carried}", TONNES, "Negative reductions carried forward")
 
 
 class Vintage(NamedTuple):

@@ -32,6 +32,12 @@ def unlikely_values(entries: Sequence[Entry]) -> Iterator[str]:
             )
 
 
+def idle_values(case: Case) -> Iterator[str]:
+    for herd in (herd for interval in case.intervals for herd in interval.herds):
+        if herd.weight_kg and not (herd.vs_default_weight_kg or herd.nex_default_weight_kg):
+            yield f"{herd.place('weight_kg')}: is not used, as this herd has no default to scale by weight"
+
+
 def _in_interval(interval: Interval, monitored: bool) -> Iterator[str]:
     if interval.operating_days.value > interval.days.value + TOLERANCE:
         yield f"{interval.place('operating_days')}: cannot be more than the {interval.days.value:g} days"

@@ -2,15 +2,16 @@
 
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from calculations.case.json_schema import json_schema
 from calculations.case.quantities import Quantity
 from calculations.case.schema import Case, MonthlyCase, Part, WholeCase
 from calculations.expressions.nodes import Expr, Input, Named, Scope
@@ -61,12 +62,9 @@ def parse_case(data: Any) -> tuple[Case, list[Entry]]:
         case: Case = (MonthlyCase if "months" in data else WholeCase).model_validate(data)
     except ValidationError as error:
         raise Refusal(*(_problem(details) for details in error.errors())) from error
-    return case, list(_entries(case, "", "", ()))
-
-
-def json_schema() -> dict[str, Any]:
-    schema = TypeAdapter(WholeCase | MonthlyCase).json_schema()
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Kraal case", **schema}
+    entries: list[Entry] = []
+    _collect(case, "", "", (), entries)
+    return case, entries
 
 
 @cache
@@ -79,25 +77,24 @@ def quantities_of(part: type[Part]) -> dict[str, Quantity]:
     }
 
 
-def _entries(part: Part, key: str, path: str, scope: Scope) -> Iterator[Entry]:
+def _collect(part: Part, key: str, path: str, scope: Scope, entries: list[Entry]) -> None:
     """Walks the case once, telling each part and leaf where it stands."""
-    part._path = path
+    part.stand_at(path)
     quantities, given = quantities_of(type(part)), part.model_fields_set
     for name, value in part.__dict__.items():
-        if name not in given or value is None or value == []:
+        if value is None or name not in given or value == []:
             continue
         own_key, own_path = f"{key}.{name}" if key else name, f"{path}.{name}" if path else name
-        yield Entry(own_key, own_path, value, quantities.get(name))
-        if isinstance(value, Expr):
+        quantity = quantities.get(name)
+        entries.append(Entry(own_key, own_path, value, quantity))
+        if quantity:
             _locate(value, own_key, scope)
-        elif isinstance(value, Part):
-            yield from _entries(value, own_key, own_path, scope)
         elif isinstance(value, list):
             for position, item in enumerate(value):
                 inner = (*scope, _label_of(item, name, position))
-                yield from _entries(
-                    item, "" if name == "months" else own_key, f"{own_path}[{position}]", inner
-                )
+                _collect(item, "" if name == "months" else own_key, f"{own_path}[{position}]", inner, entries)
+        elif not isinstance(value, str | int):
+            _collect(value, own_key, own_path, scope, entries)
 
 
 def _locate(node: Expr, key: str, scope: Scope) -> None:
@@ -152,4 +149,4 @@ def _problem(details: ErrorDetails) -> str:
 
 
 def _known_keys() -> set[str]:
-    return {key for part in json_schema()["$defs"].values() for key in part["properties"]}
+    return {key for part in json_schema()["$defs"].values() for key in part.get("properties", ())}

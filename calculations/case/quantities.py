@@ -11,13 +11,8 @@ from calculations.expressions.nodes import Expr, Input, Named, Source, Term
 GIVEN = Source("case", "Given in the case")
 ADJUSTMENT = Term("c", "", "Correction factor")
 LARGEST = 1e15
-
-_SOURCE_SCHEMA = {
-    "type": "object",
-    "properties": {name: {"type": "string"} for name in Source._fields},
-    "required": ["kind", "text"],
-    "additionalProperties": False,
-}
+# Anything smaller is 0 for a value that the equations divide by.
+SMALLEST = 1e-9
 
 
 def sourced(value: float, kind: str, text: str, ref: str = "") -> dict[str, Any]:
@@ -48,21 +43,10 @@ class Quantity:
         return number if source_type is Expr else core_schema.nullable_schema(number)
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
-        bounds = {"exclusiveMinimum" if self.above_zero else "minimum": self.lowest, "maximum": self.highest}
-        plain = {"type": "number", **bounds}
-        factor = {"type": "object", "properties": {"value": {"type": "number"}, "source": _SOURCE_SCHEMA}}
-        traced = {
-            "type": "object",
-            "properties": {
-                "value": plain,
-                "source": _SOURCE_SCHEMA,
-                "factors": {"type": "array", "items": factor},
-            },
-            "required": ["value", "source"],
-            "additionalProperties": False,
-        }
+        bounds = {"exclusiveMinimum" if self.above_zero else "minimum": self.lowest}
+        bounds |= {"maximum": self.highest} if self.highest < LARGEST else {}
         description = f"{self.description} ({self.unit})" if self.unit else self.description
-        return {"description": description, "anyOf": [plain, traced]}
+        return {"description": description, "type": "number", **bounds}
 
     def _expression(self, term: Term, given: Any) -> Expr:
         if not isinstance(given, dict):
@@ -79,6 +63,8 @@ class Quantity:
         return Named(term, corrected)
 
     def checked(self, value: Any) -> float:
+        if type(value) is float and SMALLEST < value <= self.highest:
+            return value
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"must be a number, not {value!r}")
         if isinstance(value, float) and not math.isfinite(value):
@@ -87,7 +73,7 @@ class Quantity:
             raise ValueError(
                 f"cannot be {f'below {self.lowest:g}' if self.lowest else 'negative'} (it is {value})"
             )
-        if value == 0 and self.above_zero:
+        if value < SMALLEST and self.above_zero:
             raise ValueError("must be more than 0")
         if value > self.highest:
             hint = "; it is a fraction, so 60% is written 0.6" if self.highest == 1 else ""

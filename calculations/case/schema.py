@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
 from calculations.case.quantities import Quantity, fraction
 from calculations.expressions.nodes import Expr
@@ -14,10 +14,15 @@ Maybe = Expr | None
 class Part(BaseModel):
     model_config = ConfigDict(extra="forbid", arbitrary_types_allowed=True)
 
-    _path: str = PrivateAttr("")
+    # A slot, since pydantic's private attributes would double the time that validation takes.
+    __slots__ = ("_path",)
+
+    def stand_at(self, path: str) -> None:
+        object.__setattr__(self, "_path", path)
 
     def place(self, key: str) -> str:
-        return f"{self._path}.{key}" if self._path else key
+        path = getattr(self, "_path", "")
+        return f"{path}.{key}" if path else key
 
     def need(self, key: str) -> Expr:
         """A value that only some methodologies or options ask for, now that an equation does."""

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
 Scope = tuple[str, ...]
@@ -134,10 +135,10 @@ class Named(Expr):
 
 
 _EVALUATE: dict[str, Callable[..., float]] = {
-    "add": lambda a, b: a + b,
-    "subtract": lambda a, b: a - b,
-    "multiply": lambda a, b: a * b,
-    "divide": lambda a, b: a / b,
+    "add": add,
+    "subtract": sub,
+    "multiply": mul,
+    "divide": truediv,
     "negate": lambda a: -a,
     "exp": math.exp,
     "round_up": lambda a: float(math.ceil(a)),
@@ -171,7 +172,9 @@ def _node(value: Expr | float) -> Expr:
 
 
 def _binary(operator: str, left: Expr | float, right: Expr | float) -> Expr:
-    a, b = _node(left), _node(right)
+    # Not through `_node`: this runs thousands of times for each site-year.
+    a = left if isinstance(left, Expr) else Literal(left)
+    b = right if isinstance(right, Expr) else Literal(right)
     return Operation(operator, (a, b), "", _EVALUATE[operator](a.value, b.value))
 
 

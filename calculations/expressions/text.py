@@ -17,7 +17,7 @@ _TEMPLATES = {
     "min": "min({}; {})",
     "max": "max({}; {})",
     "sum": "sum[{}]({})",
-    "product": "product[{}]({})",
+    "product": "product[{}]{}",
     "below": "{} < {}",
     "when": "{} if {}, else 0",
     "and": " and ",

@@ -13,24 +13,24 @@ Line = Input | Named
 
 def _in_order(roots: Iterable[Expr]) -> list[Expr]:
     """Every node once, each after all that it uses."""
-    ordered: dict[int, Expr] = {}
+    ordered: dict[Expr, None] = {}
+    _visit(roots, ordered)
+    return list(ordered)
 
-    def visit(node: Expr) -> None:
-        if id(node) not in ordered:
-            for operand in node.operands:
-                visit(operand)
-            ordered[id(node)] = node
 
-    for root in roots:
-        visit(root)
-    return list(ordered.values())
+def _visit(nodes: Iterable[Expr], ordered: dict[Expr, None]) -> None:
+    for node in nodes:
+        if node not in ordered:
+            if node.operands:
+                _visit(node.operands, ordered)
+            ordered[node] = None
 
 
 def used_by(result: Named) -> list[Line]:
     """The inputs and results that appear in this one equation."""
 
     def lines(node: Expr) -> Iterator[Line]:
-        if isinstance(node, Input | Named):
+        if isinstance(node, Line):
             yield node
         else:
             for operand in node.operands:
@@ -49,7 +49,7 @@ class Trace:
     def __init__(self, results: Mapping[str, Named]) -> None:
         self.results = dict(results)
         self._nodes = _in_order(results.values())
-        self.lines = [node for node in self._nodes if isinstance(node, Input | Named)]
+        self.lines = [node for node in self._nodes if isinstance(node, Line)]
         self._numbers = {line: number for number, line in enumerate(self.lines)}
 
     def number_of(self, line: Line) -> int:
@@ -67,37 +67,54 @@ class Trace:
     def months(self) -> list[str]:
         """The months in order, each the first label in its lines' scopes. A whole case has none."""
         sums = (node.operands for node in self._nodes if isinstance(node, Operation) and node.index == "m")
-        return [line.scope[0] for line in max(sums, key=len, default=()) if isinstance(line, Input | Named)]
+        return [line.scope[0] for line in max(sums, key=len, default=()) if isinstance(line, Line)]
 
     def dump(self) -> dict[str, Any]:
         """JSON from which `load` gives back this very working, whatever a later engine would calculate."""
         places = {node: place for place, node in enumerate(self._nodes)}
+        # Terms, sources and scopes repeat in every month, so each is stored once and named by its position.
+        labels: dict[tuple[str, ...], int] = {}
+
+        def label(texts: tuple[str, ...]) -> int:
+            return labels.setdefault(texts, len(labels))
 
         def stored(node: Expr) -> list[Any]:
-            operands = [places[operand] for operand in node.operands]
-            if isinstance(node, Input):
-                return ["input", node.value, list(node.term), list(node.source), list(node.scope), node.key]
-            if isinstance(node, Named):
-                return ["named", node.value, list(node.term), operands[0], list(node.scope)]
             if isinstance(node, Operation):
-                return ["operation", node.value, node.operator, operands, node.index]
+                return [node.operator, node.value, [places[each] for each in node.operands], node.index]
+            if isinstance(node, Input):
+                return [
+                    "input",
+                    node.value,
+                    label(node.term),
+                    label(node.source),
+                    label(node.scope),
+                    node.key,
+                ]
+            if isinstance(node, Named):
+                return ["named", node.value, label(node.term), places[node.expression], label(node.scope)]
             return ["literal", node.value]
 
-        results = [[name, places[result]] for name, result in self.results.items()]
-        return {"format": TRACE_FORMAT, "nodes": [stored(node) for node in self._nodes], "results": results}
+        return {
+            "format": TRACE_FORMAT,
+            "nodes": [stored(node) for node in self._nodes],
+            "labels": [list(texts) for texts in labels],
+            "results": [[name, places[result]] for name, result in self.results.items()],
+        }
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> "Trace":
         if stored["format"] != TRACE_FORMAT:
             raise Refusal(f"This working is in format {stored['format']}, which needs a newer Kraal.")
+        labels = [tuple(texts) for texts in stored["labels"]]
         nodes: list[Any] = []
         for kind, value, *rest in stored["nodes"]:
             if kind == "input":
-                nodes.append(Input(Term(*rest[0]), value, Source(*rest[1]), tuple(rest[2]), rest[3]))
+                term, source = Term(*labels[rest[0]]), Source(*labels[rest[1]])
+                nodes.append(Input(term, value, source, labels[rest[2]], rest[3]))
             elif kind == "named":
-                nodes.append(Named(Term(*rest[0]), nodes[rest[1]], tuple(rest[2])))
-            elif kind == "operation":
-                nodes.append(Operation(rest[0], tuple(nodes[place] for place in rest[1]), rest[2], value))
-            else:
+                nodes.append(Named(Term(*labels[rest[0]]), nodes[rest[1]], labels[rest[2]]))
+            elif kind == "literal":
                 nodes.append(Literal(value))
+            else:
+                nodes.append(Operation(kind, tuple(nodes[place] for place in rest[0]), rest[1], value))
         return cls({name: nodes[place] for name, place in stored["results"]})

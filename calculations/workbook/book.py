@@ -6,7 +6,7 @@ from typing import NamedTuple
 from calculations.expressions.nodes import Named, Term, total
 from calculations.expressions.trace import Line, Trace, used_by
 from calculations.tools.energy import TONNES
-from calculations.totals import YEARLY_LIMIT, Vintage
+from calculations.totals import CER, YEARLY_LIMIT, Vintage
 from calculations.workbook.inputs import Constants, add_inputs
 from calculations.workbook.meters import LogSpan, MeterLog, add_meter_logs
 from calculations.workbook.sheets import Cell, Layout, Link, Plain, Sheet
@@ -104,7 +104,7 @@ class Workbook:
         sheet.headings("CPA and vintage", *figures, figures=range(1, 6), repeat=False)
         for name, vintage in self._vintages:
             sheet.add(name, *(Link(line) if line else None for line in vintage))
-        claimed = Named(Term("CER", TONNES, "All credits"), total(each.credits for _, each in self._vintages))
+        claimed = CER(total(each.credits for _, each in self._vintages))
         sheet.add(Cell("Total", "result"), None, None, None, Cell(claimed, "result"), None)
 
     def _summarise_sites(self, sheet: Sheet) -> Named:

@@ -1,5 +1,6 @@
 """The sheets of inputs: constants for the whole book, then each calculation's design values and records."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -46,7 +47,7 @@ def add_inputs(layout: Layout, constants: Constants, name: str, title: str, trac
 
     factors = max((len(used_by(line)) - 1 for line in corrected), default=0)
     note = "Blue figures are inputs: change one, and every result that depends on it follows."
-    widths = [30, 40, 15, 13, *[10] * factors, *[13] * bool(factors), 14, 46]
+    widths = [26, 36, 15, 13, *[10] * factors, *[13] * bool(factors), 13, 36]
     sheet = layout.sheet(name, f"{title}: inputs", note, widths, "inputs")
     figures = ["As given", *["× Factor"] * factors, "Corrected"] if factors else ["Value"]
     sheet.headings(
@@ -76,10 +77,15 @@ def _is_corrected_reading(line: Named) -> bool:
 
 
 def _order(scope: Sequence[str], line: Line) -> tuple[object, ...]:
-    """The site's own values, then each herd, stream or fuel with what lies inside it."""
+    """The site's own values, then each herd, stream or fuel with what lies inside it; 2 comes before 10."""
     first = line if isinstance(line, Input) else used_by(line)[0]
-    part = getattr(first, "key", "").split(".")[0]
-    return bool(scope), part if scope else "", [(len(label), label) for label in scope]
+    part = getattr(first, "key", "").split(".")[0] if scope else ""
+    return (
+        bool(scope),
+        part != "herds",
+        part,
+        [re.sub(r"\d+", lambda n: n[0].zfill(9), each) for each in scope],
+    )
 
 
 def _repeated(lines: Sequence[Input], months: Sequence[str]) -> Iterator[list[Input]]:

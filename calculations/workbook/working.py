@@ -46,7 +46,7 @@ def _add_months(layout: Layout, name: str, title: str, lines: Sequence[Named], m
         name,
         f"{title}: working by month",
         note,
-        [18, 14, *[max(11, 60 // len(months))] * len(months)],
+        [18, 14, *[max(12, 96 // len(months))] * len(months)],
         "months",
     )
     sheet.headings("Symbol", "Unit", *months, figures=range(2, 2 + len(months)))

@@ -9,11 +9,12 @@ from typing import Any
 import xlsxwriter
 
 from calculations.expressions.nodes import Input, Named
+from calculations.totals import CER
 from calculations.workbook.formulas import Formulas
 from calculations.workbook.sheets import Address, Cell, Formula, Layout, Link, Sheet
 
 _INK, _BLUE, _RULE = "#1F3D2B", "#0000CC", "#D0D5D0"
-_BASE = {"font_name": "Arial", "font_size": 9, "valign": "top", "bottom": 1, "bottom_color": _RULE}
+_BASE = {"font_name": "Arial", "font_size": 10, "valign": "top", "bottom": 1, "bottom_color": _RULE}
 _HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK}
 _STYLES: dict[str, dict[str, Any]] = {
     "": {},
@@ -28,6 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "reading": {"font_color": _BLUE},
 }
 _LONGEST_TEXT = 32_000
+_ROW_HEIGHT = 16
 _A4 = 9
 _PORTRAIT_WIDTH = 110
 # A fixed date, so that the same content gives the same bytes and the same hash.
@@ -57,18 +59,21 @@ class _Writer:
         page = self._book.add_worksheet(sheet.name)
         _set_up(page, sheet)
         for row, cells in enumerate(sheet.rows):
-            column = 0
+            column, height = 0, 0.0
             for cell in cells:
+                if isinstance(cell.content, str):
+                    height = max(height, _height(cell, sum(sheet.widths[column : column + cell.span])))
                 if cell.span > 1:
                     page.merge_range(row, column, row, column + cell.span - 1, "", self._format(cell.style))
-                    page.set_row(row, _height(cell, sum(sheet.widths[column : column + cell.span])))
                 self._write_cell(page, row, column, cell)
                 column += cell.span
+            if height > _ROW_HEIGHT:
+                page.set_row(row, height)
 
     def _write_cell(self, page: Any, row: int, column: int, cell: Cell) -> None:
         content, style = self._resolved(cell, page.name)
         if isinstance(content, Formula):
-            look = self._format(style, _decimals(content.value))
+            look = self._format(style, "#,##0" if _is_whole_tonnes(cell) else _decimals(content.value))
             page.write_formula(row, column, content.text, look, content.value)
         elif isinstance(content, date):
             pattern = "dd/mm/yyyy hh:mm" if isinstance(content, datetime) else "dd/mm/yyyy"
@@ -103,6 +108,7 @@ class _Writer:
 def _set_up(page: Any, sheet: Sheet) -> None:
     for column, width in enumerate(sheet.widths):
         page.set_column(column, column, width)
+    page.set_default_row(_ROW_HEIGHT)
     page.hide_gridlines(2)
     page.set_paper(_A4)
     if sum(sheet.widths) > _PORTRAIT_WIDTH:
@@ -116,16 +122,22 @@ def _set_up(page: Any, sheet: Sheet) -> None:
 
 
 def _height(cell: Cell, width: int) -> float:
-    """Spreadsheets do not fit a row to a merged cell by themselves."""
+    """Spreadsheets do not reliably fit a row to wrapped text by themselves."""
     size = _STYLES[cell.style].get("font_size", _BASE["font_size"])
-    lines = math.ceil(len(str(cell.content)) * size / 10 / width) or 1
-    return min(400, lines * size * 1.35 + (8 if cell.style == "note" else 3))
+    room = (width - 2) * 10 / size
+    lines = sum(math.ceil(len(line) / room) for line in str(cell.content).split("\n"))
+    return min(400, lines * size * 1.3 + (8 if cell.style == "note" else 3))
 
 
 def _inert(text: str) -> str:
     """XlsxWriter takes text wrapped in <r> tags for its own markup, and would write it unescaped."""
     text = text[:_LONGEST_TEXT].encode(errors="replace").decode()
     return f" {text}" if text.startswith("<r>") else text
+
+
+def _is_whole_tonnes(cell: Cell) -> bool:
+    line = cell.content.line if isinstance(cell.content, Link) else cell.content
+    return isinstance(line, Named) and line.term.symbol == CER.symbol
 
 
 def _decimals(value: float) -> str:

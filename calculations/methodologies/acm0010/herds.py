@@ -82,8 +82,13 @@ def digester_leakage(herd: Herd, manure: Manure, interval: Interval, gwp: Expr) 
 
 
 def aerobic_emissions(herd: Herd, manure: Manure, gwp: Expr) -> Named:
-    aerobic = gwp * DENSITY * AEROBIC_MCF * potential_at("aerobic", herd, manure)
-    return TERMS["PE_Aer"](aerobic + sludge_emissions(herd, manure, gwp))
+    kinds = {stage.kind for route in herd.project for stage in route.stages}
+    terms = []
+    if "aerobic" in kinds:
+        terms.append(gwp * DENSITY * AEROBIC_MCF * potential_at("aerobic", herd, manure))
+    if "open" in kinds:
+        terms.append(sludge_emissions(herd, manure, gwp))
+    return TERMS["PE_Aer"](total(terms))
 
 
 def sludge_emissions(herd: Herd, manure: Manure, gwp: Expr) -> Named:

@@ -15,12 +15,19 @@ def _refusals(case: Case) -> Iterator[str]:
             yield f"{gas.place('produced_m3')}: is missing; it is needed unless all gas is flared"
 
 
+def _warnings(case: Case) -> Iterator[str]:
+    routes = (route for interval in case.intervals for herd in interval.herds for route in herd.project)
+    for stage in (stage for route in routes for stage in route.stages):
+        if stage.mcf and stage.kind != "open":
+            yield f"{stage.place('mcf')}: is not used by {case.methodology} at a project's {stage.kind} stage"
+
+
 V04 = Methodology(
     name="ACM0010 v04",
     title="Consolidated baseline methodology for GHG emission reductions from manure management systems",
     calculate=equations.calculate,
     refusals=_refusals,
-    warnings=lambda case: (),
+    warnings=_warnings,
     lacks=frozenset(
         {
             "herds.manure_dry_tonnes",

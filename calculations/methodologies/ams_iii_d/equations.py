@@ -19,6 +19,7 @@ from calculations.formatting import tonnes
 from calculations.methodologies import biogas
 from calculations.methodologies.manure import (
     DENSITY,
+    MODEL_CORRECTION,
     Manure,
     Numbering,
     accounted_share,
@@ -37,6 +38,7 @@ NUMBERING = Numbering(animals="3", solids_by_weight="2", solids_by_diet="3 of AC
 DIGESTER_LEAKAGE = Term(
     "LF_{B0}", "fraction", "Share of the methane potential that leaks at a digester"
 ).fixed(0.10, "Set by the methodology")
+BREAK_EVEN_MCF = DIGESTER_LEAKAGE.value / MODEL_CORRECTION.value
 DECAY = Term("k", "1/day", "Degradation rate of stored manure").fixed(0.069, "Set by the methodology")
 UNMETERED_MARGIN = Term("f_{unmetered}", "", "Margin on unmetered electricity").fixed(
     1.10, "Set by the methodology"

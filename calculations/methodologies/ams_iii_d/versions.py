@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from calculations.case.schema import Case
+from calculations.case.schema import Case, Herd
+from calculations.formatting import percent
 from calculations.methodologies.ams_iii_d import conditions, equations, parameters
 from calculations.methodologies.declarations import Methodology
+from calculations.methodologies.manure import stages_of
 
 _V18_LEAKAGE = {"any digester": 0.05}
 _V21_LEAKAGE = {
@@ -50,6 +52,18 @@ def _warnings(leakage: Mapping[str, float], case: Case) -> Iterator[str]:
             share = getattr(interval.biogas, key)
             if share and share.value not in listed.values():
                 yield f"{interval.biogas.place(key)}: {case.methodology} lists no share of {share.value:g}"
+        if not interval.biogas.leak_fraction:
+            yield from (warning for herd in interval.herds for warning in _below_break_even(herd))
+
+
+def _below_break_even(herd: Herd) -> Iterator[str]:
+    stages = stages_of(herd.baseline, "rvs")
+    mcf = sum(stage.mcf.value * route.share.value * left.value for route, stage, left in stages if stage.mcf)
+    if mcf < equations.BREAK_EVEN_MCF * sum(route.share.value for route in herd.baseline):
+        yield (
+            f"{herd.place('baseline')}: this manure earns nothing, since its digester is taken to leak more "
+            f"than its baseline emits; breaking even needs an MCF above {percent(equations.BREAK_EVEN_MCF)}"
+        )
 
 
 V18 = Methodology(
