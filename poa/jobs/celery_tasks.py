@@ -19,6 +19,9 @@ def work() -> None:
     while job := running.claim():
         running.run(job)
         if time.monotonic() > end:
+            # Behind a long queue, beat's ticks expire before a worker is free for them.
+            upkeep.queue_scheduled()
+            upkeep.requeue_abandoned()
             wake_workers()
             return
 

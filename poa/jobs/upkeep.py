@@ -22,9 +22,13 @@ def tick() -> None:
     sweep()
 
 
+def requeue_abandoned() -> None:
+    requeue(Job.objects.filter(lease_until__lt=timezone.now()))
+
+
 def sweep() -> None:
     """Requeue the jobs of dead workers, and wake workers for jobs whose message never arrived."""
-    requeue(Job.objects.filter(lease_until__lt=timezone.now()))
+    requeue_abandoned()
     if waiting := due_jobs().count():
         wake_workers(waiting)
 

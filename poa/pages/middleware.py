@@ -1,3 +1,6 @@
+import errno
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.middleware.gzip import GZipMiddleware
@@ -5,6 +8,9 @@ from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
 from calculations.refusal import Refusal
+
+DISK_FULL = "The server's disk is full, so this was not saved. Tell a manager, then try again."
+POSTGRESQL_DISK_FULL = "53100"
 
 
 class CompressPages(GZipMiddleware):
@@ -20,9 +26,31 @@ class CompressPages(GZipMiddleware):
 
 
 class ExplainRefusals(MiddlewareMixin):
-    """A refusal that no view caught is still shown in its own words."""
+    """A refusal that no view caught is still shown in its own words, and so is a full disk."""
+
+    def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        # A large upload goes to a temporary file when the CSRF check reads the form, before any view runs.
+        if request.content_type == "multipart/form-data" and not getattr(view, "csrf_exempt", False):
+            try:
+                _ = request.FILES
+            except OSError as error:
+                if response := self.process_exception(request, error):
+                    return response
+                raise
+        return None
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, Refusal):
             return render(request, "pages/refusal.html", {"problems": exception.problems}, status=400)
+        if _is_full_disk(exception):
+            return render(request, "pages/refusal.html", {"problems": [DISK_FULL]}, status=507)
         return None
+
+
+def _is_full_disk(error: Exception) -> bool:
+    driver_error = error.__cause__
+    return (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        or getattr(driver_error, "sqlite_errorname", "") == "SQLITE_FULL"
+        or getattr(driver_error, "sqlstate", "") == POSTGRESQL_DISK_FULL
+    )

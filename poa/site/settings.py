@@ -51,13 +51,13 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "poa.pages.middleware.ExplainRefusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_otp.middleware.OTPMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "poa.accounts.middleware.AccessMiddleware",
-    "poa.pages.middleware.ExplainRefusals",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "poa.site.urls"

@@ -3,6 +3,7 @@ import os
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.files.uploadhandler import TemporaryFileUploadHandler
 
 from calculations.refusal import Refusal
 from poa.evidence import services
@@ -47,6 +48,17 @@ def test_a_full_disk_is_refused_and_leaves_nothing_behind(folder, staff, monkeyp
         services.attach(staff, SimpleUploadedFile("receipt.jpg", b"abc"))
     assert (files_in(folder), StoredFile.objects.count(), Evidence.objects.count()) == ([], 0, 0)
     assert services.attach(staff, SimpleUploadedFile("receipt.jpg", b"abc")).stored.read() == b"abc"
+
+
+def test_a_disk_that_fills_while_an_upload_arrives_is_explained(staff, client_for, settings, monkeypatch):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    settings.FILE_UPLOAD_MAX_MEMORY_SIZE = 0
+    monkeypatch.setattr(TemporaryFileUploadHandler, "receive_data_chunk", full)
+    answer = client_for(staff).post("/people/invite/", {"file": SimpleUploadedFile("a.pdf", b"abc")})
+    assert answer.status_code == 507
+    assert "disk is full" in answer.text
 
 
 def test_empty_and_oversized_files_are_refused(staff, monkeypatch):

@@ -7,6 +7,10 @@ from urllib.request import urlopen
 
 import pytest
 
+from calculations.refusal import Refusal
+from poa.accounts.models import User
+from poa.accounts.services import create_demo_user
+from poa.site import serve
 from poa.site.environment import ROOT
 
 KRAAL = [sys.executable, str(ROOT / "manage.py")]
@@ -63,3 +67,38 @@ def test_production_settings_pass_the_security_checks(environment):
     production = {**environment, **PRODUCTION, "KRAAL_SECRET_KEY": os.urandom(32).hex()}
     result = kraal(production, "check", "--deploy", "--tag", "security", "--fail-level", "WARNING")
     assert result.returncode == 0, result.stderr
+
+
+@pytest.fixture
+def builds(db, monkeypatch):
+    """Stands in for the demonstration programme, and fails on its first try."""
+    passwords = []
+
+    def build(password):
+        passwords.append(password)
+        create_demo_user("manager", "manager", password)
+        if len(passwords) == 1:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(serve, "import_string", lambda name: build)
+    return passwords
+
+
+def test_an_interrupted_demo_is_built_again_and_then_left_alone(builds, capsys):
+    with pytest.raises(KeyboardInterrupt):
+        serve._fill_demo()
+    assert not User.objects.exists()
+    serve._fill_demo()
+    serve._fill_demo()
+    serve._say_how_to_sign_in()
+    assert len(builds) == 2
+    assert User.objects.get().check_password(re.search("Password: (.+)", capsys.readouterr().out)[1])
+
+
+def test_the_demo_never_enters_a_real_installation(builds, manager, settings, capsys):
+    serve._fill_demo()
+    assert builds == []
+    assert "no demonstration data was added" in capsys.readouterr().out
+    settings.PRODUCTION = True
+    with pytest.raises(Refusal, match="production"):
+        serve._fill_demo()
