@@ -12,6 +12,9 @@ from cpas.design.calendar import Span
 # These describe the item for all time, whenever they were typed.
 UNDATED = frozenset({"name", "starts_on", "ends_on"})
 
+# A herd's growth is counted from the day on which one of these was last given: its `sized_on`.
+_HERD_SIZES = frozenset({"animals", "produced_per_year", "dry_tonnes_per_year"})
+
 USES = {
     "open": "flare",
     "enclosed": "flare",
@@ -81,6 +84,15 @@ def burners_for(site: Item, use: str) -> list[Item]:
     return [burner for burner in site.burners if USES[burner.kind] == use]
 
 
+def items_in(item: Item) -> Iterator[Item]:
+    """The item, and everything below it."""
+    yield item
+    for parent, children in _PARENTS.values():
+        if parent == item.item_kind:
+            for child in getattr(item, children):
+                yield from items_in(child)
+
+
 def herd_label(site: Item, herd: Item) -> str:
     return f"{herd.name} at {herd.farm.name}" if len(site.farms) > 1 else str(herd.name)
 
@@ -108,6 +120,16 @@ class History:
             self._designs[stage] = self._build(day)
         return self._designs[stage]
 
+    def find(self, kind: str, item_id: int, day: date) -> Item | None:
+        wanted = f"{kind}:{item_id}"
+        return next((item for item in items_in(self.on(day)) if item.ref == wanted), None)
+
+    def last_seen(self, kind: str, item_id: int) -> Item | None:
+        """The item as it last stood, even if it has since left the design."""
+        return next(
+            filter(None, (self.find(kind, item_id, day) for day in (*self.dates[::-1], date.min))), None
+        )
+
     def stretches(self, span: Span, *also_cut_at: date) -> Iterator[tuple[Span, Item]]:
         return ((part, self.on(part.start)) for part in span.cut_at([*self.dates, *also_cut_at]))
 
@@ -125,6 +147,8 @@ class History:
                     rows[key],
                     {name: value for name, value in change.after.items() if holds or name in UNDATED},
                 )
+            if holds and key in rows and not _HERD_SIZES.isdisjoint(change.after):
+                rows[key]["sized_on"] = change.holds_from
         return _linked({key: Item(*key, values) for key, values in rows.items()})
 
 

@@ -1,5 +1,6 @@
 """The only way in which a design changes: checked, dated, versioned and logged."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -9,15 +10,19 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calculations.defaults.systems import SYSTEMS
-from calculations.formatting import day
+from calculations.formatting import day, number
 from calculations.refusal import Refusal
+from cpas.design.confirmations import confirm_default as confirm_default
+from cpas.design.confirmations import confirmed_keys as confirmed_keys
 from cpas.design.history import UNDATED, Change, History, Item, herds_of, routes_of
-from cpas.design.models import CPA, DesignChange, DesignItem, Route, Site, Storage
+from cpas.design.models import CPA, DesignChange, DesignItem, Farm, Route, Site, Storage
 from cpas.design.signals import design_changed
-from poa.accounts.models import User
+from cpas.design.values import Value, all_values
+from poa.accounts.models import Role, User
 from poa.audit import services as audit
 
 MOST_SLOTS = 3
+_YEARS = range(1990, 2101)
 _FIXED_BY_INCLUSION = ("reference", "methodology", "crediting", "crediting_start")
 
 
@@ -65,17 +70,21 @@ def save_cpa(user: User, cpa: CPA, reason: str = "") -> CPA:
 @transaction.atomic
 def save_items(
     user: User, items: Sequence[DesignItem], holds_from: date | None = None, reason: str = ""
-) -> None:
-    """Adds or changes items of one site as one version. Give a parent before its children."""
+) -> bool:
+    """Adds or changes items of one site as one version. Give a parent before its children.
+
+    False if nothing differed from the latest design.
+    """
     site = items[0].design_site
     cpa = _open_version(site, holds_from, reason)
     changes = [change for item in items if (change := _save(user, item, holds_from, reason))]
     if changes:
         _finish(user, cpa, site, changes, holds_from, reason)
+    return bool(changes)
 
 
-def save_item(user: User, item: DesignItem, holds_from: date | None = None, reason: str = "") -> None:
-    save_items(user, [item], holds_from, reason)
+def save_item(user: User, item: DesignItem, holds_from: date | None = None, reason: str = "") -> bool:
+    return save_items(user, [item], holds_from, reason)
 
 
 @transaction.atomic
@@ -85,6 +94,9 @@ def remove_item(user: User, item: DesignItem, holds_from: date | None = None, re
     if isinstance(item, Site):
         raise Refusal("A site cannot be removed. Give the day on which it shut down instead.")
     cpa = _open_version(site, holds_from, reason)
+    item.refresh_from_db()
+    if item.removed:
+        raise Refusal(f"{item} has already been removed.")
     change = _change(item, "remove", item.design_values(), {})
     item.removed = True
     audit.save(user, item, reason=reason)
@@ -100,22 +112,64 @@ def set_override(
     override: dict[str, Any] | None,
     holds_from: date | None = None,
     reason: str = "",
-) -> None:
+) -> bool:
     """`override` has `value`, `source` and `reason`; None goes back to the default."""
     if override is not None and not (override["source"].strip() and override["reason"].strip()):
         raise Refusal("A value that replaces a default needs its source and a reason.")
     with transaction.atomic():
         CPA.objects.select_for_update(no_key=True).get(pk=item.design_site.cpa_id)
         item.refresh_from_db()
+        if override:
+            _check_override(offered_value(item, key), override["value"])
         others = {name: value for name, value in item.overrides.items() if name != key}
         item.overrides = others | ({key: override} if override else {})
-        save_item(user, item, holds_from, reason or (override["reason"] if override else ""))
+        return save_item(user, item, holds_from, reason or (override["reason"] if override else ""))
+
+
+def offered_value(item: DesignItem, key: str) -> Value | None:
+    """The value of that key in the latest design or, failing that, in the last one that had it."""
+    site, ref = item.design_site, f"{item.item_kind}:{item.pk}"
+    history, framework = history_of(site), site.cpa.framework
+    for start in (*history.dates[::-1], date.min):
+        for value in all_values(history.on(start), framework.rules, framework.renewed_from is not None):
+            if (value.item.ref, value.key) == (ref, key):
+                return value
+    return None
+
+
+def _check_override(offered: Value | None, value: float) -> None:
+    if not math.isfinite(value) or value < 0:
+        raise Refusal("A value that replaces a default must be a number, and not negative.")
+    if offered and not offered.lowest <= value <= offered.highest:
+        hint = " It is a fraction, so 60% is written 0.6." if offered.unit == "fraction" else ""
+        raise Refusal(
+            f"{offered.label} must be from {number(offered.lowest)} to {number(offered.highest)}.{hint}"
+        )
+
+
+@transaction.atomic
+def add_operator(user: User, farm: Farm, operator: User) -> None:
+    if operator.role != Role.OPERATOR or not operator.is_active:
+        raise Refusal(f"{operator} is not an operator who may sign in.")
+    if not farm.operators.filter(pk=operator.pk).exists():
+        farm.operators.add(operator)
+        audit.record(user, "added an operator to", farm, after={"operator": operator.username})
+
+
+@transaction.atomic
+def remove_operator(user: User, farm: Farm, operator: User, reason: str = "") -> None:
+    if farm.operators.filter(pk=operator.pk).exists():
+        farm.operators.remove(operator)
+        audit.record(
+            user, "took an operator off", farm, before={"operator": operator.username}, reason=reason
+        )
 
 
 def _open_version(site: Site, holds_from: date | None, reason: str) -> CPA:
     cpa = CPA.objects.select_for_update(no_key=True).get(pk=site.cpa_id)
     if site.pk:
         lock_sites([site.pk])
+    _check_year("The change holds from", holds_from)
     if cpa.status == CPA.Status.CLOSED:
         raise Refusal(f"{cpa.reference} is closed, so its design cannot change.")
     if cpa.is_frozen and not (holds_from and reason.strip()):
@@ -132,6 +186,8 @@ def _save(user: User, item: DesignItem, holds_from: date | None, reason: str) ->
     if stored is None and isinstance(item, Route | Storage):
         item.slot = _free_slot(item)
     _clean(item)
+    if isinstance(item, Site):
+        _check_site_name(item)
     before, after = stored.design_values() if stored else {}, item.design_values()
     if stored:
         before, after = _difference(before, after)
@@ -150,9 +206,8 @@ def _difference(before: dict[str, Any], after: dict[str, Any]) -> tuple[dict[str
 
 
 def _change(item: DesignItem, action: str, before: dict[str, Any], after: dict[str, Any]) -> DesignChange:
-    kind = type(item).__name__.lower()
     return DesignChange(
-        action=action, kind=kind, item_id=item.pk, item_name=str(item), before=before, after=after
+        action=action, kind=item.item_kind, item_id=item.pk, item_name=str(item), before=before, after=after
     )
 
 
@@ -185,7 +240,20 @@ def _free_slot(item: Route | Storage) -> int:
     return slot
 
 
+def _check_year(label: str, when: object) -> None:
+    if isinstance(when, date) and when.year not in _YEARS:
+        raise Refusal(f"{label} {day(when)}: check the year, which must be from {_YEARS[0]} to {_YEARS[-1]}.")
+
+
+def _check_site_name(site: Site) -> None:
+    others = Site.objects.filter(cpa=site.cpa_id).exclude(pk=site.pk).values_list("name", flat=True)
+    if site.name.casefold() in map(str.casefold, others):
+        raise Refusal(f"{site.cpa.reference} already has a site named “{site.name}”. Choose another name.")
+
+
 def _clean(row: CPA | DesignItem) -> None:
+    for field in row._meta.fields:
+        _check_year(str(field.verbose_name), getattr(row, field.attname))
     if isinstance(row, Route):
         kinds = [SYSTEMS[system].kind for system in row.systems if system in SYSTEMS]
         if not kinds or len(kinds) < len(row.systems):

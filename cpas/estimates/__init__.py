@@ -1,1 +1,1 @@
-"""Ex-ante estimates: a case built from the design alone. No Django."""
+"""Ex-ante estimates: cases built from the design alone, and the pages that show them."""

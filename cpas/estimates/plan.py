@@ -48,12 +48,17 @@ class Plan:
             key: value.quantity()
             for key, value in site_values(site, self.rules, framework.is_renewed(day)).items()
         }
-        self._years_of_growth = max(0, day.year - framework.crediting_start.year)
+        self._first_day = max(framework.crediting_start, date.fromisoformat(site.starts_on or "0001-01-01"))
+        self._year = day.year
         self._temperature_c = site.temperature_c if temperature_c is None else temperature_c
         self._herds = {
-            herd: planned_herd(site, herd, self.rules, self._temperature_c, self._years_of_growth)
+            herd: planned_herd(site, herd, self.rules, self._temperature_c, self._years_of_growth(herd))
             for herd in herds_of(site)
         }
+
+    def _years_of_growth(self, herd: Item) -> int:
+        """Since the site began to earn, or since the herd's size was last given."""
+        return max(0, self._year - max(self._first_day, getattr(herd, "sized_on", None) or date.min).year)
 
     def herd(self, herd: Item, days: float) -> Part:
         planned = self._herds[herd]
@@ -159,7 +164,7 @@ class Plan:
                 self.values["conversion"],
             )
         else:
-            in_a_year = designed(site, site.expected_gas_m3)
+            in_a_year = adjusted(designed(site, site.expected_gas_m3), *self._growth_of_gas())
         produced = yearly(in_a_year, days)
         shares = math.fsum(burner.share_percent for burner in site.burners)
         streams = []
@@ -171,6 +176,19 @@ class Plan:
                 {"name": burner.name, "use": use, "m3": volume, **self._expected_efficiency(burner)}
             )
         return {"produced_m3": produced, "methane_fraction": methane, "burnt": streams, **self.leakage()}
+
+    def _growth_of_gas(self) -> list[Part]:
+        """Expected gas grows with the herds, or their baseline would grow while their leakage did not."""
+        growth = {
+            herd: (1 + herd.growth_percent / 100) ** self._years_of_growth(herd) for herd in self._herds
+        }
+        if all(factor == 1 for factor in growth.values()):
+            return []
+        potentials = self.daily_potential_m3
+        at_first = math.fsum(potential / growth[herd] for herd, potential in potentials.items())
+        if not at_first:
+            return []
+        return [designed(self.site, math.fsum(potentials.values()) / at_first, "growth of the herds")]
 
     def _expected_efficiency(self, burner: Item) -> dict[str, Any]:
         use, flares = USES[burner.kind], burners_for(self.site, "flare")

@@ -4,8 +4,14 @@ from cpas.design.models.farms import Farm, Herd, Route, Storage
 from cpas.design.models.plant import Burner, Equipment, Fuel, Transport
 from cpas.design.models.site import Site
 
+ITEM_MODELS: dict[str, type[DesignItem]] = {
+    model.__name__.lower(): model
+    for model in (Site, Farm, Herd, Route, Storage, Burner, Equipment, Fuel, Transport)
+}
+
 __all__ = [
     "CPA",
+    "ITEM_MODELS",
     "Burner",
     "ConfirmedDefault",
     "DesignChange",

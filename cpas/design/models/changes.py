@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 
 from poa.audit.immutability import AppendOnly
 
@@ -29,6 +30,19 @@ class DesignItem(models.Model):
 
     class Meta:
         abstract = True
+
+    def get_absolute_url(self) -> str:
+        """A site, farm or herd has a page. Anything else is shown on its herd's or site's."""
+        if self.item_kind in ("site", "farm", "herd"):
+            return reverse(f"design:{self.item_kind}", args=[self.pk])
+        holder = "herd" if hasattr(self, "herd_id") else "site"
+        return (
+            f"{reverse(f'design:{holder}', args=[getattr(self, f'{holder}_id')])}#{self.item_kind}-{self.pk}"
+        )
+
+    @property
+    def item_kind(self) -> str:
+        return str(self._meta.model_name)
 
     @property
     def design_site(self) -> "Site":
@@ -83,6 +97,8 @@ class ConfirmedDefault(models.Model):
     checked_against = models.CharField("Printed table and page", max_length=300)
     confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     confirmed_at = models.DateTimeField(auto_now_add=True)
+
+    audit_scope = "programme"
 
     def __str__(self) -> str:
         return self.key

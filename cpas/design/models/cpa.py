@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from django.db import models
 from django.db.models.functions import Lower
+from django.urls import reverse
 
 from calculations.methodologies.declarations import Methodology
 from calculations.methodologies.registry import DEFAULT_METHODOLOGY, METHODOLOGIES, methodology_named
@@ -61,6 +62,9 @@ class CPA(models.Model):
 
     def __str__(self) -> str:
         return f"{self.reference} {self.title}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("design:cpa", args=[self.pk])
 
     @property
     def audit_scope(self) -> str:

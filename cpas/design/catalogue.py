@@ -1,0 +1,42 @@
+"""Every cell of the packaged default tables, under the key that a calculation's source gives it. No Django."""
+
+from functools import cache
+from typing import NamedTuple
+
+from calculations.defaults.tables import Default, default, rows
+
+
+class Table(NamedTuple):
+    """`row_keys` are in the order in which look-ups name them, since that order makes a cell's key."""
+
+    title: str
+    row_keys: tuple[str, ...]
+    columns: tuple[str, ...] = ("value",)
+
+
+TABLES = {
+    "livestock": Table("Weight, B₀ and volatile solids", ("animal", "region", "parameter")),
+    "mcf": Table("Methane conversion factors", ("system",), tuple(f"t{each}" for each in range(10, 29))),
+    "anaerobic_units": Table(
+        "What a stage removes", ("treatment",), ("vs_low", "vs_high", "tn_low", "tn_high")
+    ),
+    "nitrogen_excretion": Table("Nitrogen excreted", ("animal", "region")),
+    "nitrogen_retention": Table("Nitrogen retained", ("animal",)),
+    "n2o_direct": Table("Direct N₂O", ("system",)),
+    "n_volatilisation": Table("Nitrogen volatilised", ("animal", "system")),
+    "soil_n2o": Table("N₂O from soil", ("parameter",)),
+    "fuels": Table("Fuels", ("fuel", "parameter"), ("lower", "default", "upper")),
+    "gwp": Table("Global warming potentials", ("set",), ("ch4", "n2o")),
+}
+
+
+@cache
+def catalogue() -> dict[str, Default]:
+    """Values are as the tables print them, so an MCF is in per cent."""
+    cells = (
+        default(name, column, **{key: row[key] for key in table.row_keys})
+        for name, table in TABLES.items()
+        for row in rows(name)
+        for column in table.columns
+    )
+    return {cell.key: cell for cell in cells if cell}

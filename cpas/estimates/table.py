@@ -1,0 +1,141 @@
+"""A CPA's ex-ante table: each calendar year of its crediting period, with the total and average. No Django."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from calculations import totals
+from calculations.defaults.gwp import gwp
+from calculations.expressions.nodes import Expr
+from calculations.refusal import Refusal
+from cpas.design.calendar import ONE_DAY, Span, years_after
+from cpas.design.framework import Framework
+from cpas.design.history import History, herds_of
+from cpas.estimates.estimate import Estimate, designed_stretches, estimate
+
+
+class SiteDesign(NamedTuple):
+    """`span` is the days on which the site can earn."""
+
+    id: int
+    name: str
+    history: History
+    span: Span
+
+
+class SiteYear(NamedTuple):
+    site: SiteDesign
+    span: Span
+    # Years with the same design and length share one calculation, so its labels may name another year.
+    estimate: Estimate
+
+
+@dataclass(frozen=True)
+class Year:
+    span: Span
+    sites: list[SiteYear]
+    vintage: totals.Vintage
+
+    def _sum(self, name: str) -> float:
+        return math.fsum(each.estimate.calculation.values[name] for each in self.sites)
+
+    @property
+    def year(self) -> int:
+        return self.span.start.year
+
+    @property
+    def baseline(self) -> float:
+        return self._sum("BE")
+
+    @property
+    def project(self) -> float:
+        return self._sum("PE")
+
+    @property
+    def leakage(self) -> float:
+        return self._sum("LE")
+
+    @property
+    def reductions(self) -> float:
+        """Before the cap. It may be negative."""
+        return self.vintage.reductions.value
+
+    @property
+    def is_capped(self) -> bool:
+        return self.vintage.cap is not None and self.reductions > self.vintage.cap.value
+
+    @property
+    def credits(self) -> int:
+        """Whole tonnes within the cap, after making good earlier negative years."""
+        return int(self.vintage.credits.value)
+
+
+@dataclass(frozen=True)
+class ExAnteTable:
+    """`problems` says why a site is left out. A table with any is not the whole CPA's."""
+
+    period: Span
+    rows: list[Year]
+    problems: list[tuple[SiteDesign, tuple[str, ...]]]
+
+    @property
+    def years(self) -> float:
+        """The length of the period, which need not be its number of calendar years."""
+        start, after = self.period.start, self.period.end + ONE_DAY
+        whole = max(count for count in range(len(self.rows) + 1) if years_after(start, count) <= after)
+        return whole + (after - years_after(start, whole)).days / 365
+
+    @property
+    def total(self) -> dict[str, float]:
+        names = ("baseline", "project", "leakage", "reductions", "credits")
+        return {name: math.fsum(getattr(row, name) for row in self.rows) for name in names}
+
+    @property
+    def average(self) -> dict[str, float]:
+        return {name: value / self.years for name, value in self.total.items()}
+
+
+def ex_ante_table(sites: Sequence[SiteDesign], framework: Framework, period: Span) -> ExAnteTable:
+    by_year: dict[int, list[SiteYear]] = {span.start.year: [] for span in period.years()}
+    problems = []
+    for site in sites:
+        try:
+            for each in site_years(site, framework, period):
+                by_year[each.span.start.year].append(each)
+        except Refusal as refusal:
+            problems.append((site, refusal.problems))
+    rows = []
+    owed: Expr | float = 0.0
+    for span in period.years():
+        found = by_year[span.start.year]
+        reductions = [each.estimate.calculation.outcome.results["ER"] for each in found]
+        vintage = totals.vintage(reductions, span.days, framework.rules.yearly_cap, owed)
+        rows.append(Year(span, found, vintage))
+        owed = vintage.carried_forward
+    return ExAnteTable(period, rows, problems)
+
+
+def site_years(site: SiteDesign, framework: Framework, period: Span) -> list[SiteYear]:
+    """Raises `Refusal` if the design is not complete in any year."""
+    known: dict[object, Estimate | None] = {}
+    found = []
+    for span in period.overlap(site.span).years():
+        key = _all_that_matters(site.history, framework, span)
+        if key not in known:
+            known[key] = estimate(site.history, framework, span)
+        if expected := known[key]:
+            found.append(SiteYear(site, span, expected))
+    if not found and period.overlap(site.span).days:
+        raise Refusal(f"{site.name}: it has no herd in the crediting period.")
+    return found
+
+
+def _all_that_matters(history: History, framework: Framework, span: Span) -> object:
+    stretches = list(designed_stretches(history, framework, span))
+    grows = any(herd.growth_percent for _, site in stretches for herd in herds_of(site))
+    return (
+        tuple((site, part.days, framework.is_renewed(part.start)) for part, site in stretches),
+        gwp("ch4", framework.gwp_rule, span.start.year).key,
+        span.start.year if grows else None,
+    )
