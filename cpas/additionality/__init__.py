@@ -1,0 +1,1 @@
+"""The baseline scenario of a CPA, and whether the project is additional."""

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class AdditionalityConfig(AppConfig):
+    name = "cpas.additionality"

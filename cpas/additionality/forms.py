@@ -1,0 +1,167 @@
+from typing import Any
+
+from django import forms
+
+from calculations.defaults.systems import SYSTEMS
+from cpas.additionality.models import Alternative, Assessment, Barrier, CashFlow, RenewalReview
+
+_SYSTEMS = [(key, system.label) for key, system in SYSTEMS.items()]
+
+
+def _alternatives_of(assessment: Assessment) -> Any:
+    return Alternative.objects.filter(assessment=assessment, withdrawn=False).order_by("pk")
+
+
+class EvidenceForm(forms.ModelForm):
+    """The view stores `upload` as evidence, in the row's `evidence_field`."""
+
+    evidence_field = "evidence"
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        held = getattr(self.instance, self.evidence_field)
+        hint = "A new file takes the place of the one attached, which is kept." if held else ""
+        self.fields["upload"] = forms.FileField(label="Evidence", required=False, help_text=hint)
+
+
+class RegulationsForm(EvidenceForm):
+    evidence_field = "regulation_evidence"
+
+    class Meta:
+        model = Assessment
+        fields = ["route", "regulations", "capture_required"]
+        widgets = {"route": forms.RadioSelect}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["regulations"].required = self.fields["capture_required"].required = True
+        if not self.instance.cpa.rules.additional_by_regulation:
+            del self.fields["route"]
+        elif not self.instance.pk:
+            self.initial["route"] = Assessment.Route.REGULATION
+
+
+class AlternativesForm(forms.ModelForm):
+    singles = forms.MultipleChoiceField(
+        label="Systems to add", choices=_SYSTEMS, widget=forms.CheckboxSelectMultiple, required=False
+    )
+    fieldsets = [
+        ("IPCC systems that are realistic here", ["singles"]),
+        ("A combination, stage by stage", ["stage_1", "stage_2", "stage_3"]),
+        ("The rest", ["systems_left_out"]),
+    ]
+
+    class Meta:
+        model = Assessment
+        fields = ["systems_left_out"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for stage in (1, 2, 3):
+            self.fields[f"stage_{stage}"] = forms.ChoiceField(
+                choices=[("", "None"), *_SYSTEMS], required=False
+            )
+
+    def routes(self) -> list[list[str]]:
+        stages = [system for stage in (1, 2, 3) if (system := self.cleaned_data[f"stage_{stage}"])]
+        return [[system] for system in self.cleaned_data["singles"]] + ([stages] if stages else [])
+
+
+class ScreenForm(EvidenceForm):
+    """The legal screen and common practice, for all the alternatives at once."""
+
+    evidence_field = "practice_evidence"
+
+    class Meta:
+        model = Assessment
+        fields = ["common_practice"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.alternatives = list(_alternatives_of(self.instance))
+        self.fieldsets = []
+        for each in self.alternatives:
+            choices = [("", "Not screened yet"), *Alternative.Legality.choices]
+            fields = {
+                "legality": forms.ChoiceField(label="Legal screen", choices=choices, required=False),
+                "legal_note": forms.CharField(label="The rule it breaks", max_length=500, required=False),
+                "is_common": forms.BooleanField(label="It is common practice", required=False),
+            }
+            for name, field in fields.items():
+                field.initial = getattr(each, name)
+                self.fields[f"{name}_{each.pk}"] = field
+            self.fieldsets.append((str(each), [f"{name}_{each.pk}" for name in fields]))
+        self.fieldsets.append(("Common practice", ["common_practice", "upload"]))
+
+    def screened(self) -> list[Alternative]:
+        for each in self.alternatives:
+            for name in ("legality", "legal_note", "is_common"):
+                setattr(each, name, self.cleaned_data[f"{name}_{each.pk}"])
+        return self.alternatives
+
+
+class ChoiceForm(forms.ModelForm):
+    class Meta:
+        model = Assessment
+        fields = ["barriers_complete", "choice"]
+        widgets = {"choice": forms.RadioSelect}
+
+
+class TermsForm(EvidenceForm):
+    evidence_field = "opinion_evidence"
+    fieldsets = [
+        ("Terms", ["currency", "years", "discount_percent", "discount_source"]),
+        ("Conservative assumptions", ["expert_opinion", "upload"]),
+        ("Sensitivity", ["swing_percent", "sensitivity_note"]),
+    ]
+
+    class Meta:
+        model = Assessment
+        fields = [
+            *("currency", "years", "discount_percent", "discount_source"),
+            *("expert_opinion", "swing_percent", "sensitivity_note"),
+        ]
+
+
+class BarrierForm(EvidenceForm):
+    class Meta:
+        model = Barrier
+        fields = ["title", "kind", "prevents", "explanation", "proof"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["prevents"] = forms.TypedMultipleChoiceField(
+            label="Alternatives that it prevents",
+            choices=[(each.pk, str(each)) for each in _alternatives_of(self.instance.assessment)],
+            coerce=int,
+            widget=forms.CheckboxSelectMultiple,
+        )
+
+
+class CashFlowForm(EvidenceForm):
+    class Meta:
+        model = CashFlow
+        fields = ["alternative", "category", "description", "per_year", "first_year", "last_year", "source"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        assessment = self.instance.assessment
+        self.fields["alternative"] = forms.ModelChoiceField(_alternatives_of(assessment))
+        self.fields["per_year"].label = f"Amount in each year ({assessment.currency})"
+
+
+class ReviewForm(EvidenceForm):
+    class Meta:
+        model = RenewalReview
+        fields = [
+            "renewal",
+            "regulation_changes",
+            "animals_before",
+            "animals_now",
+            "stock_note",
+            "conclusion",
+        ]
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(max_length=500)

@@ -1,0 +1,89 @@
+"""Cash flows by year, the most attractive alternative, and how firmly it is so."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from calculations.tools.finance import irr, npv
+from cpas.additionality.models import Alternative, CashFlow
+
+Category = CashFlow.Category
+Flows = Mapping[Alternative, Sequence[CashFlow]]
+
+
+class Appraisal(NamedTuple):
+    alternative: Alternative
+    # Costs are negative.
+    by_category: dict[str, list[float]]
+    net: list[float]
+    npv: float
+    irr: float | None
+
+
+class Comparison(NamedTuple):
+    appraisals: list[Appraisal]
+
+    @property
+    def measure(self) -> str:
+        """Rates can be ranked only if every alternative has one."""
+        return "NPV" if any(each.irr is None for each in self.appraisals) else "IRR"
+
+    @property
+    def leaders(self) -> list[Alternative]:
+        by_rate = self.measure == "IRR"
+        scores = [(each.irr or 0.0) if by_rate else each.npv for each in self.appraisals]
+        return [
+            each.alternative
+            for each, score in zip(self.appraisals, scores, strict=True)
+            if math.isclose(score, max(scores), abs_tol=1e-9)
+        ]
+
+    @property
+    def best(self) -> Alternative:
+        """A tie goes to the project, which credits least."""
+        return max(self.leaders, key=lambda alternative: alternative.is_project)
+
+
+class Variation(NamedTuple):
+    label: str
+    # The alternative whose figures are shown.
+    subject: Alternative
+    lowered: Comparison
+    raised: Comparison
+
+
+def appraise(
+    alternative: Alternative, flows: Sequence[CashFlow], years: int, rate: float, scaled: Mapping[str, float]
+) -> Appraisal:
+    by_category = {category: [0.0] * years for category in Category.values}
+    for flow in flows:
+        signed = flow.per_year if flow.category == Category.REVENUE else -flow.per_year
+        for year in range(flow.first_year, min(flow.last_year, years) + 1):
+            by_category[flow.category][year - 1] += signed * scaled.get(flow.category, 1)
+    net = [math.fsum(year) for year in zip(*by_category.values(), strict=True)]
+    # Money that comes in before it goes out is a loan: its rate is a cost, and cannot be ranked as a return.
+    invests_first = next((value < 0 for value in net if value), False)
+    return Appraisal(alternative, by_category, net, npv(rate, net), irr(net) if invests_first else None)
+
+
+def compare(flows: Flows, years: int, rate: float) -> Comparison:
+    return Comparison([appraise(each, own, years, rate, {}) for each, own in flows.items()])
+
+
+def variations(flows: Flows, base: Comparison, years: int, rate: float, swing: float) -> list[Variation]:
+    """One input at a time: each category of each alternative, then the discount rate."""
+
+    def varied(alternative: Alternative, category: str, factor: float) -> Comparison:
+        changed = appraise(alternative, flows[alternative], years, rate, {category: factor})
+        return Comparison([changed if each.alternative == alternative else each for each in base.appraisals])
+
+    factors = (1 - swing, 1 + swing)
+    found = [
+        Variation(f"{each}: {label.lower()}", each, *(varied(each, category, factor) for factor in factors))
+        for each, own in flows.items()
+        for category, label in Category.choices
+        if any(flow.category == category and flow.per_year for flow in own)
+    ]
+    first = next(iter(flows))
+    rates = (compare(flows, years, rate * factor) for factor in factors)
+    return [*found, Variation(f"{first}: discount rate", first, *rates)]

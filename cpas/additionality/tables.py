@@ -1,0 +1,137 @@
+"""The assessment's tables, the same on the page and in the design document."""
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+
+from calculations.formatting import day, number, percent, tonnes
+from cpas.additionality.analysis import Analysis
+from cpas.additionality.investment import Appraisal, Comparison, Variation
+from cpas.additionality.models import CashFlow, RenewalReview
+from poa.documents import content as c
+from poa.evidence.models import Evidence
+
+_YEARS_ACROSS = 10
+
+
+def _columns(words: Iterable[str], figures: Iterable[str] = ()) -> list[c.Column]:
+    return [*map(c.Column, words), *(c.Column(heading, align="right") for heading in figures)]
+
+
+def cited(text: str, evidence: Evidence | None) -> str:
+    return f"{text} ({evidence.name})" if evidence else text
+
+
+def alternatives(analysis: Analysis) -> c.Table:
+    rows = [
+        [
+            analysis.described(each),
+            ": ".join(filter(None, [each.get_legality_display() or "Not screened", each.legal_note])),
+            "Yes" if each.is_common else "No",
+        ]
+        for each in analysis.alternatives
+    ]
+    return c.Table(_columns(["Alternative", "Legal screen", "Common practice"]), rows, caption="Alternatives")
+
+
+def barrier_matrix(analysis: Analysis) -> c.Table:
+    rows = [
+        [
+            str(each),
+            *(
+                ("Prevents" if barrier.is_proven else "Unproven") if each.pk in barrier.prevents else "No"
+                for barrier in analysis.barriers
+            ),
+            "Remains" if each in analysis.remaining else "Ruled out",
+        ]
+        for each in analysis.lawful
+    ]
+    headings = ["Alternative", *(f"Barrier {n}" for n in range(1, len(analysis.barriers) + 1)), "Outcome"]
+    return c.Table(_columns(headings), rows, caption="Which barrier prevents which alternative")
+
+
+def years_of(flow: CashFlow) -> str:
+    return (
+        str(flow.first_year) if flow.first_year == flow.last_year else f"{flow.first_year}–{flow.last_year}"
+    )
+
+
+def assumptions(flows: Sequence[CashFlow], name: str, currency: str) -> c.Table:
+    rows = [
+        [
+            f.description,
+            f.get_category_display(),
+            cited(f.source, f.evidence),
+            years_of(f),
+            number(f.per_year, 2),
+        ]
+        for f in flows
+    ]
+    columns = _columns(["Item", "Category", "Source"], ["Years", f"{currency} a year"])
+    return c.Table(columns, rows, caption=f"Assumptions: {name}")
+
+
+def cash_flows(appraisal: Appraisal, currency: str) -> list[c.Table]:
+    lines = {label: appraisal.by_category[category] for category, label in CashFlow.Category.choices}
+    lines |= {"Subtotal": appraisal.net, "Total to date": list(accumulate(appraisal.net))}
+    years = range(len(appraisal.net))
+    return [
+        c.Table(
+            _columns(["Costs and benefits"], (f"Year {year + 1}" for year in part)),
+            [[label, *(number(values[year], 0) for year in part)] for label, values in lines.items()],
+            caption=f"Cash flows ({currency}): {appraisal.alternative}",
+        )
+        for part in (years[start : start + _YEARS_ACROSS] for start in years[::_YEARS_ACROSS])
+    ]
+
+
+def _rate(appraisal: Appraisal) -> str:
+    return "None exists" if appraisal.irr is None else percent(appraisal.irr, 1)
+
+
+def ranking(analysis: Analysis) -> list[c.Table]:
+    found = analysis.assessment
+    if analysis.emissions:
+        rows = [[str(each), tonnes(value)] for each, value in analysis.emissions.items()]
+        columns = _columns(["Alternative"], ["tCO₂e a year"])
+        return [c.Table(columns, rows, caption="Emissions in the first whole year, from the design's herds")]
+    if analysis.comparison is None:
+        return []
+    appraisals = analysis.comparison.appraisals
+    rows = [[str(a.alternative), number(sum(a.net), 0), number(a.npv, 0), _rate(a)] for a in appraisals]
+    npv = f"NPV at {number(found.discount_percent)}% ({found.currency})"
+    columns = _columns(["Alternative"], [f"Total ({found.currency})", npv, "IRR"])
+    caption = f"Compared by {analysis.comparison.measure}, without credit revenue; year 1 is not discounted"
+    return [c.Table(columns, rows, caption=caption), _sensitivity(analysis)]
+
+
+def _sensitivity(analysis: Analysis) -> c.Table:
+    def figures(variation: Variation, comparison: Comparison) -> list[str]:
+        own = next(each for each in comparison.appraisals if each.alternative == variation.subject)
+        return [number(own.npv, 0), _rate(own)]
+
+    def effect(variation: Variation) -> str:
+        ends = (("Lowered", variation.lowered.best), ("Raised", variation.raised.best))
+        return "; ".join(f"{end}: {best}" for end, best in ends if best != analysis.baseline) or "Unchanged"
+
+    swing = number(analysis.assessment.swing_percent)
+    headings = [f"{measure}, {sign}{swing}%" for sign in "−+" for measure in ("NPV", "IRR")]
+    rows = [
+        [each.label, *figures(each, each.lowered), *figures(each, each.raised), effect(each)]
+        for each in analysis.variations
+    ]
+    return c.Table([*_columns(["Input varied"], headings), c.Column("Baseline")], rows, caption="Sensitivity")
+
+
+def reviews(found: Sequence[RenewalReview]) -> c.Table:
+    latest = {review.renewal: review for review in found}
+    rows = [
+        [
+            f"{each.get_renewal_display()}, reviewed on {day(each.reviewed_at.date())} by {each.reviewed_by}",
+            cited(each.regulation_changes, each.evidence),
+            f"{number(each.animals_before)} before, {number(each.animals_now)} now. {each.stock_note}",
+            each.get_conclusion_display() + ("" if latest[each.renewal] == each else " (superseded)"),
+        ]
+        for each in found
+    ]
+    columns = _columns(["Review", "Changes in the rules", "Animals", "Conclusion"])
+    return c.Table(columns, rows, caption="Reviews at renewal")
