@@ -32,6 +32,8 @@ _MONTH_NAMES = (
     "december sedimonthole morule desember dezembro decembre dezember diciembre",
 )
 _FILLER = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|at|[mt]")
+# Most cells are like this, and are turned away at once.
+_QUANTITY = re.compile(r"[0-9]{0,3}([.,][0-9]{1,3})?")
 _CLOCK = re.compile(
     r"([0-9]{1,2})[:h]([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(z|utc|gmt|cat|sast)?(?:([+-])([0-9]{2}):?([0-9]{2})?)?"
@@ -85,7 +87,7 @@ def parse_clock(text: str, utc_offset_minutes: int) -> int | None:
 @lru_cache(maxsize=65536)
 def parse_date(text: str, order: DateOrder) -> When | None:
     """A day or a month. The order matters only where the text leaves it open."""
-    if len(text) > 60:
+    if len(text) > 60 or _QUANTITY.fullmatch(text):
         return None
     text = _plain(without_clock(text))
     if re.fullmatch(r"[3-6][0-9]{4}([.,][0-9]+)?", text):
@@ -137,6 +139,12 @@ def is_date(text: str) -> bool:
     return any(parse_date(text, order) for order in ORDERS)
 
 
+def _could_be_records(found: list[When | None]) -> bool:
+    """Records are of the past (31/01/25 is not in 2031), and come more often than once a year."""
+    years = [when.year for when in set(found) if when]
+    return max(years, default=0) <= date.today().year + 1 and not 2 < len(years) == len(set(years))
+
+
 def settle_order(texts: Collection[str], place_of: Callable[[str], str]) -> DateOrder | None:
     """The order that the dates prove, or None if every order reads them alike. Otherwise it asks."""
     readings = {order: [parse_date(text, order) for text in texts] for order in ORDERS}
@@ -144,9 +152,11 @@ def settle_order(texts: Collection[str], place_of: Callable[[str], str]) -> Date
         return None
     fewest = min(found.count(None) for found in readings.values())
     readings = {order: found for order, found in readings.items() if found.count(None) == fewest}
-    # Records are of the past: 31/01/25 is not a day in 2031.
-    past = {o: f for o, f in readings.items() if all(w.year <= date.today().year + 1 for w in f if w)}
-    readings = past or readings
+    readings = {order: found for order, found in readings.items() if _could_be_records(found)} or readings
+    if len(readings) > 1 and any(
+        month_named(word) for text in texts for word in re.findall("[A-Za-z]+", text)
+    ):
+        readings.pop("ymd", None)  # 01-Jan-25 is how spreadsheets write the first of January.
     for text, *whens in zip(texts, *readings.values(), strict=True):
         if len(set(whens)) > 1:
             meanings = sorted({str(when) for when in whens if when})

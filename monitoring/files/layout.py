@@ -82,6 +82,8 @@ def find_tables(grid: Grid, mapping: Mapping) -> tuple[list[Table], list[str]]:
     """The tables of a file, and a warning for each sheet left out."""
     chosen = [grid.sheet(name) for name in mapping.sheets] if mapping.sheets else grid.sheets
     tables, warnings = [], []
+    if mapping.sheets and (others := [shown(s.name) for s in grid.sheets if s.name not in mapping.sheets]):
+        warnings.append(f"{grid.file_name}: sheets not chosen were left out: {', '.join(others)}.")
     for sheet in chosen:
         if sheet.hidden and not mapping.sheets:
             warnings.append(f"{sheet.place()}: is hidden, so it was left out.")

@@ -82,6 +82,10 @@ class Mapping:
             problems = [f"mapping {'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
             raise Refusal(*problems) from None
 
+    def for_next_file(self) -> "Mapping":
+        """What to remember for the source: a year given for one file must not date the next."""
+        return replace(self, year=None)
+
     def answer(self, question: Question, choice: str) -> "Mapping":
         if question.field == "unit":
             use = replace(self.columns.get(question.header, Use(question.column)), unit=choice)

@@ -112,6 +112,8 @@ def _meter(log: Log, options: argparse.Namespace, warnings: list[str]) -> Meter:
             "The log has no gas temperature and pressure, so its flow was taken as already at reference "
             "conditions (20 °C, 101.325 kPa)."
         )
+    if log.gauge and options.gauge is None and (normalised_c is None or options.wet):
+        raise Refusal("its pressure is gauge, so give the air pressure at the site with --gauge KPA.")
     return Meter(
         normalised_c=normalised_c,
         gauge=log.gauge or options.gauge is not None,

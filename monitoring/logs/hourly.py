@@ -15,6 +15,7 @@ from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from monitoring.logs.substitution import with_substitutes
 
 HOURS_VERSION = 1
+_HOURS_AT_ONCE = 120
 _VOLUMES = ("biogas_m3", "methane_m3", "destroyed_m3")
 
 
@@ -196,8 +197,14 @@ def _by_hour(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _exact_sums(column: pl.Series, bounds: list[tuple[int, int]]) -> pl.Series:
-    values = column.to_list()
-    return pl.Series(column.name, [math.fsum(values[first:last]) for first, last in bounds], pl.Float64)
+    sums: list[float] = []
+    # A few days at a time, so that a long log never becomes millions of Python numbers at once.
+    for at in range(0, len(bounds), _HOURS_AT_ONCE):
+        some = bounds[at : at + _HOURS_AT_ONCE]
+        offset = some[0][0]
+        values = column[offset : some[-1][1]].to_list()
+        sums += [math.fsum(values[first - offset : last - offset]) for first, last in some]
+    return pl.Series(column.name, sums, pl.Float64)
 
 
 def _flare_warnings(rows: pl.DataFrame, burner: Burner) -> list[str]:

@@ -80,6 +80,7 @@ FORMS = {
     "month first": with_months("01/2025", "2/2025", "03.2025"),
     "compact": with_months("202501", "2025M02", "20250301"),
     "month ends": with_months("31/01/25", "28/02/25", "31/03/25"),
+    "spreadsheet style": with_months("01-Jan-25", "01-Feb-25", "01-Mar-25"),
     "american": with_months("1/31/2025", "2/28/2025", "3/31/2025"),
     "serial numbers": with_months("45658", "45689", "45717"),
     "timestamps": with_months("2025-01-01T00:00:00Z", "1st Feb 2025", "2025-03-01 00:00"),
@@ -145,6 +146,15 @@ def test_ambiguity_is_a_question_whose_answer_can_be_stored(text, field, answer,
     assert asked.value.field == field
     mapping = Mapping.from_json(Mapping().answer(asked.value, answer).to_json())
     assert read_records(text.encode(), "f.csv", mapping).rows[0].flat()[column] == expected
+
+
+def test_days_in_a_row_are_not_taken_for_years():
+    text = "date,site,flared_m3\n13/03/25,A,1\n14/03/25,A,2\n15/03/25,A,3\n"
+    assert rows(text) == [{"month": "2025-03", "site": "A", "flared_m3": 6}]
+
+
+def test_a_year_is_not_remembered_for_the_next_file():
+    assert Mapping(site="A", year=2025).for_next_file() == Mapping(site="A")
 
 
 def test_no_question_where_every_order_reads_alike():
