@@ -1,0 +1,44 @@
+from typing import Any
+
+from django import forms
+
+from monitoring.instruments.models import Calibration, Instrument
+
+
+class InstrumentForm(forms.ModelForm):
+    reason = forms.CharField(label="Reason for the change", widget=forms.Textarea)
+
+    fieldsets = [
+        ("Metering point", ["measures", "burner", "farm", "basis", "near_flow_meter"]),
+        ("Instrument", ["make", "serial", "method", "installed_from", "installed_to"]),
+        ("Accuracy and calibration", ["accuracy_percent", "permissible_error_percent", "interval_months"]),
+    ]
+
+    class Meta:
+        model = Instrument
+        fields = [
+            *("measures", "burner", "farm", "basis", "near_flow_meter"),
+            *("make", "serial", "method", "installed_from", "installed_to"),
+            *("accuracy_percent", "permissible_error_percent", "interval_months"),
+        ]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name in ("burner", "farm"):
+            field: Any = self.fields[name]
+            # Those that have left the design too: their instruments are still part of the record.
+            field.queryset = field.queryset.model.ever.filter(site=self.instance.site_id)
+        if not self.instance.pk:
+            del self.fields["reason"]
+
+
+class CalibrationForm(forms.Form):
+    on = Calibration._meta.get_field("on").formfield()
+    error_found_percent = Calibration._meta.get_field("error_found_percent").formfield()
+    laboratory = Calibration._meta.get_field("laboratory").formfield()
+    accredited = Calibration._meta.get_field("accredited").formfield()
+    certificate = forms.FileField(help_text="A scan or photograph of the certificate.")
+
+
+class WithdrawalForm(forms.Form):
+    reason = forms.CharField(label="Why it is withdrawn", widget=forms.Textarea)

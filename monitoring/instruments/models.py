@@ -1,0 +1,165 @@
+from datetime import date
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from calculations.formatting import day
+from calculations.tools import calibration as tool
+from cpas.design.calendar import Span
+from cpas.design.models import Burner, Farm, Site
+from cpas.design.models.fields import amount
+from poa.audit.immutability import AppendOnly
+from poa.evidence.models import Evidence
+
+_IN_PERCENT = "In percent: for 0.2%, type 0.2."
+
+
+class Measures(models.TextChoices):
+    OUTLET_FLOW = "outlet_flow", "Gas flow at the digester's outlet"
+    BURNER_FLOW = "burner_flow", "Gas flow to a burner"
+    METHANE = "methane", "Methane content"
+    GAS_TEMPERATURE = "gas_temperature", "Gas temperature"
+    GAS_PRESSURE = "gas_pressure", "Gas pressure"
+    FLARE_TEMPERATURE = "flare_temperature", "Flare temperature"
+    POWER_IN = "power_in", "Electricity bought"
+    POWER_OUT = "power_out", "Electricity sent to the grid"
+    POWER_GENERATED = "power_generated", "Electricity generated"
+    ANIMAL_SCALE = "animal_scale", "Weight of animals"
+    MANURE_SCALE = "manure_scale", "Weight or volume of manure"
+
+
+GAS_FLOWS = (Measures.OUTLET_FLOW, Measures.BURNER_FLOW)
+AT_A_BURNER = (Measures.BURNER_FLOW, Measures.FLARE_TEMPERATURE)
+SCALES = (Measures.ANIMAL_SCALE, Measures.MANURE_SCALE)
+
+
+class Instrument(models.Model):
+    class Method(models.TextChoices):
+        CONTINUOUS = "continuous", "Fixed in place, and measures continuously"
+        PERIODIC = "periodic", "Portable or laboratory, used from time to time"
+        FROM_CO2 = "from_co2", "Measures CO₂, from which methane is inferred"
+
+    class Basis(models.TextChoices):
+        WET = "wet", "Wet: with the water vapour"
+        DRY = "dry", "Dry: after the water is removed"
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="instruments")
+    measures = models.CharField("It measures", max_length=20, choices=Measures)
+    burner = models.ForeignKey(
+        Burner,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Only for a burner's gas flow or a flare's temperature.",
+    )
+    farm = models.ForeignKey(
+        Farm,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Only for a scale. Leave empty if it weighs for all the site's farms.",
+    )
+    make = models.CharField("Type, make and model", max_length=200)
+    method = models.CharField(max_length=12, choices=Method, default=Method.CONTINUOUS)
+    serial = models.CharField("Serial number", max_length=80)
+    accuracy_percent = amount(
+        "Accuracy in the working range (%)",
+        f"For an analyser, at about 60% methane, not the best figure on its data sheet. {_IN_PERCENT}",
+        lowest=0.001,
+        highest=50,
+    )
+    permissible_error_percent = amount(
+        "Maximum permissible error (%)",
+        f"Readings are corrected by at least this while calibration is late. {_IN_PERCENT}",
+        lowest=0.001,
+        highest=50,
+    )
+    installed_from = models.DateField()
+    installed_to = models.DateField("Removed on", null=True, blank=True, help_text="Its last day in use.")
+    interval_months = models.PositiveSmallIntegerField("Months between calibrations", default=12)
+    basis = models.CharField(
+        max_length=3, choices=Basis, blank=True, help_text="Only for gas flow and methane content."
+    )
+    near_flow_meter = models.BooleanField("Methane is measured close to a gas flow meter", default=True)
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+    withdrawal_reason = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["measures", "installed_from", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.make} {self.serial}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("instruments:instrument", args=[self.pk])
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.site.cpa_id}"
+
+    @property
+    def ref(self) -> str:
+        return f"instrument:{self.pk}"
+
+    @property
+    def point(self) -> str:
+        place = self.burner or self.farm
+        return f"{self.get_measures_display()}: {place}" if place else self.get_measures_display()
+
+    @property
+    def installed(self) -> Span:
+        return Span(self.installed_from, self.installed_to or date.max)
+
+    @property
+    def standing_calibrations(self) -> list["Calibration"]:
+        return [each for each in self.calibrations.all() if not each.withdrawn_at]
+
+    @property
+    def due_on(self) -> date:
+        """The first day in use that no calibration covers."""
+        ends = (each.due_again for each in self.standing_calibrations)
+        return max([self.installed_from, *ends])
+
+    def uncovered(self, span: Span) -> list[tool.Uncovered]:
+        history = [
+            tool.Calibration(each.on, each.error_found_percent / 100) for each in self.standing_calibrations
+        ]
+        return tool.uncovered_spans(
+            history, self.interval_months, self.permissible_error_percent / 100, *span.overlap(self.installed)
+        )
+
+
+class Calibration(models.Model):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="calibrations")
+    on = models.DateField("Calibrated on")
+    error_found_percent = amount(
+        "Error found (%)",
+        f"The largest on the certificate, before adjustment. {_IN_PERCENT}",
+        lowest=-100,
+        highest=100,
+    )
+    laboratory = models.CharField(max_length=200)
+    accredited = models.BooleanField("The laboratory is officially accredited", default=False)
+    certificate = models.ForeignKey(Evidence, models.PROTECT, related_name="+")
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+    withdrawal_reason = models.TextField(null=True, blank=True)  # noqa: DJ001 (set once, from NULL)
+
+    immutability = AppendOnly(set_once=("withdrawn_at", "withdrawal_reason"))
+
+    class Meta:
+        ordering = ["on", "id"]
+
+    def __str__(self) -> str:
+        return f"Calibration of {self.instrument} on {day(self.on)}"
+
+    @property
+    def audit_scope(self) -> str:
+        return self.instrument.audit_scope
+
+    @property
+    def due_again(self) -> date:
+        return tool.due_after(self.on, self.instrument.interval_months)

@@ -1,0 +1,93 @@
+"""The metering points that a design relies on, and the columns that each instrument reads."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from calculations.methodologies.declarations import Methodology
+from cpas.design.gaps import needs_weight
+from cpas.design.history import USES, Item, burners_for, herds_of
+from cpas.design.values import MEASURED
+from monitoring.instruments.models import Instrument, Measures
+from monitoring.records.asked import GAS_COLUMNS, by_output
+
+GAS_VOLUMES = ("produced_m3", *GAS_COLUMNS.values())
+ENCLOSED = ("enclosed", "low-height")
+
+_COLUMNS: dict[str, tuple[str, ...]] = {
+    Measures.OUTLET_FLOW: ("produced_m3",),
+    Measures.METHANE: ("methane_percent",),
+    Measures.GAS_TEMPERATURE: ("gas_temp_c",),
+    Measures.GAS_PRESSURE: ("pressure_kpa",),
+    Measures.FLARE_TEMPERATURE: ("flare_efficiency_percent",),
+    Measures.POWER_IN: ("electricity_mwh",),
+    Measures.POWER_OUT: ("exported_mwh",),
+    Measures.POWER_GENERATED: ("generated_mwh",),
+    Measures.ANIMAL_SCALE: ("weight_kg",),
+    Measures.MANURE_SCALE: ("manure_dry_tonnes", "manure_wet_tonnes", "manure_m3"),
+}
+
+
+class Point(NamedTuple):
+    measures: Measures
+    burner_id: int | None = None
+    farm_id: int | None = None
+    place: str = ""
+
+    @property
+    def key(self) -> str:
+        return f"{self.measures.value}:{self.burner_id or self.farm_id or ''}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.measures.label}: {self.place}" if self.place else str(self.measures.label)
+
+    def is_served_by(self, instrument: Instrument) -> bool:
+        return (
+            instrument.measures == self.measures
+            and instrument.burner_id == self.burner_id
+            and instrument.farm_id in (None, self.farm_id)
+        )
+
+
+def columns_read(instrument: Instrument, burner_kind: str | None) -> tuple[str, ...]:
+    if instrument.measures == Measures.BURNER_FLOW:
+        return (GAS_COLUMNS[USES[burner_kind]],) if burner_kind else ()
+    return _COLUMNS[instrument.measures]
+
+
+def points_of(site: Item, rules: Methodology) -> list[Point]:
+    return list(
+        dict.fromkeys([*_gas_points(site, rules), *_power_points(site, rules), *_scales(site, rules)])
+    )
+
+
+def _gas_points(site: Item, rules: Methodology) -> Iterator[Point]:
+    if site.produced_metered:
+        yield Point(Measures.OUTLET_FLOW)
+    shares_the_flares_meter = not site.energy_metered_apart and burners_for(site, "flare")
+    for burner in site.burners:
+        if by_output(burner, rules):
+            yield Point(Measures.POWER_GENERATED)
+        elif not (USES[burner.kind] == "energy" and shares_the_flares_meter):
+            yield Point(Measures.BURNER_FLOW, burner.id, place=burner.name)
+        if burner.kind in ENCLOSED:
+            yield Point(Measures.FLARE_TEMPERATURE, burner.id, place=burner.name)
+    if site.methane_method != "default":
+        yield Point(Measures.METHANE)
+    if site.gas_basis == "actual":
+        yield from (Point(Measures.GAS_TEMPERATURE), Point(Measures.GAS_PRESSURE))
+
+
+def _power_points(site: Item, rules: Methodology) -> Iterator[Point]:
+    if site.supply == "metered":
+        yield Point(Measures.POWER_IN)
+    if rules.uses("baseline_energy") and site.expected_export_mwh is not None:
+        yield Point(Measures.POWER_OUT)
+
+
+def _scales(site: Item, rules: Methodology) -> Iterator[Point]:
+    for herd in herds_of(site):
+        if needs_weight(herd, rules):
+            yield Point(Measures.ANIMAL_SCALE, farm_id=herd.farm.id, place=herd.farm.name)
+        if herd.solids in MEASURED:
+            yield Point(Measures.MANURE_SCALE, farm_id=herd.farm.id, place=herd.farm.name)

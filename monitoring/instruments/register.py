@@ -1,0 +1,92 @@
+"""Reading the register: what was in use, what falls due, and plain tables for documents."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Max, Q, QuerySet
+
+from calculations.tools.calibration import due_after
+from cpas.design.calendar import Span
+from cpas.design.models import Site
+from monitoring.instruments.models import Instrument
+from monitoring.instruments.points import columns_read
+
+Sites = QuerySet[Site] | Iterable[Site] | Iterable[int]
+
+
+class Due(NamedTuple):
+    on: date
+    # With its site and CPA loaded.
+    instrument: Instrument
+    last_calibrated: date | None
+
+
+def standing() -> QuerySet[Instrument]:
+    return Instrument.objects.filter(withdrawn_at=None)
+
+
+def instruments_of(site: Site) -> list[Instrument]:
+    return list(standing().filter(site=site).prefetch_related("calibrations"))
+
+
+def calibrations_due(first: date | None, last: date, sites: Sites | None = None) -> list[Due]:
+    """Each instrument's next calibration, soonest first, in one query. With no `first`, overdue ones too."""
+    instruments = standing().select_related("site__cpa", "burner", "farm")
+    if sites is not None:
+        instruments = instruments.filter(site__in=sites)
+    latest = Max("calibrations__on", filter=Q(calibrations__withdrawn_at=None))
+    found = []
+    for each in instruments.annotate(latest=latest):
+        on = max(
+            each.installed_from, due_after(each.latest, each.interval_months) if each.latest else date.min
+        )
+        if (first or date.min) <= on <= min(last, each.installed.end, each.site.credited_span[1]):
+            found.append(Due(on, each, each.latest))
+    return sorted(found, key=lambda due: (due.on, due.instrument.pk))
+
+
+def instrument_table(site: Site, span: Span) -> list[dict[str, Any]]:
+    """The instruments in use in a span, each with its whole history. Plain JSON, with ISO dates."""
+    instruments = standing().filter(site=site).select_related("burner", "farm")
+    return [
+        _row(each, span)
+        for each in instruments.prefetch_related("calibrations__certificate__stored")
+        if span.overlap(each.installed).days
+    ]
+
+
+def _row(instrument: Instrument, span: Span) -> dict[str, Any]:
+    kept = ("id", "measures", "burner_id", "make", "serial", "basis", "near_flow_meter", "interval_months")
+    return {
+        **{name: getattr(instrument, name) for name in kept},
+        "point": instrument.point,
+        "columns": list(columns_read(instrument, instrument.burner.kind if instrument.burner else None)),
+        "method": instrument.get_method_display(),
+        "accuracy_percent": instrument.accuracy_percent,
+        "permissible_error_percent": instrument.permissible_error_percent,
+        "installed_from": instrument.installed_from.isoformat(),
+        "installed_to": instrument.installed_to and instrument.installed_to.isoformat(),
+        "calibrations": [
+            {
+                "on": each.on.isoformat(),
+                "valid_until": (each.due_again - timedelta(days=1)).isoformat(),
+                "error_found_percent": each.error_found_percent,
+                "laboratory": each.laboratory,
+                "accredited": each.accredited,
+                "certificate_id": each.certificate_id,
+                "certificate": each.certificate.name,
+                "certificate_sha256": each.certificate.stored.sha256,
+            }
+            for each in instrument.standing_calibrations
+        ],
+        "uncovered": [
+            {
+                "start": each.start.isoformat(),
+                "end": each.end.isoformat(),
+                "error_percent": round(each.error * 100, 9),
+                "calibrated_on": each.closed_by and each.closed_by.on.isoformat(),
+            }
+            for each in instrument.uncovered(span)
+        ],
+    }

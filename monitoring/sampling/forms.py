@@ -1,0 +1,49 @@
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from cpas.design.models import Herd
+from monitoring.instruments.forms import WithdrawalForm
+from monitoring.sampling.models import HERD_SAMPLES, column_choices
+
+
+class SamplesForm(forms.Form):
+    column = forms.ChoiceField(label="What was measured")
+    herd = forms.ModelChoiceField(Herd.objects.none(), required=False, help_text="Leave empty for the gas.")
+    taken_on = forms.DateField(required=False, help_text="For every line that has no date of its own.")
+    values = forms.CharField(
+        label="Results",
+        widget=forms.Textarea({"rows": 8}),
+        max_length=200_000,
+        help_text="Type or paste them, one to a line. A line may start with its date: 31/01/2025 58.2",
+    )
+    evidence = forms.FileField(help_text="The laboratory's report, or a photograph of the weighing sheet.")
+    is_census = forms.BooleanField(label="Every animal or load was measured (a census)", required=False)
+    population = forms.IntegerField(
+        label="If not, how many were there to choose from?",
+        required=False,
+        min_value=1,
+        max_value=10**9,
+        help_text="For animals or loads. Leave empty for the gas.",
+    )
+    shared_plan = forms.BooleanField(
+        label="One sampling plan covers several CPAs, so 95/10 applies", required=False
+    )
+
+    def __init__(
+        self, *args: Any, herds: QuerySet[Herd], with_gas: bool, is_staff: bool, **options: Any
+    ) -> None:
+        super().__init__(*args, **options)
+        fields: dict[str, Any] = self.fields
+        offered = [item for item in column_choices().items() if with_gas or item[0] in HERD_SAMPLES]
+        fields["column"].choices = [("", "Choose…"), *offered]
+        fields["herd"].queryset = herds.select_related("farm")
+        fields["herd"].label_from_instance = lambda herd: f"{herd} at {herd.farm}"
+        fields["herd"].required = not with_gas
+        if not is_staff:
+            del fields["shared_plan"]
+
+
+class SampleWithdrawalForm(WithdrawalForm):
+    whole_round = forms.BooleanField(label="Also withdraw all that were entered with it", required=False)

@@ -1,0 +1,223 @@
+"""What a site's samples show for a stretch of one calendar year, and what they add to its dossier."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from calculations.formatting import percent
+from calculations.formatting import span as span_text
+from calculations.tools import sampling as tool
+from cpas.design.calendar import Span, whole_month
+from cpas.design.history import History, Item, herd_label, herds_of
+from cpas.design.models import Site
+from monitoring.assembly.dossier import Correction, Dossier, Sampled
+from monitoring.records.asked import asked_of_herd
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.results.gathering import gather
+from monitoring.sampling.models import Sample
+
+ZERO_C_IN_KELVIN = 273.15
+
+
+class Reading(NamedTuple):
+    taken_on: date
+    value: float
+    # The rest is empty for a monthly record's reading.
+    round_id: int | None = None
+    population: int | None = None
+    is_census: bool = False
+    shared_plan: bool = False
+    evidence_id: int | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """The samples of one column, for a herd or for the site."""
+
+    site_id: int
+    span: Span
+    column: str
+    herd_id: int | None
+    whose: str
+    readings: list[Reading]
+    # Precision is relative, so it is taken of kelvin and of absolute pressure: the reading plus this.
+    offset: float
+    estimate: tool.Estimate
+    # The days on which the design relies on samples of this column.
+    relied_on: list[Span]
+
+    @property
+    def label(self) -> str:
+        return ALL_COLUMNS[self.column].label
+
+    @property
+    def unit(self) -> str:
+        return ALL_COLUMNS[self.column].unit
+
+    @property
+    def ref(self) -> str:
+        return f"samples:{self.site_id}:{self.span.start.year}:{self.column}"
+
+    @property
+    def mean(self) -> float:
+        return self.estimate.mean - self.offset
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        margin = self.estimate.margin
+        return None if margin is None else (self.mean - margin, self.mean + margin)
+
+    @property
+    def target(self) -> str:
+        return f"{self.estimate.confidence * 100:.0f}/{tool.TARGET_PRECISION * 100:.0f}"
+
+    @property
+    def is_census(self) -> bool:
+        return all(each.is_census for each in self.readings) and self.estimate.margin == 0
+
+    @property
+    def margin(self) -> float:
+        """As a fraction of the mean; 0 where the target is met. Past the limit it is only provisional."""
+        if self.estimate.verdict == "met" or not self.mean:
+            return 0
+        if self.estimate.margin is None:
+            return tool.BOUND_LIMIT
+        return round(self.estimate.margin / abs(self.mean), 12)
+
+    @property
+    def text(self) -> str:
+        count, precision = self.estimate.count, self.estimate.precision
+        shown = "no precision yet" if precision is None else f"precision {percent(precision)}"
+        kind = f"A census of {count}" if self.is_census else f"The mean of {count} sample{'s' * (count != 1)}"
+        return f"{kind}, {span_text(*self.span)}: {shown}, against {self.target}"
+
+
+def series_in(history: History, dossier: Dossier) -> list[Series]:
+    samples = Sample.objects.filter(
+        round__site=dossier.site_id, taken_on__range=dossier.span, withdrawn_at=None
+    )
+    of_round = ("round__population", "round__is_census", "round__shared_plan", "round__evidence")
+    found: dict[tuple[str, int | None], list[Reading]] = defaultdict(list)
+    for column, herd_id, *reading in samples.values_list(
+        "round__column", "round__herd", "taken_on", "value", "round", *of_round
+    ):
+        found[column, herd_id].append(Reading(*reading))
+    for record in dossier.records:
+        day = max(record.month, dossier.start)
+        if "methane_percent" in record.values and history.on(day).methane_method == "sampled":
+            found["methane_percent", None].append(Reading(day, record.values["methane_percent"]))
+    return [
+        _series(history, dossier, *key, found[key])
+        for key in sorted(found, key=lambda key: (key[1] or 0, key[0]))
+    ]
+
+
+def _series(
+    history: History, dossier: Dossier, column: str, herd_id: int | None, readings: list[Reading]
+) -> Series:
+    stretches = list(history.stretches(dossier.span))
+    site = stretches[-1][1]
+    offset = {"gas_temp_c": ZERO_C_IN_KELVIN, "pressure_kpa": site.atmospheric_kpa or 0}.get(column, 0)
+    # Each round draws afresh from its population, so the populations add up.
+    populations = list({each.round_id: each.population for each in readings}.values())
+    population = sum(filter(None, populations)) if all(populations) else None
+    confidence = (
+        tool.SHARED_PLAN_CONFIDENCE if any(each.shared_plan for each in readings) else tool.CONFIDENCE
+    )
+    names = (
+        herd_label(design, herd) for _, design in stretches for herd in herds_of(design) if herd.id == herd_id
+    )
+    return Series(
+        dossier.site_id,
+        dossier.span,
+        column,
+        herd_id,
+        next(names, "A herd outside the design" if herd_id else site.name),
+        sorted(readings, key=lambda each: each.taken_on),
+        offset,
+        tool.estimate([each.value + offset for each in readings], confidence, population),
+        [span for span, design in stretches if _relies_on(design, dossier, column, herd_id)],
+    )
+
+
+def _relies_on(site: Item, dossier: Dossier, column: str, herd_id: int | None) -> bool:
+    if column == "methane_percent":
+        # Spot samples never stand in for a continuous analyser that failed.
+        return bool(site.methane_method == "sampled")
+    if herd_id is None:
+        return bool(site.gas_basis == "actual")
+    return any(
+        column in asked_of_herd(herd, dossier.framework.rules).needed
+        or (column == "dry_matter_percent" and herd.stores)
+        for herd in herds_of(site)
+        if herd.id == herd_id
+    )
+
+
+def samples_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
+    every = series_in(history, dossier)
+    sampled = [
+        Sampled(
+            column=series.column,
+            herd_id=series.herd_id,
+            start=span.start,
+            end=span.end,
+            mean=series.mean,
+            margin=series.margin,
+            replaces_records=series.column == "methane_percent",
+            text=series.text,
+            ref=series.ref,
+        )
+        for series in every
+        for span in series.relied_on
+    ]
+    return {
+        "samples": sampled,
+        "corrections": [each for one in sampled for each in _on_records(one, dossier)],
+    }
+
+
+def _on_records(sampled: Sampled, dossier: Dossier) -> Iterator[Correction]:
+    """A herd's monthly figure comes from the same samples, so it must not escape a missed precision."""
+    for record in dossier.records if sampled.margin and sampled.herd_id else ():
+        month = whole_month(record.month).overlap((sampled.start, sampled.end))
+        if record.herd_id == sampled.herd_id and sampled.column in record.values and month.days:
+            yield Correction(
+                group=sampled.group,
+                columns=(sampled.column,),
+                herd_id=sampled.herd_id,
+                start=month.start,
+                end=month.end,
+                error=sampled.margin,
+                text="Its samples missed the precision, so the end of the interval that credits less",
+                ref=sampled.ref,
+            )
+
+
+def series_of(site: Site, span: Span) -> list[Series]:
+    """A series for each column and calendar year in the span."""
+    dossiers = (gather(site, year) for year in span.years())
+    return [series for dossier in dossiers for series in series_in(History(dossier.changes), dossier)]
+
+
+def sample_table(site: Site, span: Span) -> list[dict[str, Any]]:
+    """`series_of` as plain JSON, with ISO dates. Precision is a fraction; other figures are in `unit`."""
+    own = ("column", "herd_id", "whose", "label", "unit", "mean", "target", "is_census")
+    estimated = ("count", "population", "deviation", "confidence", "precision", "verdict", "still_needed")
+    return [
+        {
+            **{name: getattr(series, name) for name in own},
+            **{name: getattr(series.estimate, name) for name in estimated},
+            "start": series.span.start.isoformat(),
+            "end": series.span.end.isoformat(),
+            "interval": series.interval and list(series.interval),
+            "is_used": bool(series.relied_on),
+            "samples": [
+                {"taken_on": each.taken_on.isoformat(), "value": each.value, "evidence_id": each.evidence_id}
+                for each in series.readings
+            ],
+        }
+        for series in series_of(site, span)
+    ]
