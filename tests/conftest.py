@@ -21,13 +21,18 @@ for variable in ("KRAAL_SMTP_HOST", "KRAAL_S3_BUCKET", "KRAAL_URL"):
 def pytest_configure():
     from django.conf import settings
 
+    from poa.site.environment import file_storage
+
+    # In an xdist worker the settings were read before this file, with another process's folder.
+    settings.DATA_DIR = Path(DATA_DIR)
+    settings.STORAGES["default"] = file_storage(settings.DATA_DIR)
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     settings.WHITENOISE_AUTOREFRESH = True
     database = settings.DATABASES["default"]
     database["CONN_MAX_AGE"] = 0
     if database["ENGINE"].endswith("sqlite3"):
         # A file, so that threads and worker processes share it as they do in use.
-        database["TEST"] = {"NAME": str(Path(DATA_DIR) / "test.sqlite3")}
+        database.setdefault("TEST", {})["NAME"] = str(Path(DATA_DIR) / "test.sqlite3")
     django.setup()
     _let_tests_empty_frozen_tables()
 
