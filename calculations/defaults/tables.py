@@ -21,9 +21,7 @@ class Default(NamedTuple):
 
 @cache
 def rows(table: str) -> tuple[Row, ...]:
-    with (files("calculations.defaults") / "data" / f"{table}.csv").open(
-        encoding="utf-8", newline=""
-    ) as file:
+    with (files("calculations.defaults") / "data" / f"{table}.csv").open(encoding="utf-8") as file:
         return tuple(csv.DictReader(file))
 
 

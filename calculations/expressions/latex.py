@@ -26,7 +26,8 @@ _TEMPLATES = {
 
 
 def _number(value: float) -> str:
-    return number(value).replace(",", "{,}").replace("−", "-")
+    digits, _, exponent = number(value).replace(",", "{,}").replace("−", "-").partition("e")
+    return rf"\left({digits} \times 10^{{{exponent}}}\right)" if exponent else digits
 
 
 _SYMBOLS = Notation(lambda node: node.term.symbol, _number, _TEMPLATES, symbolic=True, stacked_fractions=True)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ class Term(NamedTuple):
     def numbered(self, equation: str) -> Term:
         return Term(self.symbol, self.unit, self.description, equation)
 
+    @lru_cache(maxsize=1024)  # noqa: B019 (terms are few, and live as long as the process)
     def qualified(self, subscript: str) -> Term:
         has_subscript = self.symbol.endswith("}")
         symbol = f"{self.symbol[:-1]},{subscript}}}" if has_subscript else f"{self.symbol}_{{{subscript}}}"
@@ -79,6 +81,11 @@ class Expr:
         return _binary("subtract", other, self)
 
     def __mul__(self, other: Expr | float) -> Expr:
+        # Most nodes are products of two others, so these take the shortest way.
+        if other is EMPTY_PRODUCT:
+            return self
+        if isinstance(other, Expr):
+            return Operation("multiply", (self, other), "", self.value * other.value)
         return _binary("multiply", self, other)
 
     def __rmul__(self, other: float) -> Expr:
@@ -167,6 +174,9 @@ class Operation(Expr):
         self.value = _EVALUATE[operator](*[each.value for each in operands]) if value is None else value
 
 
+EMPTY_PRODUCT = Operation("product", ())
+
+
 def _node(value: Expr | float) -> Expr:
     return value if isinstance(value, Expr) else Literal(value)
 
@@ -179,11 +189,13 @@ def _binary(operator: str, left: Expr | float, right: Expr | float) -> Expr:
 
 
 def total(terms: Iterable[Expr], over: str = "") -> Expr:
-    return Operation("sum", tuple(terms), over)
+    operands = tuple(terms)
+    return Operation("sum", operands, over, math.fsum([each.value for each in operands]))
 
 
 def product(factors: Iterable[Expr], over: str = "") -> Expr:
-    return Operation("product", tuple(factors), over)
+    operands = tuple(factors)
+    return Operation("product", operands, over) if operands else EMPTY_PRODUCT
 
 
 def minimum(a: Expr | float, b: Expr | float) -> Expr:

@@ -37,8 +37,6 @@ class Notation:
         match node.operator:
             case "sum" | "product":
                 return self._under_sign(node) if self.symbolic and node.index else self._term_by_term(node)
-            case "multiply" if _is_empty_product(operands[1]):
-                return self._written(operands[0])
             case "add" | "subtract":
                 return template.format(self.write(operands[0]), self._operand(operands[1], PRODUCT)), SUM
             case "multiply":
@@ -73,7 +71,3 @@ class Notation:
         forms = [form for form in forms if not any(other.startswith(form + product_sign) for other in forms)]
         signed = [self.templates[node.operator].format(node.index, form) for form in forms]
         return self.templates["add"].format("", "").join(signed), PRODUCT if len(signed) == 1 else SUM
-
-
-def _is_empty_product(node: Expr) -> bool:
-    return isinstance(node, Operation) and node.operator == "product" and not node.operands

@@ -5,7 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from calculations.case.schema import Herd, Interval, Month, Route, SolidsDiet, Stage
-from calculations.expressions.nodes import Expr, Named, Term, limited_ratio, minimum, product, total
+from calculations.expressions.nodes import (
+    EMPTY_PRODUCT,
+    Expr,
+    Named,
+    Term,
+    limited_ratio,
+    minimum,
+    product,
+    total,
+)
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 
 DENSITY = Term("D_{CH4}", "t/m³", "Density of methane at 20 °C and 101.325 kPa").fixed(
@@ -97,7 +106,7 @@ def stages_of(routes: Sequence[Route], removal: str) -> Iterator[tuple[Route, St
     """Each stage, with the share of its route's solids or nitrogen that reaches it."""
     for route in routes:
         for position, stage in enumerate(route.stages):
-            yield route, stage, left_after(route.stages[:position], removal)
+            yield route, stage, left_after(route.stages[:position], removal) if position else EMPTY_PRODUCT
 
 
 def accounted_share(herd: Herd, interval: Interval) -> Named | None:

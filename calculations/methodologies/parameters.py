@@ -20,8 +20,9 @@ def read_parameters(*paths: str) -> tuple[Parameter, ...]:
 
 def _parameter(key: str, table: dict[str, Any]) -> Parameter:
     """What has a `frequency` is monitored. Without `lines`, its values stand under its own symbol."""
-    lines, columns = tuple(table.get("lines", [table["symbol"]])), tuple(table.get("columns", ()))
-    return Parameter(key=key, monitored="frequency" in table, **table | {"lines": lines, "columns": columns})
+    fields = dict(table)
+    fields.update(lines=tuple(table.get("lines", [table["symbol"]])), columns=tuple(table.get("columns", ())))
+    return Parameter(key=key, monitored="frequency" in table, **fields)
 
 
 @cache

@@ -47,9 +47,11 @@ class Workbook:
         """Build it from `trace.results["ER"]` of the traces added here, so that it refers to their cells."""
         self._vintages.append((name, vintage))
 
-    def add_meter_log(self, name: str, spans: Iterable[LogSpan], details: Sequence[str] = ()) -> None:
-        """`details` are the headings of each hour's `details`."""
-        self._logs.append(MeterLog(name, list(spans), details))
+    def add_meter_log(
+        self, name: str, spans: Iterable[LogSpan], details: Sequence[str] = (), gas: str = "Methane"
+    ) -> None:
+        """`details` heads each hour's `details`; `gas` is "Biogas" for a log without methane."""
+        self._logs.append(MeterLog(name, list(spans), details, gas))
 
     def add_table(
         self, name: str, headings: Sequence[str], rows: Iterable[Sequence[Plain]], note: str = ""
@@ -116,7 +118,8 @@ class Workbook:
         sheet.headings("Site and year", *emissions, *sides, reductions, figures=range(1, 7), repeat=False)
         for name, trace in self._calculations:
             *first, last = (Link(trace.results[key]) for key in _SITE_FIGURES)
-            sheet.add(name, *first, *([Link(side) for side in _sides(trace)] or [None, None]), last)
+            links: list[Link | None] = [Link(side) for side in _sides(trace)]
+            sheet.add(name, *first, *(links or [None, None]), last)
         whole = _ALL_SITES(total(trace.results["ER"] for _, trace in self._calculations))
         sheet.add(Cell(whole.term.description, "result"), *[None] * 5, Cell(whole, "result"))
         return whole

@@ -9,7 +9,7 @@ from calculations.expressions.trace import Line, Trace, used_by
 from calculations.workbook.sheets import Cell, Layout, Link, Sheet
 
 # These belong to their month, even where two months happen to agree.
-_MEASURED_KINDS = frozenset({"record", "log", "sample"})
+_MEASURED_KINDS = frozenset({"record", "log", "sample", "register"})
 _DAY_KEYS = frozenset({"days", "operating_days"})
 
 
@@ -54,21 +54,23 @@ def add_inputs(layout: Layout, constants: Constants, name: str, title: str, trac
         "Belongs to", "Quantity", "Symbol", *figures, "Unit", "Source", figures=range(3, 3 + len(figures))
     )
 
+    rows = _Rows(sheet, factors)
     repeated = list(_repeated(given, months))
     if repeated:
         sheet.across("The same from month to month", "section")
     for group in sorted(repeated, key=lambda group: _order(group[0].scope[1:], group[0])):
-        _add_row(sheet, group[0], _belonging(group, months), factors)
+        rows.add(group[0], _belonging(group, months))
         layout.places.update(dict.fromkeys(group, layout.places[group[0]]))
 
     by_month: dict[str, list[Line]] = {month: [] for month in ["", *months]}
-    for each in [*(line for line in given if line not in raw and line not in layout.places), *corrected]:
+    plain: list[Line] = [line for line in given if line not in raw and line not in layout.places]
+    for each in plain + list(corrected):
         by_month[each.scope[0] if months and each.scope else ""].append(each)
     for month, lines in by_month.items():
         if month and lines:
             sheet.across(month, "section")
         for each in sorted(lines, key=lambda line: _order(line.scope[bool(month) :], line)):
-            _add_row(sheet, each, ", ".join(each.scope[bool(month) :]) or "Site", factors)
+            rows.add(each, ", ".join(each.scope[bool(month) :]) or "Site")
 
 
 def _is_corrected_reading(line: Named) -> bool:
@@ -114,11 +116,27 @@ def _belonging(group: Sequence[Input], months: Sequence[str]) -> str:
     return f"{owner} ({f'{used_in[0]} to {used_in[-1]}' if is_unbroken else ', '.join(used_in)})"
 
 
-def _add_row(sheet: Sheet, line: Line, owner: str, factor_columns: int) -> None:
-    reading, *factors = used_by(line) if isinstance(line, Named) else [line]
-    figures: list[Line | Link | None] = [Link(reading) if reading in sheet.places else reading]
-    if factor_columns:
-        figures += [*factors, *[None] * (factor_columns - len(factors)), line if factors else None]
-    sources = [part.source.text for part in (reading, *factors) if isinstance(part, Input)]
-    source = Cell("\n× ".join(sources), "source")
-    sheet.add(owner, line.term.description, line.term.plain, *figures, line.term.unit, source)
+class _Rows:
+    def __init__(self, sheet: Sheet, factor_columns: int) -> None:
+        self._sheet, self._factor_columns = sheet, factor_columns
+        self._readings: dict[tuple[object, ...], Input] = {}
+
+    def add(self, line: Line, owner: str) -> None:
+        parts = [
+            each for each in (used_by(line) if isinstance(line, Named) else [line]) if isinstance(each, Input)
+        ]
+        figures: list[Line | Link | None] = [self._figure(part) for part in parts]
+        if self._factor_columns:
+            figures += [*[None] * (self._factor_columns + 1 - len(parts)), line if parts[1:] else None]
+        source = Cell("\n× ".join(part.source.text for part in parts), "source")
+        self._sheet.add(owner, line.term.description, line.term.plain, *figures, line.term.unit, source)
+        for part, figure in zip(parts, figures, strict=False):
+            if isinstance(figure, Link):
+                self._sheet.places[part] = self._sheet.places[figure.line]
+
+    def _figure(self, given: Input) -> Input | Link:
+        """One reading that serves in several places is entered once, and shown in the others."""
+        first = given
+        if given.source.ref and given.source.kind in ("record", "sample"):
+            first = self._readings.setdefault((given.value, given.source), given)
+        return Link(first) if first in self._sheet.places else given

@@ -28,18 +28,21 @@ class Hour(NamedTuple):
 class LogSpan(NamedTuple):
     """The hours behind the inputs whose source has kind "log" and this `ref`.
 
-    Give `month`, the name that the case gives it, where several months share one `ref`.
+    Give `month`, as the case names it, where several months share one `ref`, and `destroyed_ref` where the
+    methane destroyed has a `ref` of its own.
     """
 
     ref: str
     hours: Sequence[Hour]
     month: str = ""
+    destroyed_ref: str = ""
 
 
 class MeterLog(NamedTuple):
     name: str
     spans: Sequence[LogSpan]
     details: Sequence[str]
+    gas: str
 
 
 def add_meter_logs(layout: Layout, logs: Sequence[MeterLog], inputs: Iterable[Input]) -> None:
@@ -52,13 +55,13 @@ def add_meter_logs(layout: Layout, logs: Sequence[MeterLog], inputs: Iterable[In
 
 
 def _add_log(layout: Layout, log: MeterLog, logged: dict[str, list[Input]]) -> None:
-    note = "Methane at 20 °C and 101.325 kPa. Finer readings are summed by the hour."
+    note = f"{log.gas} at 20 °C and 101.325 kPa. Finer readings are summed by the hour."
     widths = [17, 14, 12, 14, *[14] * len(log.details)]
     first_hour = next((hour for span in log.spans for hour in span.hours), None)
     for position, detail in enumerate(first_hour.details if first_hour else (), 4):
         widths[position] = 14 if isinstance(detail, int | float) else 44
     sheet = layout.sheet(log.name, f"{log.name}: meter log", note, widths, "hours")
-    figures = ("Methane sent, m³", "Efficiency", "Methane destroyed, m³")
+    figures = (f"{log.gas} sent, m³", "Efficiency", f"{log.gas} destroyed, m³")
     sheet.headings("Hour beginning", *figures, *log.details, figures=range(1, 4))
     for span in log.spans:
         first = len(sheet.rows) + 1
@@ -71,7 +74,7 @@ def _add_log(layout: Layout, log: MeterLog, logged: dict[str, list[Input]]) -> N
                 destroyed,
                 *hour.details,
             )
-        for line in logged.get(span.ref, ()):
+        for line in [*logged[span.ref], *(logged[span.destroyed_ref] if span.destroyed_ref else ())]:
             if span.hours and (not span.month or line.scope[:1] == (span.month,)):
                 is_destroyed = line.key == _DESTROYED_KEY
                 _check(log, line, [_destroyed(h) if is_destroyed else h.methane_m3 for h in span.hours])

@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from calculations.expressions.nodes import Input, Named
+from calculations.formatting import number
 from calculations.totals import CER
 from calculations.workbook.formulas import Formulas
 from calculations.workbook.sheets import Address, Cell, Formula, Layout, Link, Sheet
@@ -124,7 +125,7 @@ def _set_up(page: Any, sheet: Sheet) -> None:
 def _height(cell: Cell, width: int) -> float:
     """Spreadsheets do not reliably fit a row to wrapped text by themselves."""
     size = _STYLES[cell.style].get("font_size", _BASE["font_size"])
-    room = (width - 2) * 10 / size
+    room = (width - 2) * 11.5 / size
     lines = sum(math.ceil(len(line) / room) for line in str(cell.content).split("\n"))
     return min(400, lines * size * 1.3 + (8 if cell.style == "note" else 3))
 
@@ -148,5 +149,5 @@ def _decimals(value: float) -> str:
 
 def _as_given(value: float) -> str:
     """As many decimals as the number has, up to six significant digits."""
-    decimals = len(f"{float(f'{value:.6g}'):.12f}".rstrip("0").partition(".")[2])
+    decimals = len(number(value).partition(".")[2])
     return f"#,##0.{'0' * decimals}" if decimals else "#,##0" if value == int(value) else "#,##0.0"

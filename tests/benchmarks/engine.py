@@ -8,7 +8,7 @@ from calculations.engine import calculate
 from tests.calculations.cases import by_month, shared
 
 TARGET_MS = 10
-RUNS = 50
+RUNS = 100
 
 
 def with_herds(name, count):

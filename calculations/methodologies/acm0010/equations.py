@@ -36,9 +36,7 @@ def calculate(case: Case) -> Outcome:
     period = Period(case, lambda interval: _interval(interval, case))
     y = {name: period.total(name, term) for name, term in TERMS.items()}
     y["PE_PL"] = pipeline_leakage(period, case.gwp_ch4)
-    y["BE"] = BE(y["BE_CH4"] + y["BE_N2O"] + y["BE_energy"])
-    y["PE"] = PE(y["PE_AD"] + y["PE_Aer"] + y["PE_N2O"] + y["PE_PL"] + y["PE_flare"] + y["PE_power"])
-    y["LE"] = LE(maximum(0, y["LE_P_N2O"] - y["LE_B_N2O"]) + maximum(0, y["LE_P_CH4"] - y["LE_B_CH4"]))
+    y |= {"BE": baseline_emissions(y), "PE": project_emissions(y), "LE": leakage(y)}
 
     if case.ex_ante:
         y["ER"], limit = ER(y["BE"] - y["PE"] - y["LE"]), ""
@@ -48,6 +46,18 @@ def calculate(case: Case) -> Outcome:
     y["CER"] = claimable(y["ER"], period.days, None)
     signs = _OTHER_SIGNS | ({"MC": 1} if limit == "metered" else {"BE_CH4": 1, "PE_AD": -1})
     return Outcome(y, limit, explanation, period.shared_out(y["ER"].value, signs))
+
+
+def baseline_emissions(y: Lines) -> Named:
+    return BE(y["BE_CH4"] + y["BE_N2O"] + y["BE_energy"])
+
+
+def project_emissions(y: Lines) -> Named:
+    return PE(y["PE_AD"] + y["PE_Aer"] + y["PE_N2O"] + y["PE_PL"] + y["PE_flare"] + y["PE_power"])
+
+
+def leakage(y: Lines) -> Named:
+    return LE(maximum(0, y["LE_P_N2O"] - y["LE_B_N2O"]) + maximum(0, y["LE_P_CH4"] - y["LE_B_CH4"]))
 
 
 def limited_reductions(y: Lines) -> tuple[Named, str, str]:

@@ -83,13 +83,9 @@ def calculate(case: Case) -> Outcome:
         reductions, limit = baseline - emissions, ""
         explanation = "This is an estimate, so the limit set by metered gas does not apply."
     else:
-        baseline_side, metered_side = (
-            BASELINE_SIDE(baseline - emissions),
-            METERED_SIDE(destroyed - project["PE_power"]),
+        reductions, limit, explanation = limited_reductions(
+            baseline, emissions, destroyed, project["PE_power"]
         )
-        reductions = minimum(baseline_side, metered_side)
-        limit = "metered" if metered_side.value < baseline_side.value else "baseline"
-        explanation = _explanation(limit, baseline_side.value, metered_side.value)
     result = ER.numbered("" if case.ex_ante else "9")(reductions - leakage if digestate else reductions)
 
     signs = {"MD": 1, "PE_power": -1} if limit == "metered" else {"BE": 1} | dict.fromkeys(project, -1)
@@ -177,9 +173,11 @@ def period_methane_destroyed(period: Period) -> Named:
     return MD(balance * period.over_months(period.parts("MD")))
 
 
-def _explanation(limit: str, baseline_side: float, metered_side: float) -> str:
-    baseline = f"baseline less project emissions ({tonnes(baseline_side)} tCO₂e)"
-    metered = f"the methane destroyed less power and fuel ({tonnes(metered_side)} tCO₂e)"
-    if limit == "metered":
-        return f"The metered gas set the result: {metered} is lower than {baseline}."
-    return f"The baseline set the result: {baseline} is no higher than {metered}."
+def limited_reductions(baseline: Expr, project: Expr, destroyed: Expr, power: Expr) -> tuple[Expr, str, str]:
+    baseline_side, metered_side = BASELINE_SIDE(baseline - project), METERED_SIDE(destroyed - power)
+    reductions = minimum(baseline_side, metered_side)
+    modelled = f"baseline less project emissions ({tonnes(baseline_side.value)} tCO₂e)"
+    metered = f"the methane destroyed less power and fuel ({tonnes(metered_side.value)} tCO₂e)"
+    if metered_side.value < baseline_side.value:
+        return reductions, "metered", f"The metered gas set the result: {metered} is lower than {modelled}."
+    return reductions, "baseline", f"The baseline set the result: {modelled} is no higher than {metered}."

@@ -41,6 +41,9 @@ def monitored_dairy():
         flared = sourced(7000 + number, "record", f"site.csv, row {number + 2}")
         month["biogas"]["burnt"][1]["m3"] = adjusted(flared, *[late, accuracy][: number % 3])
         month["biogas"]["methane_fraction"] = adjusted(sourced(0.6, "default", "The default"), accuracy)
+        month["biogas"]["burnt"][1]["methane_fraction"] = sourced(
+            0.59, "sample", "Eight readings", "samples:1"
+        )
     case["months"][0]["credited"] = False
     return case
 
@@ -214,6 +217,25 @@ def test_a_default_is_one_cell_and_a_record_stands_beside_its_correction(books):
     )
 
 
+def test_a_reading_that_serves_in_many_months_is_entered_once(books):
+    rows = opened(books["monthly dairy"], formulas=True)["Inputs"].iter_rows()
+    assert [row[3].data_type for row in rows if row[-1].value == "Eight readings"] == ["n", *"f" * 11]
+
+
+def test_methane_destroyed_may_have_its_own_reference():
+    log = {
+        "methane_m3": sourced(1005, "log", "Log", "sent"),
+        "destroyed_m3": sourced(814.05, "log", "Log", "gone"),
+    }
+    book = Workbook("Test")
+    book.add_calculation(
+        "Site", calculate(changed(shared("ams-dairy"), {"biogas.burnt": [{"use": "flare"} | log]})).trace
+    )
+    book.add_meter_log("Flare", [LogSpan("sent", flare_hours(1), destroyed_ref="gone")], ["Flame", "Reason"])
+    sums = {row[3] for row in opened(book.content(), formulas=True)["Inputs"].values if row[-1] == "Log"}
+    assert sums == {"=SUM('Flare hours'!B4:B13)", "=SUM('Flare hours'!D4:D13)"}
+
+
 def test_formulas_stay_within_excels_limit(books):
     assert "Long sums" in opened(books["report"]).sheetnames
     assert max(len(cell.value) for cell in cells(books["report"]) if cell.data_type == "f") <= 8192
@@ -242,3 +264,9 @@ def test_hours_that_do_not_add_up_to_the_result_are_refused():
 
 def test_the_same_content_gives_the_same_bytes(books):
     assert workbook(CASES["ams-dairy"]) == books["ams-dairy"]
+
+
+def test_inputs_show_no_more_digits_than_their_column_holds(books):
+    rows = opened(books["monthly dairy"])["Inputs"].iter_rows()
+    shown = {row[2].value: row[3].number_format for row in rows}
+    assert (shown["BG_produced"], shown["EF_EL"], shown["N_LT"]) == ("#,##0.0", "#,##0.0000", "#,##0")
