@@ -1,0 +1,1 @@
+"""The monitoring plan in operation: its registers, its duties and its manual."""

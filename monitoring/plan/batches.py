@@ -1,0 +1,38 @@
+"""Measured batches of residue, as the calculation takes them."""
+
+from django.urls import reverse
+
+from cpas.design.history import History
+from cpas.design.models import Site
+from monitoring.assembly.dossier import Batch, Dossier
+from monitoring.plan.models import Application
+from monitoring.results.models import Result
+from poa.accounts.models import User
+
+
+def measured_batches(site: Site, history: History, dossier: Dossier) -> dict[str, list[Batch]]:
+    if not dossier.framework.rules.uses("land"):
+        return {}
+    entries = Application.objects.filter(site=site, day__range=dossier.span).order_by("day", "pk")
+    measured = [entry for entry in entries if history.on(entry.day).land_measured]
+    # Leaving out one unmeasured batch would count it as nothing, so the modelled nitrogen then stands.
+    if any(entry.kg is None or entry.nitrogen_percent is None for entry in measured):
+        return {}
+    return {
+        "batches": [
+            Batch(
+                day=entry.day,
+                kg=entry.kg,
+                nitrogen_fraction=entry.nitrogen_percent / 100,
+                ref=f"batch:{entry.pk}",
+            )
+            for entry in measured
+        ]
+    }
+
+
+def register_address(user: User, result: Result, _: list[str]) -> str | None:
+    if not user.is_programme_staff:
+        return None
+    address = reverse("plan:register", args=[result.site.cpa_id, Application.register])
+    return f"{address}?site={result.site_id}&start={result.start}&end={result.end}"

@@ -1,0 +1,206 @@
+"""The duties of the managing entity: the manual, visits, audits, roles and corrective actions."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.db.models import Q
+
+from calculations.formatting import day, span
+from cpas.design.calendar import ONE_DAY
+from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
+from monitoring.plan.duties.scope import Scope
+from monitoring.plan.intervals import DAYS_TO_ASSIGN, audit_windows
+from monitoring.plan.models import Appointment, CorrectiveAction, DataAudit
+from monitoring.plan.people import holders, responsible_manager
+
+Role = Appointment.Role
+
+
+def manual(scope: Scope) -> Duty:
+    start = scope.cpa.crediting_start
+    first = min((each.day for each in scope.manuals), default=None)
+    shortfalls = []
+    if first is None:
+        shortfalls.append(scope.missing(f"Issue it by {day(start - ONE_DAY)}.", start - ONE_DAY))
+    elif first >= start:
+        shortfalls.append(Shortfall(f"Crediting had started on {day(start)}.", Status.LATE))
+    return judged(
+        "manual",
+        "An Operations and Monitoring Manual is ready before crediting starts.",
+        f"First issued on {day(first)}." if first else "None has been issued.",
+        shortfalls,
+        scope.manuals,
+    )
+
+
+def quality_control(scope: Scope) -> Duty:
+    return judged(
+        "quality_control",
+        "Procedures for quality control are written down.",
+        "They are in the manual." if scope.manuals else "",
+        [] if scope.manuals else [scope.missing("No manual has been issued.", scope.span.start - ONE_DAY)],
+        scope.manuals,
+    )
+
+
+def inspections(scope: Scope) -> Duty:
+    shortfalls = [
+        scope.missing(f"{scope.farms[farm_id].item.name} has not been inspected.", scope.span.end)
+        for farm_id in scope.uninspected
+    ]
+    in_time = {each.farm_id for each in scope.inspections if not each.makes_up_for}
+    shortfalls += [
+        Shortfall(f"{each.farm} was inspected on {day(each.day)}, after its period ended.", Status.LATE)
+        for each in scope.inspections
+        if each.farm_id not in in_time
+    ]
+    summary = f"Farms inspected: {len(scope.farms) - len(scope.uninspected)} of {len(scope.farms)}."
+    if differing := sum(not each.as_designed for each in scope.inspections):
+        summary += f" Visits that found a difference from the design: {differing}."
+    return judged(
+        "inspections",
+        "Every farm is inspected on site in every verification period.",
+        summary,
+        shortfalls,
+        scope.inspections,
+        register="inspections",
+        applies=bool(scope.farms),
+    )
+
+
+def equipment(scope: Scope) -> Duty:
+    checks = [each for each in scope.inspections if each.equipment_checked]
+    checked = {each.farm.site_id for each in checks}
+    unchecked = [site.item.name for site_id, site in scope.sites.items() if site_id not in checked]
+    return judged(
+        "equipment",
+        "The inspections check each site's list of electrical equipment.",
+        f"Lists checked: {len(scope.sites) - len(unchecked)} of {len(scope.sites)}.",
+        [scope.missing(f"The list at {name} has not been checked.", scope.span.end) for name in unchecked],
+        checks,
+        register="inspections",
+        applies=bool(scope.sites),
+    )
+
+
+def audits(scope: Scope) -> Duty:
+    per_year = scope.cpa.programme.audits_per_year
+    windows = [each for each in audit_windows(scope.cpa, per_year) if each.overlap(scope.span).days]
+    made = list(scope.entries(DataAudit))
+    counted = [audit for audit in made if any(each.start <= audit.day <= each.end for each in windows)]
+    shortfalls = []
+    for window in windows:
+        if any(window.start <= audit.day <= window.end for audit in made):
+            continue
+        inside = window.overlap((scope.cpa.crediting_start, window.end))
+        later = [each for each in made if each.covers_from <= inside.start and each.covers_to >= inside.end]
+        text = f"No audit from {span(*window)}."
+        if later:
+            shortfalls.append(
+                Shortfall(f"{text} Those records were audited on {day(later[-1].day)}.", Status.LATE)
+            )
+            counted += [] if later[-1] in counted else [later[-1]]
+        else:
+            shortfalls.append(scope.missing(text, window.end))
+    summary = f"Audits made: {len(counted)}. Required: {len(windows)}."
+    if faulted := sum(not audit.complies for audit in counted):
+        summary += f" Audits that found a fault: {faulted}."
+    return judged(
+        "audits",
+        f"The data and the following of the plan are audited {times_a_year(per_year)}.",
+        summary,
+        shortfalls,
+        counted,
+        register="audits",
+        applies=bool(windows),
+    )
+
+
+def times_a_year(count: int) -> str:
+    return f"{ {1: 'once', 2: 'twice'}.get(count, f'{count} times') } a year"
+
+
+def _vacancies(scope: Scope, role: Appointment.Role) -> Iterator[Shortfall]:
+    since: dict[int | None, list[Appointment]] = {}
+    for each in scope.appointments:
+        if each.role == role:
+            since.setdefault(each.site_id, []).append(each)
+    start = max(scope.span.start, scope.cpa.crediting_start)
+    places = {site_id: (site.item.name, site.span.start) for site_id, site in scope.sites.items()}
+    for site_id, (name, needed) in (places if since.keys() - {None} else {0: ("", start)}).items():
+        named = min((each.day for each in since.get(None, []) + since.get(site_id, [])), default=None)
+        label = f"{role.label} at {name}" if name else role.label
+        if named is None:
+            yield scope.missing(f"{label}: nobody is named.", needed - ONE_DAY)
+        elif named > needed:
+            yield Shortfall(f"{label}: nobody was named until {day(named)}.", Status.LATE)
+
+
+def _in_force(scope: Scope) -> list[Appointment]:
+    """During the span or, where a role was then empty, since."""
+    at_start = holders(scope.appointments, scope.span.start)
+    return [
+        *at_start.values(),
+        *(
+            each
+            for each in scope.appointments
+            if each.day > scope.span.start
+            and (each.day <= scope.span.end or (each.role, each.site_id) not in at_start)
+        ),
+    ]
+
+
+def roles(scope: Scope) -> Duty:
+    wanted = [role for role in Role if role != Role.RESPONSIBLE]
+    named = [each for each in _in_force(scope) if each.role != Role.RESPONSIBLE]
+    return judged(
+        "roles",
+        "Named people answer for project management, operation, monitoring and reporting.",
+        f"Roles with someone named: {len({each.role for each in named})} of {len(wanted)}.",
+        [shortfall for role in wanted for shortfall in _vacancies(scope, role)],
+        named,
+        register="roles",
+    )
+
+
+def responsible(scope: Scope) -> Duty:
+    shortfalls = list(_vacancies(scope, Role.RESPONSIBLE))
+    named = [each for each in _in_force(scope) if each.role == Role.RESPONSIBLE]
+    manager = responsible_manager(scope.cpa)
+    if named and manager is None:
+        shortfalls.append(Shortfall("The person last named can no longer sign. Name another manager."))
+    return judged(
+        "responsible_manager",
+        "One manager is accountable for the reductions, and signs their worksheets.",
+        f"{manager} is responsible now." if manager else "",
+        shortfalls,
+        named,
+        register="roles",
+    )
+
+
+def actions(scope: Scope) -> Duty:
+    live = Q(closed_on=None) | Q(closed_on__gte=scope.span.start)
+    raised = list(scope.entries(CorrectiveAction).filter(live, day__lte=scope.span.end))
+    shortfalls = []
+    for action in raised:
+        if action.is_open and action.due_on:
+            text = f"Action {action.pk} is open, with {day(action.due_on)} as its due date."
+            shortfalls.append(scope.missing(text, action.due_on))
+        elif action.is_open:
+            deadline = action.day + timedelta(DAYS_TO_ASSIGN)
+            shortfalls.append(scope.missing(f"Action {action.pk} has no owner.", deadline))
+        elif action.due_on and action.closed_on > action.due_on:
+            text = (
+                f"Action {action.pk} was due on {day(action.due_on)} and closed on {day(action.closed_on)}."
+            )
+            shortfalls.append(Shortfall(text, Status.LATE))
+    closed = sum(not action.is_open for action in raised)
+    return judged(
+        "actions",
+        "Corrections and improvements are reported to the managing entity, and carried out.",
+        f"Actions closed: {closed} of {len(raised)}." if raised else "None was raised.",
+        shortfalls,
+        raised,
+        register="actions",
+    )

@@ -1,0 +1,142 @@
+"""Duties that come with the monitored parameters, and are kept in registers instead of monthly records."""
+
+from collections.abc import Iterator
+
+from calculations.defaults.animals import DEVELOPED
+from calculations.formatting import day
+from cpas.design.calendar import Span, whole_year
+from cpas.design.history import burners_for, herds_of
+from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
+from monitoring.plan.duties.scope import Scope
+from monitoring.plan.intervals import credited, next_service, yearly_deadline
+from monitoring.plan.models import Application, BreedingRecord, FlareService, Review
+
+SECTION = "B.7.1"
+REVIEW_SUBJECTS = {
+    "values_checked": "published values",
+    "layout_checked": "layout",
+    "regulations_checked": "regulations",
+}
+
+
+def _missed_services(
+    name: str, running: Span, services: list[FlareService], scope: Scope, first: Span
+) -> Iterator[Shortfall]:
+    due = yearly_deadline(None, first.start)
+    for service in services:
+        if due < service.day and due <= running.end and service.day > running.start:
+            yield Shortfall(f"{name} was due on {day(due)} and serviced on {day(service.day)}.", Status.LATE)
+        due = next_service(service.day, service.next_due)
+    if due <= running.end:
+        yield scope.missing(f"{name} needs a service by {day(due)}.", due)
+    elif not services:
+        yield Shortfall(f"The first service of {name} falls due after these dates.", Status.OPEN)
+
+
+def flares(scope: Scope) -> Duty:
+    present = scope.present(lambda site: burners_for(site, "flare"))
+    services = list(scope.entries(FlareService).order_by("day", "pk"))
+    by_flare: dict[int, list[FlareService]] = {}
+    for service in services:
+        by_flare.setdefault(service.burner_id, []).append(service)
+    lives = Scope(scope.cpa, credited(scope.cpa)).present(lambda site: burners_for(site, "flare"))
+    shortfalls: list[Shortfall] = []
+    for flare_id, flare in present.items():
+        name = f"{flare.item.name} at {flare.item.site.name}"
+        shortfalls += _missed_services(
+            name, flare.span, by_flare.get(flare_id, []), scope, lives[flare_id].span
+        )
+    inside = [each for each in services if scope.span.start <= each.day <= scope.span.end]
+    return judged(
+        "flares",
+        "Flares are maintained regularly.",
+        f"Flares: {len(present)}. Services in these dates: {len(inside)}.",
+        shortfalls,
+        inside,
+        register="flares",
+        section=SECTION,
+        applies=bool(present),
+    )
+
+
+def residue(scope: Scope) -> Duty:
+    batches = list(scope.entries(Application).filter(day__range=scope.span))
+    recorded = {batch.site_id for batch in batches}
+    shortfalls = [
+        scope.missing(f"Nothing shows what became of the residue from {site.item.name}.", scope.span.end)
+        for site_id, site in scope.sites.items()
+        if site_id not in recorded
+    ]
+    measured = scope.present(lambda site: [site] if site.land_measured else [])
+    for batch in batches:
+        if not batch.aerobic:
+            shortfalls.append(Shortfall(f"{batch}: not left open to the air."))
+        stretches = measured[batch.site_id].stretches if batch.site_id in measured else []
+        if None in (batch.kg, batch.nitrogen_percent) and any(a <= batch.day <= b for a, b in stretches):
+            shortfalls.append(Shortfall(f"{batch}: its mass or nitrogen is missing."))
+    aerobic = sum(batch.aerobic for batch in batches)
+    return judged(
+        "residue",
+        "The residue is put on soil in a way that makes no methane.",
+        f"Batches spread open to the air: {aerobic} of {len(batches)}." if batches else "",
+        shortfalls,
+        batches,
+        register="residue",
+        section=SECTION,
+        applies=bool(scope.sites),
+    )
+
+
+def genetics(scope: Scope) -> Duty:
+    herds = scope.present(lambda site: [each for each in herds_of(site) if each.region in DEVELOPED])
+    entries = scope.entries(BreedingRecord).filter(year__range=(scope.span.start.year, scope.span.end.year))
+    records = list(entries.order_by("day", "pk"))
+    latest = {(record.herd_id, record.year): record for record in records}
+    shortfalls = []
+    for herd_id, herd in herds.items():
+        name = f"{herd.item.name} at {herd.item.farm.name}"
+        for year in sorted({part.start.year for part in herd.months()}):
+            if (record := latest.get((herd_id, year))) is None:
+                shortfalls.append(scope.missing(f"{name} has no record for {year}.", whole_year(year).end))
+            elif not record.supports_defaults:
+                shortfalls.append(
+                    Shortfall(f"{name} did not meet the conditions in {year}. Change its defaults.")
+                )
+    return judged(
+        "genetics",
+        "Herds that use a developed country's defaults show their genetics and feed rations each year.",
+        f"Herds that use such defaults: {len(herds)}.",
+        shortfalls,
+        records,
+        register="genetics",
+        section=SECTION,
+        applies=bool(herds),
+    )
+
+
+def unreviewed(reviews_of_year: list[Review]) -> list[str]:
+    return [
+        subject
+        for name, subject in REVIEW_SUBJECTS.items()
+        if not any(getattr(review, name) for review in reviews_of_year)
+    ]
+
+
+def reviews(scope: Scope) -> Duty:
+    years = [part.start.year for part in scope.span.overlap(credited(scope.cpa)).years()]
+    made = list(scope.entries(Review).filter(year__in=years))
+    shortfalls = [
+        scope.missing(f"Not reviewed for {year}: {', '.join(subjects)}.", whole_year(year).end)
+        for year in years
+        if (subjects := unreviewed([review for review in made if review.year == year]))
+    ]
+    return judged(
+        "reviews",
+        "Published values, the layout and the regulations are reviewed each year.",
+        f"Years reviewed in full: {len(years) - len(shortfalls)} of {len(years)}.",
+        shortfalls,
+        made,
+        register="reviews",
+        section=SECTION,
+        applies=bool(years),
+    )

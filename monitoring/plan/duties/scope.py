@@ -1,0 +1,96 @@
+"""What one CPA consisted of during a span, loaded once for all the duties."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from cpas.design.calendar import Span
+from cpas.design.history import Item
+from cpas.design.models import CPA
+from cpas.design.services import histories_of
+from monitoring.plan.duties.outcome import Shortfall, Status
+from monitoring.plan.models import Appointment, Entry, Inspection, Manual, OutsideManual
+from monitoring.plan.people import Person, appointments_of, people_of
+from monitoring.plan.registers import REGISTERS
+
+
+@dataclass
+class Presence:
+    """An item of the design, and the credited stretches of the span in which it was there."""
+
+    item: Item
+    stretches: list[Span]
+
+    @property
+    def span(self) -> Span:
+        return Span(self.stretches[0].start, self.stretches[-1].end)
+
+    def months(self) -> list[Span]:
+        return [part for stretch in self.stretches for part in stretch.months()]
+
+
+class Scope:
+    def __init__(self, cpa: CPA, span: Span) -> None:
+        self.cpa = cpa
+        self.span = Span(*span)
+        self.today = timezone.localdate()
+
+    def entries(self, model: type[Entry]) -> QuerySet[Any]:
+        return REGISTERS[model.register].entries().filter(cpa=self.cpa, withdrawn_at=None)
+
+    def missing(self, text: str, deadline: date) -> Shortfall:
+        return Shortfall(text, Status.NOT_MET if deadline < self.today else Status.OPEN)
+
+    @cached_property
+    def _designs(self) -> list[tuple[Span, Item]]:
+        sites = list(self.cpa.sites.all())
+        histories = histories_of([site.pk for site in sites])
+        return [
+            stretch
+            for site in sites
+            for stretch in histories[site.pk].stretches(self.span.overlap(site.credited_span))
+        ]
+
+    def present(self, items_of: Callable[[Item], Iterable[Item]]) -> dict[int, Presence]:
+        found: dict[int, Presence] = {}
+        for stretch, site in self._designs:
+            for item in items_of(site):
+                found.setdefault(item.id, Presence(item, [])).stretches.append(stretch)
+        return found
+
+    @cached_property
+    def sites(self) -> dict[int, Presence]:
+        return self.present(lambda site: [site])
+
+    @cached_property
+    def farms(self) -> dict[int, Presence]:
+        return self.present(lambda site: site.farms)
+
+    @cached_property
+    def inspections(self) -> list[Inspection]:
+        dated = self.entries(Inspection).alias(counted=Coalesce("makes_up_for", "day"))
+        return list(dated.filter(counted__range=self.span))
+
+    @cached_property
+    def uninspected(self) -> list[int]:
+        visited = {each.farm_id for each in self.inspections}
+        return [farm_id for farm_id in self.farms if farm_id not in visited]
+
+    @cached_property
+    def manuals(self) -> list[Manual | OutsideManual]:
+        issued = Manual.objects.filter(cpa=self.cpa, version__isnull=False).select_related("cpa", "stored")
+        return [*issued, *self.entries(OutsideManual)]
+
+    @cached_property
+    def appointments(self) -> list[Appointment]:
+        return appointments_of(self.cpa)
+
+    @cached_property
+    def people(self) -> list[Person]:
+        return people_of(self.cpa, self.span)

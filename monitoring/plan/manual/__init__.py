@@ -1,0 +1,1 @@
+"""The Operations and Monitoring Manual, written from a CPA's design."""

@@ -1,0 +1,41 @@
+from typing import Any
+
+from django.http import HttpRequest
+
+from cpas.design.access import sites_kept_by
+from cpas.design.history import USES
+from monitoring.plan.access import cpas_of, entries_for, may_read_evidence
+from monitoring.plan.models import Manual
+from monitoring.plan.registers import REGISTERS
+from poa.accounts.access import signed_in_user
+from poa.accounts.models import Role
+from poa.evidence.services import register_reader
+from poa.pages.navigation import register_panel, register_tab
+
+ACTIONS_SHOWN = 5
+
+
+def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
+    user = signed_in_user(request)
+    cpas = list(cpas_of(user))
+    if not cpas:
+        return None
+    kept = list(sites_kept_by(user).values_list("cpa", "burners__kind"))
+    issued = Manual.objects.filter(cpa__in=cpas, version__isnull=False).order_by("version")
+    manuals = {manual.cpa_id: manual for manual in issued}
+    actions = entries_for(user, REGISTERS["actions"]).filter(withdrawn_at=None, closed_on=None)
+    projects = [
+        {
+            "cpa": cpa,
+            "manual": manuals.get(cpa.pk),
+            "keeps_site": any(pk == cpa.pk for pk, _ in kept),
+            "has_flare": any(pk == cpa.pk and USES.get(kind) == "flare" for pk, kind in kept),
+        }
+        for cpa in cpas
+    ]
+    return {"projects": projects, "open_actions": actions[:ACTIONS_SHOWN]}
+
+
+register_tab("cpa", "Monitoring plan", "plan:summary", order=65)
+register_panel("operator_home", "plan/operator_panel.html", operator_panel, roles=(Role.OPERATOR,), order=60)
+register_reader(may_read_evidence)

@@ -1,0 +1,86 @@
+"""Who holds each role, and who has been trained."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import Min, Q
+from django.utils import timezone
+
+from cpas.design.calendar import Span
+from cpas.design.models import CPA
+from monitoring.plan.models import Appointment, Training
+from monitoring.records.models import Record
+from poa.accounts.models import User
+
+
+def holders(appointments: Iterable[Appointment], day: date) -> dict[tuple[str, int | None], Appointment]:
+    """By role and site, from one CPA's appointments."""
+    made = sorted((each for each in appointments if each.day <= day), key=lambda each: (each.day, each.pk))
+    return {(each.role, each.site_id): each for each in made}
+
+
+def appointments_of(cpa: CPA) -> list[Appointment]:
+    return list(Appointment.objects.filter(cpa=cpa).select_related("person", "site"))
+
+
+def responsible_manager(cpa: CPA, day: date | None = None) -> User | None:
+    """Nobody, if the person last named has since left or stopped being a manager."""
+    named = holders(appointments_of(cpa), day or timezone.localdate()).get(("responsible", None))
+    person = named.person if named else None
+    return person if person and person.is_active and person.is_manager else None
+
+
+@dataclass
+class Person:
+    name: str
+    user_id: int | None = None
+    trainings: list[Training] = field(default_factory=list)
+    # The first day on which they held a role, and on which they entered a record.
+    appointed_on: date | None = None
+    first_entry_on: date | None = None
+
+    @property
+    def monitoring_on(self) -> date | None:
+        return min((each.day for each in self.trainings if each.monitoring), default=None)
+
+    @property
+    def safety_on(self) -> date | None:
+        return min((each.day for each in self.trainings if each.safety), default=None)
+
+    @property
+    def trained_on(self) -> date | None:
+        """The day by which they had had both."""
+        return max(self.monitoring_on, self.safety_on) if self.monitoring_on and self.safety_on else None
+
+    @property
+    def entered_untrained(self) -> bool:
+        return self.first_entry_on is not None and self.first_entry_on < (self.trained_on or date.max)
+
+
+def people_of(cpa: CPA, span: Span | None = None) -> list[Person]:
+    """Those who held a role or entered records for the span. With no span: ever, and operators too."""
+    people: dict[int | str, Person] = {}
+    appointments = appointments_of(cpa)
+    records = Record.objects.filter(site__cpa=cpa)
+    if span:
+        at_start = holders(appointments, span.start).values()
+        appointments = [*at_start, *(each for each in appointments if span.start < each.day <= span.end)]
+        records = records.filter(month__range=(span.start.replace(day=1), span.end))
+    for each in sorted(appointments, key=lambda each: each.day):
+        people.setdefault(each.identity, Person(each.who, each.person_id, appointed_on=each.day))
+
+    first_entries = dict(records.order_by().values_list("entered_by").annotate(Min("entered_at")))
+    users = Q(pk__in=first_entries)
+    if span is None:
+        users |= Q(farms__site__cpa=cpa, farms__removed=False, is_active=True)
+    for user in User.objects.filter(users).distinct():
+        person = people.setdefault(user.pk, Person(str(user), user.pk))
+        if user.pk in first_entries:
+            person.first_entry_on = timezone.localdate(first_entries[user.pk])
+
+    accounts = [person.user_id for person in people.values() if person.user_id]
+    for training in Training.objects.filter(Q(cpa=cpa) | Q(person__in=accounts)).select_related("person"):
+        if training.identity in people:
+            people[training.identity].trainings.append(training)
+    return sorted(people.values(), key=lambda person: person.name.casefold())
