@@ -1,6 +1,6 @@
 """What a design still lacks before anything can be calculated from it. No Django."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from calculations.defaults.systems import SYSTEMS
@@ -75,15 +75,18 @@ def needs_weight(herd: Item, rules: Methodology) -> bool:
     return herd.solids == "weight" or (rules.uses("herds.nex_kg_per_year") and herd.nitrogen == "weight")
 
 
+def ways_to_solids(rules: Methodology) -> list[str]:
+    diet = ["diet"] if rules.uses("herds.vs_diet") else []
+    return ["default", "weight", *diet, *(MEASURED if rules.uses("herds.manure_dry_tonnes") else ())]
+
+
+def lacks_digester(systems: Sequence[str], rules: Methodology) -> bool:
+    """Whether the methodology would refuse these stages as a project route."""
+    return rules.needs_digester and all(SYSTEMS[system].kind != "digester" for system in systems)
+
+
 def _amount_gaps(herd: Item, rules: Methodology) -> Iterator[tuple[str, str]]:
-    option = (
-        "herds.manure_dry_tonnes"
-        if herd.solids in MEASURED
-        else "herds.vs_diet"
-        if herd.solids == "diet"
-        else ""
-    )
-    if option and not rules.uses(option):
+    if herd.solids not in ways_to_solids(rules):
         yield "edit", f"{rules.name} does not allow this way to the volatile solids. Choose another."
     if herd.solids in MEASURED:
         needed = {"dry_tonnes_per_year": "the expected manure", "svs": "its volatile solids"}
@@ -109,6 +112,6 @@ def _route_gaps(herd: Item, rules: Methodology) -> Iterator[tuple[str, str]]:
         yield "add_baseline_route", "say where its manure went before the project."
     if not routes_of(herd, "project"):
         yield "add_project_route", "say where its manure goes in the project."
-    for route in routes_of(herd, "project") if rules.needs_digester else ():
-        if all(SYSTEMS[system].kind != "digester" for system in route.systems):
+    for route in routes_of(herd, "project"):
+        if lacks_digester(route.systems, rules):
             yield "view", f"under {rules.name}, project route {route.slot} needs a digester."

@@ -23,7 +23,7 @@ from poa.audit import services as audit
 
 MOST_SLOTS = 3
 _YEARS = range(1990, 2101)
-_FIXED_BY_INCLUSION = ("reference", "methodology", "crediting", "crediting_start")
+FIXED_BY_INCLUSION = ("reference", "methodology", "crediting", "crediting_start")
 
 
 def histories_of(site_ids: Iterable[int]) -> dict[int, History]:
@@ -49,7 +49,7 @@ def save_cpa(user: User, cpa: CPA, reason: str = "") -> CPA:
     if (
         stored
         and stored.is_frozen
-        and any(getattr(stored, name) != getattr(cpa, name) for name in _FIXED_BY_INCLUSION)
+        and any(getattr(stored, name) != getattr(cpa, name) for name in FIXED_BY_INCLUSION)
     ):
         raise Refusal("Inclusion fixed this CPA's id, methodology and crediting period.")
     sites = list(cpa.sites.all()) if stored else []

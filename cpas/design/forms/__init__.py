@@ -1,0 +1,1 @@
+"""The forms by which staff create and change a design."""

@@ -1,0 +1,135 @@
+"""What every form of the design does: date the change, and ask only for what the chosen options need."""
+
+import json
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from django import forms
+from django.core.validators import MinValueValidator
+
+from cpas.design.models import CPA, DesignItem
+from poa.accounts.models import User
+from poa.evidence.models import Evidence
+from poa.evidence.services import attach
+
+# A field is shown if any one condition holds; a condition holds if each field it names has one of its values.
+Conditions = list[Mapping[str, Collection[str]]]
+TICKED = ("on",)
+DATING = ("When and why", ["holds_from", "reason"])
+
+
+class DatedForm(forms.Form):
+    """Asks for the day from which a change holds, and its reason. Inclusion makes both necessary."""
+
+    fieldsets = [DATING]
+
+    def __init__(self, *args: Any, cpa: CPA, **options: Any) -> None:
+        super().__init__(*args, **options)
+        add_dating(self, cpa)
+
+
+def add_dating(form: forms.BaseForm, cpa: CPA) -> None:
+    earlier = "Days before it keep the design that they had."
+    form.fields["holds_from"] = forms.DateField(
+        label="This holds from",
+        required=cpa.is_frozen,
+        help_text=f"The CPA is included, so this makes a new version of its design. {earlier}"
+        if cpa.is_frozen
+        else "Leave it empty if this has been so all along: every result is then worked out again. "
+        f"Give a date if things change on that day. {earlier}",
+    )
+    form.fields["reason"] = forms.CharField(
+        required=cpa.is_frozen, max_length=1000, help_text="Kept in the design's history."
+    )
+
+
+class ItemForm(forms.ModelForm):
+    """`shown_when` hides fields that the options do not need; `needed` ones are required while shown."""
+
+    shown_when: dict[str, Conditions] = {}
+    needed: Collection[str] = ()
+    sections: list[tuple[str, list[str]]] = []
+
+    def __init__(self, *args: Any, cpa: CPA, user: User | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.cpa, self.rules, self.user = cpa, cpa.rules, user
+        self.is_new = self.instance._state.adding
+        self.adapt()
+        add_dating(self, cpa)
+        for name, field in self.fields.items():
+            field.required |= name in self.needed
+            if name in self.shown_when:
+                field.widget.attrs["data-when"] = json.dumps(self.shown_when[name], default=list)
+            if isinstance(field, forms.FloatField) and self._lowest(name) >= 0:
+                field.widget.attrs["inputmode"] = "decimal"
+            if isinstance(field, forms.TypedChoiceField) and field.required:
+                field.choices = [(key, label if key != "" else "Choose…") for key, label in field.choices]  # type: ignore[union-attr,misc]
+
+    @property
+    def fieldsets(self) -> list[tuple[str, list[str]]]:
+        return [*self.sections, ("", self._in_no_section()), DATING]
+
+    def adapt(self) -> None:
+        """Fit the fields to the methodology and the item."""
+
+    def drop(self, *names: str) -> None:
+        for name in names:
+            self.fields.pop(name, None)
+
+    def keep_choices(self, name: str, allowed: Collection[str]) -> None:
+        field: Any = self.fields[name]
+        field.choices = [choice for choice in field.choices if choice[0] in allowed]
+
+    def demand(self, names: Collection[str], message: str) -> None:
+        for name in names:
+            if name not in self.errors and self.cleaned_data.get(name) is None:
+                self.add_error(name, message)
+
+    def attached(self, name: str, description: str) -> Evidence | None:
+        upload = self.cleaned_data.get(name)
+        return (
+            attach(self.user, upload, scope=self.cpa.audit_scope, description=description) if upload else None
+        )
+
+    def items(self) -> list[DesignItem]:
+        """What to save as one version, each parent before its children."""
+        return [self.instance]
+
+    def check(self, data: dict[str, Any]) -> None:
+        """Add the errors that lie between fields. Fields that were not shown are empty by now."""
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        for name in [name for name in self.fields if not self._is_shown(name)]:
+            self.errors.pop(name, None)
+            self.cleaned_data[name] = self._when_hidden(name)
+        self.check(self.cleaned_data)
+        return self.cleaned_data
+
+    def _in_no_section(self) -> list[str]:
+        placed = {name for _, names in (*self.sections, DATING) for name in names}
+        return [name for name in self.fields if name not in placed]
+
+    def _model_field(self, name: str) -> Any:
+        return next((field for field in self.instance._meta.fields if field.name == name), None)
+
+    def _lowest(self, name: str) -> float:
+        limits = getattr(self._model_field(name), "validators", ())
+        return min((each.limit_value for each in limits if isinstance(each, MinValueValidator)), default=-1)
+
+    def _is_shown(self, name: str) -> bool:
+        return any(
+            all(self._chosen(other) in values for other, values in condition.items())
+            for condition in self.shown_when.get(name, [{}])
+        )
+
+    def _chosen(self, name: str) -> str | None:
+        if name not in self.fields or not self._is_shown(name):
+            return None
+        value = self[name].data
+        return TICKED[0] if value is True else str(value or "")
+
+    def _when_hidden(self, name: str) -> Any:
+        """A value left behind by an option no longer chosen must not reach a calculation."""
+        field = self._model_field(name)
+        return None if field is None or field.null else getattr(self.instance, name)

@@ -1,0 +1,108 @@
+"""Burners, electrical equipment, fuels and trucks."""
+
+from typing import Any
+
+from django import forms
+
+from calculations.tools.flaring import OPEN_EFFICIENCY
+from cpas.design.forms.base import ItemForm
+from cpas.design.history import USES
+from cpas.design.models import Burner, DesignItem, Equipment, Fuel, Transport
+
+FLARES = [kind for kind, use in USES.items() if use == "flare"]
+ENCLOSED = [kind for kind in FLARES if kind != Burner.Kind.OPEN]
+LIMITS = ["temp_low_c", "temp_high_c", "flow_low_m3h", "flow_high_m3h"]
+
+
+def check_flare(form: forms.BaseForm, kind: str, data: dict[str, Any]) -> None:
+    for low, high in (LIMITS[:2], LIMITS[2:]):
+        if data.get(low) is not None and data.get(high) is not None and data[low] >= data[high]:
+            form.add_error(high, "The highest must be above the lowest.")
+    efficiency = data.get("efficiency_percent") or 0
+    if kind == Burner.Kind.OPEN and efficiency > OPEN_EFFICIENCY * 100:
+        form.add_error("efficiency_percent", f"An open flare counts at most {OPEN_EFFICIENCY:.0%}.")
+    elif 0 < efficiency <= 1:
+        form.add_error("efficiency_percent", "This is in per cent, so write 50 and not 0.5.")
+
+
+class BurnerForm(ItemForm):
+    upload = forms.FileField(label="Evidence", required=False)
+
+    sections = [
+        ("", ["name", "kind", "share_percent", "capacity_m3h", "logged", "engine_efficiency_percent"]),
+        ("An enclosed flare: the maker's limits", LIMITS),
+        ("A flare's efficiency", ["tool", "efficiency_percent"]),
+        ("Evidence for a flare, or for gas sold", ["upload"]),
+    ]
+    shown_when = {
+        **{name: [{"kind": ENCLOSED}] for name in LIMITS},
+        **{name: [{"kind": FLARES}] for name in ("tool", "efficiency_percent")},
+        "engine_efficiency_percent": [{"kind": ["engine"]}],
+        "upload": [{"kind": [*FLARES, "sold"]}],
+    }
+    needed = LIMITS
+
+    class Meta:
+        model = Burner
+        fields = ["name", "kind", "share_percent", "capacity_m3h", "logged", "engine_efficiency_percent"]
+        fields += [*LIMITS, "tool", "efficiency_percent"]
+        help_texts = {
+            "kind": "Gas that is sold or piped elsewhere must be monitored by AMS-III.H's procedure, "
+            "and earns nothing without evidence of its use.",
+            "tool": "How a log is turned into an efficiency. Version 4 needs a reading every minute.",
+        }
+
+    def adapt(self) -> None:
+        if not self.rules.uses("biogas.burnt.generated_mwh"):
+            self.drop("engine_efficiency_percent")
+        kept = self.instance.evidence
+        self.fields["upload"].help_text = (
+            "Of the flare's efficiency, or of what the buyer does with the gas."
+            + (
+                f" A new file takes the place of {kept.name}. That file no longer counts if you change the kind, "
+                "or raise the efficiency."
+                if kept
+                else ""
+            )
+        )
+
+    def check(self, data: dict[str, Any]) -> None:
+        check_flare(self, data.get("kind", ""), data)
+
+    def items(self) -> list[DesignItem]:
+        burner = self.instance
+        is_raised = (burner.efficiency_percent or 0) > (
+            self.initial.get("efficiency_percent") or float("inf")
+        )
+        if evidence := self.attached("upload", f"Evidence for {burner.name}"):
+            burner.evidence = evidence
+        elif "kind" in self.changed_data or is_raised:
+            burner.evidence = None
+        return [burner]
+
+
+class EquipmentForm(ItemForm):
+    class Meta:
+        model = Equipment
+        fields = ["name", "rated_kw"]
+        help_texts = {
+            "rated_kw": "If the list adds up to more than the site's rated power, the list is used."
+        }
+
+
+class FuelForm(ItemForm):
+    class Meta:
+        model = Fuel
+        fields = ["fuel", "per_year", "most_per_month"]
+
+    def check(self, data: dict[str, Any]) -> None:
+        if (most := data.get("most_per_month")) is not None and most * 12 < data.get("per_year", 0):
+            self.add_error(
+                "most_per_month", "Full capacity cannot be less than a twelfth of the expected year."
+            )
+
+
+class TransportForm(FuelForm):
+    class Meta:
+        model = Transport
+        fields = ["cargo", "per_year", "most_per_month", "truck_tonnes", "km", "kg_co2_per_km"]

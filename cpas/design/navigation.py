@@ -1,0 +1,10 @@
+from poa.pages.navigation import register_menu, register_tab
+
+register_menu("CPAs", "design:cpas", order=20)
+register_menu("Default values", "design:defaults", section="admin", order=40)
+
+register_tab("cpa", "Overview", "design:cpa", order=10)
+register_tab("cpa", "History", "design:cpa_history", order=95)
+register_tab("site", "Design", "design:site", order=10)
+register_tab("site", "History", "design:site_history", order=95)
+register_tab("farm", "Overview", "design:farm", order=10)

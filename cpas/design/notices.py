@@ -1,0 +1,63 @@
+"""What staff should know about a design that can be calculated, but will earn less than they think. No Django."""
+
+import math
+from collections.abc import Iterator
+
+from cpas.design.coordinates import location_warning
+from cpas.design.gaps import Gap
+from cpas.design.history import USES, Item, burners_for, herd_label, herds_of, routes_of
+
+_ELSEWHERE = {
+    "offal": "offal, which belongs under AMS-III.AO",
+    "wastewater": "wastewater, which belongs under AMS-III.H",
+}
+
+
+def notices_on(site: Item, host_country: str) -> Iterator[Gap]:
+    own_place = (site.latitude, site.longitude)
+    if warning := location_warning(own_place, host_country):
+        yield Gap(site, "edit", f"{site.name}: {warning}")
+    for farm in site.farms:
+        yield from farm_notices(farm, host_country)
+    for herd in herds_of(site):
+        yield from herd_notices(site, herd)
+    if site.burners and not burners_for(site, "flare"):
+        yield Gap(site, "add_burner", f"{site.name} has no flare. A project needs one, if only on standby.")
+    for burner in site.burners:
+        yield from (Gap(burner, "edit", f"{burner.name}: {text}") for text in _of_burner(burner))
+
+
+def farm_notices(farm: Item, host_country: str) -> Iterator[Gap]:
+    if warning := location_warning((farm.latitude, farm.longitude), host_country):
+        yield Gap(farm, "edit", f"{farm.name}: {warning}")
+    if farm.waste in _ELSEWHERE:
+        text = f"{farm.name} sends abattoir {_ELSEWHERE[farm.waste]}. It earns nothing here, and its emissions count."
+        yield Gap(farm, "edit", text)
+
+
+def herd_notices(site: Item, herd: Item) -> Iterator[Gap]:
+    before, after = (
+        math.fsum(route.share_percent for route in routes_of(herd, side)) for side in ("baseline", "project")
+    )
+    if 0 < after < before - 1e-9:
+        text = (
+            f"{herd_label(site, herd)}: the project takes {after:g}% of its manure, but the baseline has "
+            f"{before:g}%. The baseline counts only as much as the project takes."
+        )
+        yield Gap(herd, "view", text)
+
+
+def _of_burner(burner: Item) -> Iterator[str]:
+    if burner.kind == "sold":
+        lack = "" if burner.evidence_id else " Until there is evidence of its use, it earns nothing."
+        yield f"gas sold or piped elsewhere must be monitored by AMS-III.H's procedure.{lack}"
+    if USES[burner.kind] != "flare":
+        return
+    limits = (burner.temp_low_c, burner.temp_high_c, burner.flow_low_m3h, burner.flow_high_m3h)
+    if burner.kind != "open" and None in limits:
+        yield "an enclosed flare needs the maker's limits of temperature and flow."
+    if not burner.logged and (burner.efficiency_percent is None or not burner.evidence_id):
+        yield (
+            "without a meter log, its gas counts as not destroyed until you give its efficiency with evidence. "
+            "The estimate supposes that you will have one or the other."
+        )

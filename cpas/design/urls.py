@@ -1,0 +1,35 @@
+from django.urls import path
+
+from cpas.design.views import cpas, defaults, editing, items, operators, versions
+
+urlpatterns = [
+    path("cpas/", cpas.CPAs.as_view(), name="cpas"),
+    path("cpas/add/", cpas.EditCPA.as_view(), name="add_cpa"),
+    path("cpas/<int:pk>/", cpas.Overview.as_view(), name="cpa"),
+    path("cpas/<int:pk>/edit/", cpas.EditCPA.as_view(), name="edit_cpa"),
+    path("cpas/<int:pk>/history/", versions.CPAHistory.as_view(), name="cpa_history"),
+    path("sites/<int:pk>/", items.SitePage.as_view(), name="site"),
+    path("sites/<int:pk>/history/", versions.SiteHistory.as_view(), name="site_history"),
+    path("farms/<int:pk>/", items.FarmPage.as_view(), name="farm"),
+    path("farms/<int:pk>/operators/add/", operators.AddOperator.as_view(), name="add_operator"),
+    path("farms/<int:pk>/operators/invite/", operators.InviteOperator.as_view(), name="invite_operator"),
+    path(
+        "farms/<int:pk>/operators/<int:operator>/remove/",
+        operators.RemoveOperator.as_view(),
+        name="remove_operator",
+    ),
+    path("herds/<int:pk>/", items.HerdPage.as_view(), name="herd"),
+    path("design/locate/", items.locate, name="locate"),
+    path("design/add/<slug:what>/to/<int:pk>/", editing.AddItem.as_view(), name="add"),
+    path("design/<slug:kind>/<int:pk>/", items.item_page, name="item"),
+    path("design/<slug:what>/<int:pk>/edit/", editing.EditItem.as_view(), name="edit"),
+    path("design/<slug:kind>/<int:pk>/remove/", editing.RemoveItem.as_view(), name="remove"),
+    path("design/<slug:kind>/<int:pk>/values/<str:key>/", editing.OverrideValue.as_view(), name="override"),
+    path(
+        "design/<slug:kind>/<int:pk>/values/<str:key>/default/",
+        editing.RestoreDefault.as_view(),
+        name="restore",
+    ),
+    path("defaults/", defaults.Defaults.as_view(), name="defaults"),
+    path("defaults/<path:key>/", defaults.DefaultPage.as_view(), name="default"),
+]

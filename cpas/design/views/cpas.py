@@ -1,0 +1,139 @@
+"""The list of CPAs, a CPA's overview, and its form."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.core.paginator import Paginator
+from django.db.models import Count, Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.views.generic import TemplateView
+
+from cpas.design import services
+from cpas.design.forms.cpas import CPAForm
+from cpas.design.gaps import gaps_in
+from cpas.design.history import herds_of
+from cpas.design.models import CPA
+from cpas.design.models.cpa import methodology_choices
+from cpas.design.views.layout import Links, trail_to
+from poa.accounts.access import STAFF
+from poa.pages.editing import ServiceFormView
+from poa.pages.layout import PageMixin
+from poa.pages.listing import NumberColumn, TableView
+from poa.programme.models import Programme
+
+SITES_A_PAGE = 25
+
+
+class CPATable(tables.Table):
+    reference = tables.Column(verbose_name="CPA id", linkify=True)
+    title = tables.Column()
+    implementer = tables.Column()
+    methodology = tables.Column()
+    status = tables.Column()
+    site_count = NumberColumn(verbose_name="Sites")
+    farm_count = NumberColumn(verbose_name="Farms")
+    crediting_start = tables.DateColumn(verbose_name="Crediting starts")
+    crediting_end = tables.DateColumn(verbose_name="Crediting ends", orderable=False)
+    retained_until = tables.DateColumn(verbose_name="Records kept until", orderable=False)
+
+
+class CPAFilter(filters.FilterSet):
+    q = filters.CharFilter(label="CPA, site or farm", method="search")
+    status = filters.ChoiceFilter(choices=CPA.Status.choices, label="Status", empty_label="Any")
+    methodology = filters.ChoiceFilter(
+        choices=list(methodology_choices().items()), label="Methodology", empty_label="Any"
+    )
+
+    def search(self, cpas: QuerySet[CPA], _: str, text: str) -> QuerySet[CPA]:
+        places = ("reference", "title", "implementer", "sites__name", "sites__farms__name")
+        matches = Q(*((f"{place}__icontains", text) for place in places), _connector=Q.OR)
+        return cpas.filter(pk__in=CPA.objects.filter(matches).values("pk"))
+
+
+class CPAs(TableView):
+    roles = STAFF
+    title = "CPAs"
+    lead = "A component project activity (CPA) is one or more digesters that earn credits together."
+    table_class = CPATable
+    filterset_class = CPAFilter
+    empty_text = "There is no CPA yet. Add one, then give it a site and a herd to see what it would earn."
+
+    def get_queryset(self) -> QuerySet[CPA]:
+        farms = Count("sites__farms", filter=Q(sites__farms__removed=False))
+        return CPA.objects.annotate(site_count=Count("sites", distinct=True), farm_count=farms).order_by(
+            "reference"
+        )
+
+    def get_actions(self) -> Links:
+        return [("Add a CPA", reverse("design:add_cpa")), ("Default values", reverse("design:defaults"))]
+
+
+class CPATab(PageMixin):
+    """A page under a CPA's tabs."""
+
+    roles = STAFF
+    kwargs: dict[str, Any]
+
+    @cached_property
+    def cpa(self) -> CPA:
+        return get_object_or_404(CPA.objects.select_related("programme"), pk=self.kwargs["pk"])
+
+    def get_title(self) -> str:
+        return str(self.cpa)
+
+    def get_breadcrumbs(self) -> Links:
+        return trail_to(self.cpa)[:-1]
+
+    def get_tabs(self) -> tuple[str, Any]:
+        return "cpa", self.cpa
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        return super().get_context_data(cpa=self.cpa, **extra)
+
+
+class Overview(CPATab, TemplateView):
+    template_name = "design/cpa.html"
+
+    def get_actions(self) -> Links:
+        add = [("Add a site", reverse("design:add", args=["site", self.cpa.pk]))]
+        edit = ("Edit the CPA", reverse("design:edit_cpa", args=[self.cpa.pk]))
+        return [*(add if self.cpa.status != CPA.Status.CLOSED else []), edit]
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        page = Paginator(self.cpa.sites.order_by("name", "pk"), SITES_A_PAGE).get_page(
+            self.request.GET.get("page")
+        )
+        histories = services.histories_of([site.pk for site in page])
+        designs = [(site, histories[site.pk].on(date.max)) for site in page]
+        sites = [
+            {
+                "site": site,
+                "farms": item.farms,
+                "herds": herds_of(item),
+                "gaps": gaps_in(item, self.cpa.rules),
+            }
+            for site, item in designs
+        ]
+        return super().get_context_data(page=page, sites=sites, **extra)
+
+
+class EditCPA(ServiceFormView):
+    roles = STAFF
+    model = CPA
+    form_class = CPAForm
+
+    def get_object(self) -> CPA:
+        return super().get_object() or CPA(programme=Programme.current())
+
+    def get_title(self) -> str:
+        return "Edit the CPA" if "pk" in self.kwargs else "Add a CPA"
+
+    def get_breadcrumbs(self) -> Links:
+        return trail_to(self.object) if "pk" in self.kwargs else [("CPAs", reverse("design:cpas"))]
+
+    def perform(self, form: CPAForm) -> CPA:
+        return services.save_cpa(self.user, form.instance, form.cleaned_data.get("reason", ""))

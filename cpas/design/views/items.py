@@ -1,0 +1,225 @@
+"""The pages of a site, a farm and a herd."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from calculations.defaults.animals import ANIMALS
+from calculations.defaults.fuels import FUELS
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design import diagrams, notices, values
+from cpas.design.calendar import Span
+from cpas.design.coordinates import format_point, location_warning, parse_coordinate
+from cpas.design.forms.sites import EnergyForm, GasForm
+from cpas.design.gaps import gaps_in
+from cpas.design.history import USES, Item, herds_of, items_in, rated_kw, routes_of
+from cpas.design.views.layout import ItemPage, Links, Task, item_or_404, task_for
+from cpas.design.wording import facts_of, in_words, stages_text
+from poa.accounts.access import STAFF, allow
+from poa.evidence.models import Evidence
+from poa.programme.models import Programme
+
+
+@allow(*STAFF)
+def item_page(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    return redirect(item_or_404(kind, pk))
+
+
+@allow(*STAFF)
+def locate(request: HttpRequest) -> HttpResponse:
+    """What a form shows under coordinates as they are typed. It reports its own errors on saving."""
+    try:
+        latitude = parse_coordinate(request.GET.get("latitude", ""), "latitude")
+        point = latitude, parse_coordinate(request.GET.get("longitude", ""), "longitude")
+    except Refusal:
+        return HttpResponse()
+    warning = location_warning(point, Programme.current().host_country)
+    return render(request, "design/location.html", {"place": format_point(point), "warning": warning})
+
+
+def _herd_rows(herds: list[Item]) -> list[dict[str, Any]]:
+    return [
+        {
+            "herd": herd,
+            "animal": ANIMALS[herd.animal].label,
+            "size": diagrams.herd_size(herd),
+            "sides": [
+                [(route.share_percent, stages_text(route.systems)) for route in routes_of(herd, side)]
+                for side in ("baseline", "project")
+            ],
+        }
+        for herd in herds
+    ]
+
+
+class SitePage(ItemPage):
+    kind = "site"
+    template_name = "design/site.html"
+
+    def get_tabs(self) -> tuple[str, Any]:
+        return "site", self.row
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        site, rules, framework = self.item, self.cpa.rules, self.cpa.framework
+        renewed = framework.is_renewed(self.day or date.max)
+        page = {
+            "gaps": list(self._gaps()),
+            "notices": [task_for(each) for each in notices.notices_on(site, self.cpa.programme.host_country)],
+            "place": format_point((site.latitude, site.longitude)),
+            "earns": span_text(*span) if (span := Span(*self.row.credited_span)).days else "",
+            "farms": [(farm, _herd_rows(farm.herds)) for farm in site.farms],
+            "burners": self._burners(),
+            "gas": self._facts(GasForm),
+            "energy": self._facts(EnergyForm),
+            "rated_kw": rated_kw(site),
+            "fuels": [
+                (fuel, FUELS[fuel.fuel], self.value_rows(values.fuel_values(fuel, fuel.fuel).values()))
+                for fuel in site.fuels
+            ],
+            "has_transport": rules.uses("transport"),
+            "values": self.value_rows(values.site_values(site, rules, renewed).values()),
+        }
+        if herds_of(site):
+            page |= {
+                "baseline_diagram": diagrams.baseline_diagram(site, rules),
+                "project_diagram": diagrams.project_diagram(site, rules),
+                "meters": diagrams.metering_points(site, rules),
+            }
+        return super().get_context_data(**page, **extra)
+
+    def _gaps(self) -> Iterator[Task]:
+        """Those of the design shown, and those that only an earlier stretch with herds has."""
+        gaps = gaps_in(self.item, self.cpa.rules)
+        yield from map(task_for, gaps)
+        told = {gap.text for gap in gaps}
+        for part, site in () if self.day else self.history.stretches(Span(*self.row.credited_span)):
+            for gap in gaps_in(site, self.cpa.rules) if herds_of(site) else ():
+                if gap.text not in told:
+                    yield task_for(gap, f"{span_text(*part)}, ")
+
+    def _facts(self, form_class: Any) -> list[tuple[str, str]]:
+        """Whatever that form asks for under this methodology."""
+        fields = form_class(cpa=self.cpa, instance=self.row).fields
+        facts = facts_of(
+            self.item, [name for name in form_class._meta.fields if name in fields and name != "leakage"]
+        )
+        if "leakage" in fields:
+            chosen = dict(fields["leakage"].choices).get(self.item.leakage, self.item.leakage)
+            facts.append((fields["leakage"].label, chosen))
+        return facts
+
+    def _burners(self) -> list[dict[str, Any]]:
+        files = Evidence.objects.in_bulk(
+            [burner.evidence_id for burner in self.item.burners if burner.evidence_id]
+        )
+        return [
+            {
+                "burner": burner,
+                "kind": in_words("burner", "kind", burner.kind)[1],
+                "is_flare": USES[burner.kind] == "flare",
+                "evidence": files.get(burner.evidence_id),
+            }
+            for burner in self.item.burners
+        ]
+
+
+class FarmPage(ItemPage):
+    kind = "farm"
+    template_name = "design/farm.html"
+
+    def get_tabs(self) -> tuple[str, Any]:
+        return "farm", self.row
+
+    def get_actions(self) -> Links:
+        pk = self.row.pk
+        actions = [
+            ("Add a herd", reverse("design:add", args=["herd", pk])),
+            ("Edit the farm", reverse("design:edit", args=["farm", pk])),
+            ("Remove", reverse("design:remove", args=["farm", pk])),
+        ]
+        return actions if self.may_edit else []
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        farm = self.item
+        return super().get_context_data(
+            notices=[task_for(each) for each in notices.farm_notices(farm, self.cpa.programme.host_country)],
+            place=format_point((farm.latitude, farm.longitude)),
+            facts=facts_of(farm, ("place", "waste", "keeps_site_records")),
+            herds=_herd_rows(farm.herds),
+            operators=self.row.operators.order_by("username"),
+            **extra,
+        )
+
+
+class HerdPage(ItemPage):
+    kind = "herd"
+    template_name = "design/herd.html"
+
+    def get_actions(self) -> Links:
+        actions = [
+            ("Edit the herd", reverse("design:edit", args=["herd", self.row.pk])),
+            ("Remove", reverse("design:remove", args=["herd", self.row.pk])),
+        ]
+        return actions if self.may_edit else []
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        herd, site, rules = self.item, self.item.farm.site, self.cpa.rules
+        own = set(items_in(herd))
+        stores = [
+            (
+                store,
+                stages_text([store.system]),
+                self.value_rows(values.storage_values(store, site.temperature_c).values()),
+            )
+            for store in herd.stores
+        ]
+        return super().get_context_data(
+            gaps=[task_for(gap) for gap in gaps_in(site, rules) if gap.item in own],
+            notices=[task_for(each) for each in notices.herd_notices(site, herd)],
+            facts=facts_of(herd, self._fields()),
+            values=self.value_rows(values.herd_values(herd, rules).values()),
+            sides=[
+                ("Before the project", "baseline-route", self._routes("baseline")),
+                ("In the project", "project-route", self._routes("project")),
+            ],
+            has_stores=rules.uses("herds.storage"),
+            stores=stores,
+            **extra,
+        )
+
+    def _fields(self) -> list[str]:
+        herd, rules = self.item, self.cpa.rules
+        names = ["animal", "region", "solids"]
+        if herd.solids in values.MEASURED:
+            names += ["dry_tonnes_per_year", "svs"]
+        else:
+            names += ["animals"] if herd.counting == "average" else ["produced_per_year", "days_alive"]
+        names += [
+            "weight_kg",
+            "epa_vs_kg_per_day",
+            "epa_weight_kg",
+            "gross_energy_mj",
+            "digestibility_percent",
+        ]
+        names += ["nitrogen", "crude_protein_percent"] if rules.uses("herds.nex_kg_per_year") else []
+        return [*names, "growth_percent", "records_handling"]
+
+    def _routes(self, side: str) -> list[tuple[Item, str, Any]]:
+        temperature, rules = self.item.farm.site.temperature_c, self.cpa.rules
+        return [
+            (
+                route,
+                stages_text(route.systems),
+                self.value_rows(
+                    value
+                    for position in range(len(route.systems))
+                    for value in values.stage_values(route, position, temperature, rules).values()
+                ),
+            )
+            for route in routes_of(self.item, side)
+        ]
