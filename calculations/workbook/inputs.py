@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from calculations.expressions.nodes import Input, Named
 from calculations.expressions.trace import Line, Trace, used_by
@@ -109,11 +110,11 @@ def _repeated(lines: Sequence[Input], months: Sequence[str]) -> Iterator[list[In
 
 def _belonging(group: Sequence[Input], months: Sequence[str]) -> str:
     owner = ", ".join(group[0].scope[1:]) or "Site"
-    used_in = sorted((line.scope[0] for line in group), key=months.index)
+    used_in = {line.scope[0] for line in group}
     if len(used_in) == len(months):
         return owner
-    is_unbroken = months.index(used_in[-1]) - months.index(used_in[0]) == len(used_in) - 1
-    return f"{owner} ({f'{used_in[0]} to {used_in[-1]}' if is_unbroken else ', '.join(used_in)})"
+    runs = [list(run) for is_used, run in groupby(months, used_in.__contains__) if is_used]
+    return f"{owner} ({'; '.join(f'{run[0]} to {run[-1]}' if run[1:] else run[0] for run in runs)})"
 
 
 class _Rows:

@@ -205,6 +205,7 @@ def test_no_result_is_pasted(name, books):
 def test_a_default_is_one_cell_and_a_record_stands_beside_its_correction(books):
     rows = list(opened(books["monthly dairy"])["Inputs"].values)
     assert sum(row[-1] == "IPCC 2006 Vol 4 Table 10A-4" for row in rows) == 1
+    assert "Dairy cows, Baseline route 1 (2025-02 to 2025-12)" in {row[0] for row in rows}
     assert sum(row[-1] == "herds.csv" for row in rows) == 12
     march = next(row for row in rows if str(row[-1]).startswith("site.csv, row 4"))
     assert march[3:] == (
