@@ -1,6 +1,6 @@
 """Everything that goes into one site's result for a stretch of one calendar year. Stored with the result."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -39,6 +39,31 @@ class LoggedDay(Paper):
     recorded: float
     # By the burner's id, or "produced" for the digester's outlet.
     points: dict[str, LoggedGas]
+
+
+class LogFile(Paper):
+    """One metering point's readings in an original file. Where two overlap, the earlier in the list stands."""
+
+    id: int
+    point: str
+    name: str
+    sha256: str
+    # The fields of `monitoring.files.mapping.Mapping` and of `calculations.tools.gas.Meter`.
+    mapping: dict[str, Any]
+    meter: dict[str, Any]
+    # In local time.
+    start: datetime
+    end: datetime
+    has_methane: bool
+
+
+class ExhaustTest(Paper):
+    """The efficiency found by testing an enclosed flare's exhaust."""
+
+    burner_id: int
+    day: date
+    efficiency: float
+    evidence_id: int
 
 
 class Correction(Paper):
@@ -93,6 +118,9 @@ class Dossier(Paper):
     changes: list[Change]
     records: list[MonthlyRecord] = []
     logs: list[LoggedDay] = []
+    # What `logs` was worked out from.
+    log_files: list[LogFile] = []
+    flare_tests: list[ExhaustTest] = []
     corrections: list[Correction] = []
     samples: list[Sampled] = []
     batches: list[Batch] = []

@@ -51,7 +51,7 @@ class GasMonth:
         )
         metered = [burner for burner in burners if not by_output(burner, self.plan.rules)]
         if metered and all(self._is_logged(str(burner.id)) for burner in metered):
-            return streams + [self._logged_stream(burner, use) for burner in metered]
+            return streams + [self._logged_stream(burner, use, flares) for burner in metered]
         # Gas recorded for a use that the design does not have still leaves the digester.
         if metered or (not burners and self.readings.recorded(GAS_COLUMNS[use])):
             stream = {"name": _STREAM_NAMES[use], "use": _case_use(use), "m3": self._volume(GAS_COLUMNS[use])}
@@ -89,7 +89,8 @@ class GasMonth:
         worst = min(burners, key=lambda burner: burner.efficiency_percent or 0)
         if worst.efficiency_percent is None:
             return {"efficiency": without_evidence(worst)}
-        return {"efficiency": designed(worst, worst.efficiency_percent / 100, "with evidence")}
+        entered = designed(worst, worst.efficiency_percent / 100, "with evidence")
+        return {"efficiency": adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))}
 
     def _volume(self, column: str) -> Part:
         volume = self.readings.need(column)
@@ -131,16 +132,22 @@ class GasMonth:
     def _is_logged(self, point: str) -> bool:
         return any(point in day.points for day in self.logs)
 
-    def _logged_stream(self, burner: Item, use: str) -> Part:
+    def _logged_stream(self, burner: Item, use: str, flares: Sequence[Part]) -> Part:
         point, column = str(burner.id), GAS_COLUMNS[use]
-        is_credited = use != "sold" or burner.evidence_id
+        destroyed = self._from_log(point, "destroyed_m3", column)
+        if use == "flare":
+            destroyed = adjusted(destroyed, *self.readings.corrections("flare_efficiency_percent"))
+        elif use == "sold" and not burner.evidence_id:
+            destroyed = without_evidence(burner)
+        elif use == "energy" and not self.plan.site.energy_metered_apart:
+            efficiency = amount(self._efficiency(use, [burner], flares)["efficiency"])
+            text = "Not metered apart, so credited at the flare's efficiency"
+            destroyed = adjusted(destroyed, sourced(efficiency, "correction", text, self.plan.site.ref))
         return {
             "name": burner.name,
             "use": _case_use(use),
             "methane_m3": self._from_log(point, "sent_m3", column),
-            "destroyed_m3": self._from_log(point, "destroyed_m3", column)
-            if is_credited
-            else without_evidence(burner),
+            "destroyed_m3": destroyed,
         }
 
     def _from_log(self, point: str, measure: str, column: str) -> Part:

@@ -1,0 +1,1 @@
+"""Meter logs: kept by month, reduced hour by hour under the design of the day, and charted."""

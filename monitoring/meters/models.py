@@ -1,0 +1,144 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from calculations.formatting import day
+from cpas.design.models import Burner, Site
+from cpas.design.models.fields import amount
+from monitoring.assembly.dossier import LogFile
+from monitoring.meters.points import OUTLET, OUTLET_NAME
+from poa.audit.immutability import AppendOnly
+from poa.evidence.models import Evidence, StoredFile
+
+PARQUET_FORMAT = 1
+
+
+class Withdrawable(models.Model):
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField(auto_now_add=True)
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+    withdrawn_because = models.TextField(null=True, blank=True)  # noqa: DJ001  NULL lets it be set once.
+
+    immutability = AppendOnly(set_once=("withdrawn_at", "withdrawn_because"))
+
+    class Meta:
+        abstract = True
+
+
+class MeterLog(Withdrawable):
+    """One metering point's readings from one original."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="meter_logs")
+    # Empty for the digester's outlet.
+    burner = models.ForeignKey(Burner, models.PROTECT, null=True, blank=True, related_name="+")
+    point = models.CharField(max_length=20)
+    original = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=200)
+    mapping = models.JSONField()
+    meter = models.JSONField()
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    rows = models.PositiveIntegerField()
+    has_methane = models.BooleanField()
+    # Of the times and flows, so that one meter's gas is not credited at two burners. Empty if no gas flowed.
+    flow_digest = models.CharField(max_length=64, blank=True, db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["site", "point", "original"],
+                condition=Q(withdrawn_at=None),
+                name="one_log_per_original",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.point_name}"
+
+    @property
+    def point_name(self) -> str:
+        return OUTLET_NAME if self.point == OUTLET else str(self.burner)
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.site.cpa_id}"
+
+    def as_file(self) -> LogFile:
+        return LogFile(
+            id=self.pk,
+            point=self.point,
+            name=self.name,
+            sha256=self.original.sha256,
+            mapping=self.mapping,
+            meter=self.meter,
+            start=timezone.make_naive(self.start),
+            end=timezone.make_naive(self.end),
+            has_methane=self.has_methane,
+        )
+
+
+class LogMonth(models.Model):
+    """A month of a log in the standard columns, as Parquet. A row that crosses the month's edge is cut there."""
+
+    log = models.ForeignKey(MeterLog, models.PROTECT, related_name="months")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+")
+    month = models.DateField()
+    format = models.PositiveSmallIntegerField(default=PARQUET_FORMAT)
+    parquet = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    rows = models.PositiveIntegerField()
+    seconds = models.FloatField()
+
+    immutability = AppendOnly()
+
+    class Meta:
+        ordering = ["log_id", "month"]
+        indexes = [models.Index(fields=["site", "month"])]
+
+    def __str__(self) -> str:
+        return f"{self.log}, {self.month:%Y-%m}"
+
+
+class FlareTest(Withdrawable):
+    burner = models.ForeignKey(Burner, models.PROTECT, related_name="+", verbose_name="flare")
+    tested_on = models.DateField()
+    efficiency_percent = amount(
+        "Efficiency found (%)", "One less the methane in the exhaust over the methane sent.", highest=100
+    )
+    evidence = models.ForeignKey(Evidence, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["tested_on", "id"]
+
+    def __str__(self) -> str:
+        return f"Test of {self.burner} on {day(self.tested_on)}"
+
+    @property
+    def site(self) -> Site:
+        return self.burner.site
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.site.cpa_id}"
+
+
+class ReducedStretch(models.Model):
+    """A cache: any row can be dropped, and is then worked out again."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    # The days, gaps and notes, as JSON.
+    summary = models.TextField()
+    hours = models.BinaryField()
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.key
+
+
+def standing_logs() -> models.QuerySet[MeterLog]:
+    return MeterLog.objects.filter(withdrawn_at=None)
+
+
+def standing_months() -> models.QuerySet[LogMonth]:
+    return LogMonth.objects.filter(log__withdrawn_at=None)

@@ -1,0 +1,45 @@
+"""Reading a log's original, whether it came as a file or was posted as readings. No Django."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping as MappingOf
+from collections.abc import Sequence
+from typing import Any
+
+from calculations.refusal import Refusal
+from monitoring.files.grid import Grid, read_grid
+from monitoring.files.headers import LOG_COLUMNS
+from monitoring.files.mapping import Mapping
+
+_POSTED = b'{"format": "kraal readings 1", '
+
+
+def as_posted(readings: Sequence[MappingOf[str, Any]]) -> bytes:
+    """The same readings always give the same bytes, and so the same hash."""
+    if not readings:
+        raise Refusal("There are no readings.")
+    for number, reading in enumerate(readings, 1):
+        if unknown := sorted(set(reading) - {"time", *LOG_COLUMNS}):
+            raise Refusal(
+                f"Reading {number}: {', '.join(unknown)} is not one of time, {', '.join(LOG_COLUMNS)}."
+            )
+        if not reading.get("time"):
+            raise Refusal(f"Reading {number}: has no time.")
+    return _POSTED + b'"readings": ' + json.dumps(list(readings), sort_keys=True, default=str).encode() + b"}"
+
+
+def grid_of(data: bytes, name: str, mapping: Mapping) -> Grid:
+    """Posted readings make a table whose first row is the header."""
+    if not data.startswith(_POSTED):
+        return read_grid(data, name, mapping.encoding)
+    try:
+        readings = json.loads(data)["readings"]
+        used = {column for reading in readings for column in reading}
+        text = io.StringIO()
+        writer = csv.DictWriter(text, ["time", *(column for column in LOG_COLUMNS if column in used)])
+        writer.writeheader()
+        writer.writerows(readings)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise Refusal(f"{name}: is not a list of readings as Kraal keeps them.") from None
+    return read_grid(text.getvalue().encode(), name)

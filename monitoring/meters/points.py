@@ -1,0 +1,86 @@
+"""A site's metering points, and in which months their logs govern. No Django."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+from calculations.methodologies.declarations import Methodology
+from calculations.tools.flaring import Burner
+from cpas.design.calendar import whole_month
+from cpas.design.history import USES, Item, burners_for
+from monitoring.assembly.dossier import ExhaustTest
+from monitoring.records.asked import GAS_COLUMNS, by_output
+
+OUTLET = "produced"
+OUTLET_NAME = "Digester outlet"
+
+STRAY_ROWS = 2
+STRAY_SECONDS = 3600
+# Version 1 of the flaring tool asks for a test each year, and version 4 for two.
+TEST_LASTS = {1: timedelta(days=365), 4: timedelta(days=183)}
+
+
+def point_names(site: Item) -> dict[str, str]:
+    return {str(burner.id): burner.name for burner in site.burners} | {OUTLET: OUTLET_NAME}
+
+
+def is_stray(month: date, rows: int, seconds: float) -> bool:
+    """A logger's dump often spills a little into the next month, which must not displace that month's totals."""
+    is_slight = rows <= STRAY_ROWS or seconds <= STRAY_SECONDS
+    return is_slight and seconds < whole_month(month).days * 86_400 / 2
+
+
+def metered_burners(site: Item, use: str, rules: Methodology) -> list[Item]:
+    return [burner for burner in burners_for(site, use) if not by_output(burner, rules)]
+
+
+def governing(site: Item, rules: Methodology, logged: Collection[str]) -> list[str]:
+    """Of the points with a log in a month, and those that must have one, the ones whose gas is taken from logs."""
+    points = [OUTLET] if OUTLET in logged else []
+    for use in GAS_COLUMNS:
+        burners = metered_burners(site, use, rules)
+        # One monthly total stands for all the burners of a use, so logs replace it only if each has one.
+        is_whole = all(burner.logged or str(burner.id) in logged for burner in burners)
+        points += [str(burner.id) for burner in burners if is_whole or burner.logged]
+    return sorted(points)
+
+
+def columns_covered(site: Item, rules: Methodology, points: Collection[str]) -> set[str]:
+    """The monthly columns that the logs of these governing points replace."""
+    covered = {"produced_m3"} if OUTLET in points else set()
+    for use, column in GAS_COLUMNS.items():
+        burners = metered_burners(site, use, rules)
+        if burners and all(str(burner.id) in points for burner in burners):
+            covered.add(column)
+    return covered
+
+
+def burner_at(site: Item, point: str) -> Item | None:
+    return next((burner for burner in site.burners if str(burner.id) == point), None)
+
+
+def rule_for(burner: Item | None, day: date, tests: Sequence[ExhaustTest] = ()) -> Burner:
+    """How a point's gas is judged on a day. Raises `Refusal` if an enclosed flare lacks its limits."""
+    if burner is None or USES[burner.kind] != "flare":
+        return Burner("engine" if burner and USES[burner.kind] == "energy" else "none")
+    is_proven = burner.evidence_id and burner.efficiency_percent is not None
+    rule = Burner(
+        burner.kind,
+        burner.tool,
+        _limits(burner.temp_low_c, burner.temp_high_c),
+        _limits(burner.flow_low_m3h, burner.flow_high_m3h),
+        entered_efficiency=burner.efficiency_percent / 100 if is_proven else None,
+    )
+    own = [test for test in tests if test.burner_id == burner.id and test.day <= day]
+    if not (own and rule.enclosed):
+        return rule
+    latest = max(own, key=lambda test: (test.day, -test.efficiency))
+    tested = replace(rule, measured_efficiency=latest.efficiency)
+    if day < latest.day + TEST_LASTS[rule.tool]:
+        return tested
+    # Letting a poor test lapse must not bring back the higher default.
+    return min(rule, tested, key=lambda each: each.best_efficiency)
+
+
+def _limits(low: float | None, high: float | None) -> tuple[float, float] | None:
+    return None if low is None or high is None else (float(low), float(high))

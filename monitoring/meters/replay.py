@@ -1,0 +1,65 @@
+"""Works a dossier's logs out again from the original files alone, as a verifier does. No Django."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+import polars as pl
+
+from calculations.tools.flaring_rules import REASONS
+from calculations.workbook.meters import Hour, LogSpan, MeterLog
+from monitoring.assembly.dossier import Dossier, LogFile
+from monitoring.files.mapping import Mapping
+from monitoring.logs.reading import log_in
+from monitoring.meters.originals import grid_of
+from monitoring.meters.points import OUTLET
+from monitoring.meters.reducing import reduce_stretch
+from monitoring.meters.reduction import Reduction, joined
+from monitoring.meters.stretches import stretches_of
+
+DETAIL_HEADINGS = (
+    "Minutes recorded",
+    "Minutes with flame",
+    "Minutes above 500 °C",
+    "Credit lost",
+    "File",
+    "Rows",
+)
+
+
+def replay(dossier: Dossier, read: Callable[[str], bytes]) -> Reduction:
+    """`read` gives a file's bytes by its SHA-256. If the dossier is true, the days equal `dossier.logs`."""
+    frames: dict[int, pl.DataFrame] = {}
+
+    def frame_of(file: LogFile, _: date) -> pl.DataFrame:
+        if file.id not in frames:
+            mapping = Mapping.from_json(file.mapping)
+            frames[file.id] = log_in(grid_of(read(file.sha256), file.name, mapping), mapping).frame
+        return frames[file.id]
+
+    return joined(reduce_stretch(stretch, frame_of) for stretch in stretches_of(dossier))
+
+
+def workbook_logs(dossier: Dossier, reduction: Reduction, refs: Iterable[str]) -> list[MeterLog]:
+    """For `Workbook.add_meter_log(*each)`: one for each point, given the refs of a case's inputs from logs."""
+    names = {point.key: point.name for stretch in stretches_of(dossier) for point in stretch.points}
+    files = {file.id: file.name for file in dossier.log_files}
+    spans: dict[str, list[LogSpan]] = {}
+    for ref in dict.fromkeys(refs):
+        point = ref.split(":")[2]
+        hours = [
+            Hour(
+                row["hour"],
+                row["methane_m3"],
+                None if point == OUTLET else row["efficiency"],
+                (
+                    row["recorded_minutes"],
+                    *("" if row[name] is None else row[name] for name in ("flame_minutes", "hot_minutes")),
+                    REASONS.get(row["reason"], ""),
+                    files[row["log_id"]],
+                    f"{row['first_row']} to {row['last_row']}",
+                ),
+            )
+            for row in reduction.hours_behind(ref).iter_rows(named=True)
+        ]
+        spans.setdefault(point, []).append(LogSpan(ref, hours))
+    return [MeterLog(names[point], each, DETAIL_HEADINGS) for point, each in spans.items()]
