@@ -1,0 +1,124 @@
+"""One site's chapter: its diagram, what is recorded there, and with which instruments."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from cpas.design.diagrams import metering_points, project_diagram
+
+from calculations.formatting import day, number
+from calculations.methodologies.declarations import Methodology
+from cpas.design.history import USES, Item, burners_for, herd_label, herds_of
+from cpas.design.models import CPA, Burner
+from monitoring.instruments.models import Instrument
+from monitoring.instruments.points import ENCLOSED, columns_read, points_of
+from monitoring.instruments.register import standing
+from monitoring.plan.manual.methods import METHODS, base_column
+from monitoring.plan.manual.organisation import Role, Team, holder
+from monitoring.records.asked import GAS_COLUMNS, asked_of_herd, asked_of_site, handling_columns
+from monitoring.records.columns import ALL_COLUMNS
+from poa.documents import content as c
+
+
+def instruments_by_site(cpa: CPA, on: date) -> dict[int, list[Instrument]]:
+    found: dict[int, list[Instrument]] = {}
+    in_use = standing().filter(site__cpa=cpa).exclude(installed_to__lt=on)
+    for each in in_use.select_related("burner").prefetch_related("calibrations"):
+        found.setdefault(each.site_id, []).append(each)
+    return found
+
+
+def _site_columns(site: Item, rules: Methodology) -> list[str]:
+    """What a logger or samples supply is optional in a monthly record, but must still be measured."""
+    columns = asked_of_site(site, rules).needed
+    columns += [GAS_COLUMNS[USES[burner.kind]] for burner in site.burners if burner.logged]
+    if site.methane_method == "sampled":
+        columns.append("methane_percent")
+    if rules.uses("land"):
+        columns += ["ambient_temp_c", "effluent_n_mg_l", "effluent_cod_mg_l"]
+    return list(dict.fromkeys(columns))
+
+
+def _herd_columns(herd: Item, rules: Methodology) -> list[str]:
+    return list(dict.fromkeys([*asked_of_herd(herd, rules).needed, *handling_columns(herd, rules)]))
+
+
+def needed_columns(site: Item, rules: Methodology) -> set[str]:
+    of_herds = (name for herd in herds_of(site) for name in _herd_columns(herd, rules))
+    return {*_site_columns(site, rules), *of_herds}
+
+
+def site_section(site: Item, rules: Methodology, instruments: list[Instrument], team: Team) -> c.Section:
+    farms = ", ".join(farm.name for farm in site.farms) or "no farm yet"
+    blocks: list[c.Block] = [
+        c.Paragraph(
+            f"It takes manure from {farms}. Running it: {holder(team, Role.OPERATION, site.id)}. "
+            f"Measuring and sending the figures: {holder(team, Role.MONITORING, site.id)}."
+        )
+    ]
+    if herds_of(site):
+        tags = "; ".join(f"{point.tag}: {point.text}" for point in metering_points(site, rules))
+        blocks += [c.Figure(project_diagram(site, rules), f"Manure, gas and meters at {site.name}")]
+        blocks += [c.Paragraph(f"{tags}.")] if tags else []
+    blocks.append(_readings("At the digester", _site_columns(site, rules), site, instruments))
+    blocks += _notes(site, rules)
+    for herd in herds_of(site):
+        own = [each for each in instruments if each.farm_id in (None, herd.farm.id)]
+        blocks.append(_readings(f"Herd: {herd_label(site, herd)}", _herd_columns(herd, rules), site, own))
+    blocks.append(_instruments(site, rules, instruments))
+    return c.Section(site.name, blocks)
+
+
+def _readings(caption: str, columns: list[str], site: Item, instruments: list[Instrument]) -> c.Table:
+    rows = []
+    for name in columns:
+        column, method = ALL_COLUMNS[name], METHODS[base_column(name)]
+        used = [
+            str(each) for each in instruments if name in columns_read(each, each.burner and each.burner.kind)
+        ]
+        often = method.often
+        if name == "methane_percent" and site.methane_method == "sampled":
+            often = "Spot readings spread over the year; the office says how many"
+        rows.append([f"{column.label} ({column.unit})", "\n".join(used) or method.tool, often, method.topic])
+    headings = (("What", 3), ("With what", 2.5), ("How often", 2.7), ("Under “How to measure”", 1.9))
+    return c.Table([c.Column(text, width=width) for text, width in headings], rows, caption=caption)
+
+
+def _notes(site: Item, rules: Methodology) -> Iterator[c.Paragraph]:
+    for flare in burners_for(site, "flare"):
+        limits = [
+            f"{label} {number(low)} to {number(high)} {unit}"
+            for label, low, high, unit in (
+                ("temperature", flare.temp_low_c, flare.temp_high_c, "°C"),
+                ("gas flow", flare.flow_low_m3h, flare.flow_high_m3h, "m³/h"),
+            )
+            if low is not None and high is not None
+        ]
+        watched = "flame and temperature" if flare.kind in ENCLOSED else "flame"
+        step = "minute" if flare.tool == Burner.Tool.BY_MINUTE else "hour"
+        text = f"Log its {watched} at least once every {step}. Time missing from a log counts as not burning."
+        if not flare.logged:
+            text += " Without a log, the office needs other evidence of how well it burns."
+        if limits:
+            text += f" Keep it inside the maker's limits: {', '.join(limits)}."
+        yield c.Paragraph([c.Bold(f"{flare.name}. "), text])
+    if site.land_measured and rules.uses("land"):
+        text = "Weigh every batch that goes to land, and have a sample of it tested for nitrogen."
+        yield c.Paragraph([c.Bold("Residue. "), text])
+
+
+def _instruments(site: Item, rules: Methodology, instruments: list[Instrument]) -> c.Table:
+    rows: list[list[c.Text]] = []
+    for point in points_of(site, rules):
+        serving = [each for each in instruments if point.is_served_by(each)]
+        rows += [
+            [
+                point.label,
+                str(each),
+                f"±{number(each.accuracy_percent)}%",
+                f"{each.interval_months} month{'s' * (each.interval_months != 1)}",
+                day(each.due_on),
+            ]
+            for each in serving
+        ] or [[point.label, c.Bold("None registered yet"), "–", "–", "–"]]
+    headings = ("Measures", "Make and serial number", "Accuracy", "Calibrate every", "Next due")
+    return c.Table([c.Column(text) for text in headings], rows, caption=f"Instruments at {site.name}")
