@@ -1,0 +1,1 @@
+"""Parts of a document that are read off finished calculations. No Django."""

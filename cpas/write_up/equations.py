@@ -1,0 +1,125 @@
+"""The equations that calculations really used, each once, and a sample with the values put in."""
+
+from collections.abc import Iterable
+
+from calculations.expressions.latex import with_symbols, with_values
+from calculations.expressions.nodes import Named, Term
+from calculations.expressions.trace import Line, Trace, used_by
+from cpas.write_up.lines import is_absent, is_corrected_reading, is_plain_sum, place_of, with_unit
+from cpas.write_up.parameters import source_of
+from poa.documents import content as c
+
+HERDS_IN_A_SAMPLE = 2
+
+_LEVELS = (
+    "A result with the subscript LT is one herd's, with m one month's or stretch's, and with y the site's for "
+    "the part of one calendar year. Each total is the sum of its parts, and those sums are not printed."
+)
+
+
+class Equations:
+    """Numbered E1, E2… in the order of working. The methodology's own number stands in the caption."""
+
+    def __init__(self, traces: Iterable[Trace]) -> None:
+        self._lines: dict[str, Named] = {}
+        for trace in traces:
+            for line in filter(_is_equation, trace.equations):
+                self._lines.setdefault(with_symbols(line), line)
+        self._numbers = {latex: f"E{place}" for place, latex in enumerate(self._lines, 1)}
+
+    def number_of(self, line: Named) -> str:
+        return self._numbers.get(with_symbols(line), "")
+
+    def listed(self) -> list[c.Block]:
+        """Each symbol is explained where it first appears."""
+        blocks: list[c.Block] = [c.Paragraph(_LEVELS)]
+        explained: set[str] = set()
+        for latex, line in self._lines.items():
+            blocks.append(c.Equation(latex, self._numbers[latex], caption=_caption(line.term)))
+            explained.add(line.term.symbol)
+            terms = {each.term.symbol: each.term for each in used_by(line)}
+            if new := [term for symbol, term in terms.items() if symbol not in explained]:
+                explained.update(terms)
+                blocks.append(_where(new))
+        return blocks
+
+    def worked(self, trace: Trace, month: str | None = None) -> list[c.Block]:
+        """One month's or stretch's working (the fullest, unless one is named), then the totals."""
+        months = trace.months
+        if month is None and months:
+            month = max(months, key=lambda name: sum(line.scope[:1] == (name,) for line in trace.lines))
+        own = [line for line in trace.lines if not months or line.scope[:1] == (month,)]
+        herds = list(dict.fromkeys(place_of(line, months)[0] for line in own if _is_of_a_herd(line, months)))
+        others = set(herds[HERDS_IN_A_SAMPLE:])
+        shown = [
+            line for line in own if isinstance(line, Named) and others.isdisjoint(place_of(line, months)[:1])
+        ]
+        blocks: list[c.Block] = [c.Paragraph(c.Bold(f"Working for {month}"))] if months else []
+        if others:
+            text = f"Of {len(herds)} herds, {HERDS_IN_A_SAMPLE} are shown. The sums include them all."
+            blocks.append(c.Paragraph(text))
+        blocks += [*_corrected(shown, months), *self._steps(shown, months)]
+        if months:
+            totals = [line for line in trace.equations if not line.scope]
+            blocks += [c.Paragraph(c.Bold("Totals")), *self._steps(totals, months)]
+        return [*blocks, _results(trace)]
+
+    def _steps(self, lines: Iterable[Named], months: list[str]) -> list[c.Block]:
+        return [
+            c.Equation(with_values(line), self.number_of(line), caption=_label(line, months))
+            for line in lines
+            if _is_equation(line) or (line.value and is_plain_sum(line) and len(used_by(line)) > 1)
+        ]
+
+
+def _is_equation(line: Named) -> bool:
+    return not (is_corrected_reading(line) or is_plain_sum(line) or is_absent(line))
+
+
+def _is_of_a_herd(line: Line, months: list[str]) -> bool:
+    return isinstance(line, Named) and "LT" in line.term.symbol and bool(place_of(line, months))
+
+
+def _described(term: Term) -> str:
+    return f"{term.description} ({term.unit})" if term.unit else term.description
+
+
+def _caption(term: Term) -> str:
+    return _described(term) + (f". Equation {term.equation}" if term.equation else "")
+
+
+def _label(line: Named, months: list[str]) -> str:
+    place = ", ".join(place_of(line, months))
+    return _described(line.term) + (f": {place}" if place else "")
+
+
+def _where(terms: list[Term]) -> c.Block:
+    listed: list[c.Inline] = ["where"]
+    for place, term in enumerate(terms):
+        listed += ["\n" if place else ":\n", c.Maths(term.symbol), f" – {_described(term)}"]
+    return c.Paragraph(listed)
+
+
+def _corrected(lines: Iterable[Named], months: list[str]) -> list[c.Block]:
+    rows: list[list[c.Text]] = [
+        [
+            [c.Maths(line.term.symbol), *(f"\n{part}" for part in place_of(line, months))],
+            source_of(line),
+            with_unit(line.value, line.term.unit),
+        ]
+        for line in lines
+        if is_corrected_reading(line)
+    ]
+    columns = [c.Column("Value", width=2), c.Column("From", width=7), c.Column("Applied", "right", 2)]
+    return [c.Table(columns, rows, caption="Values to which factors were applied")] if rows else []
+
+
+def _results(trace: Trace) -> c.Table:
+    sides = [line for line in trace.equations if line.term.symbol in ("ER_{baseline}", "ER_{metered}")]
+    lines = sorted({*trace.results.values(), *sides}, key=trace.number_of)
+    rows: list[list[c.Text]] = [
+        [c.Maths(line.term.symbol), line.term.description, with_unit(line.value, line.term.unit)]
+        for line in lines
+    ]
+    columns = [c.Column("Term", width=2), c.Column("Meaning", width=7), c.Column("Value", "right", 3)]
+    return c.Table(columns, rows, caption="Results of the worked calculation")

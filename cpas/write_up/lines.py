@@ -1,0 +1,57 @@
+"""What kind of line of a trace this is, and where it belongs."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from calculations.expressions.nodes import Input, Named, Operation
+from calculations.expressions.trace import Line, Trace, used_by
+from calculations.formatting import number
+
+
+class Working(NamedTuple):
+    """One calculation, under the name that sets it apart: a site's, or a site's and a year's."""
+
+    label: str
+    trace: Trace
+
+
+def is_corrected_reading(line: Line) -> bool:
+    """A value of the case times its factors, which is an input rather than an equation."""
+    if not isinstance(line, Named):
+        return False
+    parts = used_by(line)
+    return bool(parts) and parts[0].term == line.term.qualified("raw")
+
+
+def is_plain_sum(line: Named) -> bool:
+    """It only adds up the same quantity's herds or months."""
+    node = line.expression
+    return (
+        isinstance(node, Operation)
+        and node.operator == "sum"
+        and bool(node.index)
+        and all(
+            isinstance(part, Named) and part.term.description == line.term.description
+            for part in node.operands
+        )
+    )
+
+
+def is_absent(line: Named) -> bool:
+    """A source that the site does not have."""
+    return not line.value and not used_by(line)
+
+
+def place_of(line: Line, months: Collection[str]) -> tuple[str, ...]:
+    return line.scope[1:] if line.scope and line.scope[0] in months else line.scope
+
+
+def with_unit(value: float, unit: str) -> str:
+    return number(value) if unit in ("", "fraction") else f"{number(value)} {unit}"
+
+
+def is_unconfirmed(line: Line, confirmed: Collection[str]) -> bool:
+    if not isinstance(line, Input):
+        return is_corrected_reading(line) and is_unconfirmed(used_by(line)[0], confirmed)
+    state, _, key = line.source.ref.partition(":")
+    return state == "unconfirmed" and key not in confirmed

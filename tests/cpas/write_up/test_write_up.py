@@ -1,0 +1,59 @@
+import pytest
+
+from calculations.case.quantities import sourced
+from calculations.engine import calculate
+from cpas.write_up.equations import Equations
+from cpas.write_up.lines import Working
+from cpas.write_up.parameters import UNCONFIRMED, parameter_tables
+from poa.documents import content as c
+from poa.documents.word import render_docx
+from tests.calculations.cases import NAMES, shared
+
+
+def words(text):
+    return "".join(getattr(part, "text", getattr(part, "latex", part)) for part in c.inlines(text))
+
+
+def table_for(symbol, calculations, monitored, **options):
+    workings = [Working(f"Site {place}", each.trace) for place, each in enumerate(calculations, 1)]
+    blocks = parameter_tables(calculations[0].methodology, workings, monitored=monitored, **options)
+    found = [b for b in blocks if isinstance(b, c.Parameters) and words(b.heading[1]) == symbol]
+    return {label: words(text) for label, text in found[0].rows} if found else None
+
+
+def dairy(b0):
+    case = shared("ams-dairy")
+    case["herds"] = [case["herds"][0] | {"b0": b0}]
+    return calculate(case)
+
+
+def test_a_value_is_given_for_each_site_with_its_source_and_marks():
+    unconfirmed = dairy(sourced(0.13, "default", "IPCC table", "unconfirmed:livestock/x"))
+    replaced = dairy(sourced(0.2, "override", "Laboratory. The default is 0.13"))
+    values = table_for("B_{0,LT}", [unconfirmed, replaced], True)["Value(s) applied"].split("\n")
+    assert values[0].startswith("0.13") and "Site 1" in values[0] and UNCONFIRMED in values[0]
+    assert "Site 2" in values[1] and "Replaces the default. Laboratory. The default is 0.13" in values[1]
+    checked = table_for("B_{0,LT}", [unconfirmed], True, confirmed={"livestock/x"})
+    assert UNCONFIRMED not in checked["Value(s) applied"]
+
+
+def test_hooks_add_rows_and_keep_a_parameter_that_has_no_value():
+    assert table_for("T", [dairy(0.13)], True) is None
+    hooks = {"without_values": lambda _: "Read hourly.", "extra_rows": lambda _: [("Instrument", "T1")]}
+    rows = table_for("T", [dairy(0.13)], True, **hooks)
+    assert (rows["Value(s) applied"], rows["Instrument"]) == ("Read hourly.", "T1")
+    assert {"Monitoring frequency", "QA/QC procedures", "Purpose of data"} < rows.keys()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_equation_stands_once_and_the_sample_shows_both_sides_of_the_minimum(name):
+    calculation = calculate(shared(name) | {"ex_ante": False})
+    equations = Equations([calculation.trace, calculation.trace])
+    listed, worked = equations.listed(), equations.worked(calculation.trace)
+    printed = [block.latex for block in listed if isinstance(block, c.Equation)]
+    assert len(printed) == len(set(printed))
+    assert any(r"\min\left(ER_{baseline}, ER_{metered}\right)" in latex for latex in printed)
+    sample = {block.latex.split(" = ")[0] for block in worked if isinstance(block, c.Equation)}
+    assert {"ER_{baseline}", "ER_{metered}", "ER_{y}"} <= sample
+    tables = parameter_tables(calculation.methodology, [Working("", calculation.trace)], monitored=True)
+    assert render_docx(c.Document("Sample", [c.Section("All", [*listed, *worked, *tables])]))
