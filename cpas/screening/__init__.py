@@ -1,0 +1,1 @@
+"""What a candidate farm would earn, before anyone designs a project for it."""

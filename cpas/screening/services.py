@@ -1,0 +1,79 @@
+"""Keeping a screening, and turning it into a draft CPA."""
+
+from itertools import count
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from calculations.formatting import day
+from calculations.refusal import Refusal
+from cpas.design import services as design
+from cpas.design.calendar import years_after
+from cpas.design.models import CPA
+from cpas.screening.models import Screening
+from cpas.screening.options import Option
+from cpas.screening.prospects import Outlook, Prospect
+from cpas.screening.sketch import Sketch
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.programme.models import Programme
+
+PROGRAMME_YEARS = 28
+OWN_VALUES = ("vs_kg_per_day", "b0", "yield_percent", "methane_percent")
+
+
+@transaction.atomic
+def save_screening(user: User, screening: Screening) -> Screening:
+    if screening.pk:
+        _lock_while_open(screening)
+    programme = Programme.current()
+    screening.region = screening.region or programme.region
+    _check(screening, programme)
+    best = Outlook(screening, programme).best
+    screening.best_option, screening.best_credits = (str(best.option), best.credits) if best else ("", 0)
+    return audit.save(user, screening)
+
+
+@transaction.atomic
+def make_draft_cpa(user: User, screening: Screening, option: Option, reference: str = "") -> CPA:
+    _lock_while_open(screening)
+    if not screening.is_located:
+        raise Refusal("A CPA needs the farm's latitude and longitude.")
+    # Two screenings turned into CPAs at once must not pick the same id.
+    programme = Programme.objects.select_for_update(no_key=True).get()
+    sketch = Prospect(Sketch(screening, option, programme)).sketch
+    sketch.cpa.reference = reference or _free_reference()
+    reason = f"From the screening of {screening}, under {option}"
+    screening.cpa = design.save_cpa(user, sketch.cpa, reason)
+    design.save_items(user, sketch.unsaved_rows(), reason=reason)
+    audit.save(user, screening, reason)
+    return sketch.cpa
+
+
+def _lock_while_open(screening: Screening) -> None:
+    stored = Screening.objects.select_for_update(no_key=True).get(pk=screening.pk)
+    if stored.cpa:
+        raise Refusal(f"This screening has become {stored.cpa.reference}. Change that CPA's design instead.")
+
+
+def _free_reference() -> str:
+    taken = {reference.upper() for reference in CPA.objects.values_list("reference", flat=True)}
+    return next(name for n in count(len(taken) + 1) if (name := f"CPA-{n:03}") not in taken)
+
+
+def _check(screening: Screening, programme: Programme) -> None:
+    try:
+        screening.full_clean()
+    except ValidationError as error:
+        raise Refusal(
+            *(f"{name}: {' '.join(texts)}" for name, texts in error.message_dict.items())
+        ) from error
+    if (screening.latitude is None) != (screening.longitude is None):
+        raise Refusal("Give both the latitude and the longitude, or neither.")
+    if any(getattr(screening, name) is not None for name in OWN_VALUES) and not screening.values_source:
+        raise Refusal("A value that replaces a default needs its source.")
+    end = years_after(programme.start_date, PROGRAMME_YEARS)
+    if not programme.start_date <= screening.crediting_start < end:
+        raise Refusal(
+            f"Crediting must start within the programme: from {day(programme.start_date)}, before {day(end)}."
+        )
