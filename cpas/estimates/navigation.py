@@ -1,0 +1,6 @@
+from cpas.estimates.views import site_panel
+from poa.pages.navigation import register_panel, register_tab
+
+register_tab("cpa", "Estimate", "estimates:cpa", order=15)
+register_tab("site", "Estimate", "estimates:site", order=15)
+register_panel("site", "estimates/site_panel.html", site_panel, order=5)

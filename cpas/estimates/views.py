@@ -1,0 +1,194 @@
+"""The Estimate tabs of a CPA and a site, and the working for one year."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+from django.views.generic import TemplateView
+
+from calculations.expressions import latex
+from calculations.expressions.nodes import Input, Named
+from calculations.expressions.trace import Line, Trace, used_by
+from cpas.design.calendar import Span, whole_year
+from cpas.design.models import CPA, ITEM_MODELS, Site
+from cpas.design.services import confirmed_keys
+from cpas.design.views.cpas import CPATab
+from cpas.design.views.layout import Links, trail_to
+from cpas.design.views.versions import SiteTab
+from cpas.estimates.estimate import estimate
+from cpas.estimates.reasons import energy_displaced, why_nothing
+from cpas.estimates.services import crediting_period, designs_of, table_of
+from cpas.estimates.table import ExAnteTable, SiteYear, ex_ante_table
+from poa.figures import BarChart, Series
+from poa.pages.exports import CONTENT_TYPES, export_response
+
+_COLUMNS = {
+    "baseline": "Baseline emissions (tCO2e)",
+    "project": "Project emissions (tCO2e)",
+    "leakage": "Leakage (tCO2e)",
+    "reductions": "Reductions before any limit (tCO2e)",
+    "credits": "Claimable (tCO2e)",
+}
+
+
+def _site_table(site: Site, as_included: bool = False) -> ExAnteTable:
+    return ex_ante_table(designs_of([site], as_included), site.cpa.framework, crediting_period(site.cpa))
+
+
+def _site_summaries(table: ExAnteTable, cpa: CPA) -> list[dict[str, Any]]:
+    by_site: dict[int, list[SiteYear]] = {}
+    for each in (each for row in table.rows for each in row.sites):
+        by_site.setdefault(each.site.id, []).append(each)
+    summaries = []
+    for years in by_site.values():
+        total = math.fsum(each.estimate.reductions for each in years)
+        days = sum(part.days for each in years for part in each.estimate.stretches)
+        typical = max(years, key=lambda each: (each.estimate.reductions <= 0, min(each.span.days, 365)))
+        designs = (typical.site.history.on(day) for day in (typical.span.end, typical.span.start))
+        design = next((each for each in designs if any(farm.herds for farm in each.farms)), None)
+        summaries.append(
+            {
+                "site": typical.site,
+                "span": Span(years[0].span.start, years[-1].span.end),
+                "total": total,
+                "yearly": total / days * 365.25,
+                "year": typical.span.start.year,
+                "reasons": why_nothing(design, cpa.rules, typical.estimate) if total <= 0 and design else [],
+            }
+        )
+    return summaries
+
+
+def site_panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
+    summaries = _site_summaries(_site_table(site), site.cpa)
+    return {"summary": summaries[0]} if summaries else None
+
+
+class EstimatePage(TemplateView):
+    """`?design=included` shows the design as it was included, and not as it has since been changed."""
+
+    template_name = "estimates/table.html"
+    cpa: Any
+
+    @property
+    def as_included(self) -> bool:
+        return self.request.GET.get("design") == "included"
+
+    def get_table(self) -> ExAnteTable:
+        raise NotImplementedError
+
+    def year_links(self, table: ExAnteTable) -> list[str]:
+        """A year leads to its working wherever one site makes it up."""
+        query = "?design=included" if self.as_included else ""
+        return [
+            reverse("estimates:working", args=[row.sites[0].site.id, row.year]) + query
+            if len(row.sites) == 1
+            else ""
+            for row in table.rows
+        ]
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        table = self.get_table()
+        if (kind := request.GET.get("export")) in CONTENT_TYPES and not table.problems:
+            rows = [
+                [row.year, row.span.days, *(getattr(row, name) for name in _COLUMNS)] for row in table.rows
+            ]
+            return export_response([["Year", "Days", *_COLUMNS.values()], *rows], "Estimate", str(kind))
+        links = self.year_links(table)
+        is_capped = any(row.is_capped for row in table.rows)
+        series = [Series("Reductions", [row.reductions for row in table.rows], links)]
+        if is_capped:
+            series.append(Series("Claimable", [row.credits for row in table.rows]))
+        energy = [energy_displaced(each.estimate).mwh for row in table.rows for each in row.sites]
+        context = self.get_context_data(
+            table=table,
+            rows=list(zip(table.rows, links, strict=True)),
+            chart=BarChart(
+                "Estimated reductions by year", [str(row.year) for row in table.rows], series, "tCO₂e"
+            ),
+            summaries=_site_summaries(table, self.cpa),
+            is_capped=is_capped,
+            has_negative_year=any(row.reductions < 0 for row in table.rows),
+            energy_mwh=math.fsum(energy) / table.years,
+            as_included=self.as_included,
+        )
+        return self.render_to_response(context)
+
+
+class CPAEstimate(CPATab, EstimatePage):
+    def get_table(self) -> ExAnteTable:
+        return table_of(self.cpa, self.as_included)
+
+
+class SiteEstimate(SiteTab, EstimatePage):
+    def get_table(self) -> ExAnteTable:
+        self.cpa = self.site.cpa
+        return _site_table(self.site, self.as_included)
+
+
+class Working(SiteTab, TemplateView):
+    """One equation at a time: `?line=` is its number in the trace."""
+
+    template_name = "estimates/working.html"
+
+    def get_title(self) -> str:
+        return f"The estimate for {self.kwargs['year']}"
+
+    def get_breadcrumbs(self) -> Links:
+        return trail_to(self.site)
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        designs = designs_of([self.site], self.request.GET.get("design") == "included")
+        period = Span(*self.site.credited_span)
+        years = [span.start.year for span in period.years()]
+        if not designs or self.kwargs["year"] not in years:
+            raise Http404
+        span = period.overlap(whole_year(self.kwargs["year"]))
+        expected = estimate(designs[0].history, self.site.cpa.framework, span)
+        if expected is None:
+            raise Http404
+        trace = expected.calculation.trace
+        line = self._chosen(trace)
+        return super().get_context_data(
+            span=span,
+            line=line,
+            symbols=latex.with_symbols(line),
+            with_values=latex.with_values(line),
+            terms=[self._row(trace, each) for each in used_by(line)],
+            results=[self._row(trace, each) for name, each in trace.results.items() if name != "CER"],
+            energy=energy_displaced(expected),
+            **extra,
+        )
+
+    def _chosen(self, trace: Trace) -> Named:
+        if "line" not in self.request.GET:
+            return trace.results["ER"]
+        numbered = {str(trace.number_of(line)): line for line in trace.equations}
+        if self.request.GET["line"] not in numbered:
+            raise Http404
+        return numbered[self.request.GET["line"]]
+
+    @cached_property
+    def _confirmed(self) -> set[str]:
+        return confirmed_keys()
+
+    def _row(self, trace: Trace, line: Line) -> dict[str, Any]:
+        if not isinstance(line, Input):
+            return {"line": line, "number": _skipping_sums_of_one(trace, line)}
+        prefix, _, key = line.source.ref.partition(":")
+        url = ""
+        if prefix in ITEM_MODELS:
+            url = reverse("design:item", args=[prefix, key])
+        elif prefix in ("default", "unconfirmed"):
+            url = reverse("design:default", args=[key])
+        is_unconfirmed = prefix == "unconfirmed" and key not in self._confirmed
+        return {"line": line, "source": line.source.text, "url": url, "is_unconfirmed": is_unconfirmed}
+
+
+def _skipping_sums_of_one(trace: Trace, line: Named) -> int:
+    """A total over one stretch or one herd says nothing that its only term does not."""
+    while len(used := used_by(line)) == 1 and isinstance(used[0], Named) and used[0].value == line.value:
+        line = used[0]
+    return trace.number_of(line)
