@@ -6,6 +6,7 @@ from poa.figures.canvas import NARROW, WIDE, Drawing
 from poa.figures.flow import FlowDiagram
 from poa.figures.flow_parts import Arrow, Box
 from poa.figures.lines import LineChart, State, Strip
+from poa.figures.places import Place, PlaceMap
 from poa.figures.ranges import HorizontalBars, Swing, Tornado
 
 __all__ = [
@@ -18,6 +19,8 @@ __all__ = [
     "FlowDiagram",
     "HorizontalBars",
     "LineChart",
+    "Place",
+    "PlaceMap",
     "Series",
     "State",
     "Strip",

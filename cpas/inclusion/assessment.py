@@ -1,0 +1,88 @@
+"""Every criterion of a CPA as it stands today, with what has been attested."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from calculations.formatting import day
+from cpas.design.calendar import Span
+from cpas.design.eligibility import Status
+from cpas.design.models import CPA
+from cpas.inclusion import conditions, criteria, double_counting
+from cpas.inclusion.candidate import Candidate
+from cpas.inclusion.criteria import Assessed, Finding, Proof
+from cpas.inclusion.models import Attestation, Decision
+
+
+def assess(candidate: Candidate) -> list[Assessed]:
+    found = [
+        conditions.complete(candidate),
+        *conditions.of_the_methodology(candidate),
+        *conditions.developed_values(candidate),
+        *conditions.gas_sold(candidate),
+        conditions.additional(candidate),
+        *double_counting.assess(candidate),
+        *conditions.milestones(candidate),
+        conditions.crediting(candidate.cpa),
+    ]
+    proofs = _proofs(candidate.cpa)
+    return [
+        Assessed(criterion, [_attested(each, proofs[criterion.key]) for each in dict.fromkeys(findings)])
+        for criterion, findings in found
+    ]
+
+
+def broken_criteria(cpa: CPA, span: tuple[Any, Any] | None = None) -> list[dict[str, Any]]:
+    """What does not hold now, as plain JSON. With `span` (first and last day), only what bears on those days.
+
+    `status` is "not met", or "needs attestation" where no attestation covers a later change.
+    """
+    page = reverse("inclusion:overview", args=[cpa.pk])
+    return [
+        {
+            "key": each.criterion.key,
+            "criterion": each.criterion.text,
+            "status": finding.status.value,
+            "place": finding.place,
+            "site_id": finding.site_id,
+            "sentence": finding.sentence,
+            "url": f"{page}#{each.criterion.key}",
+        }
+        for each in assess(Candidate(cpa, Span(*span) if span else None))
+        for finding in each.unmet
+    ]
+
+
+def met_at_inclusion(cpa: CPA) -> list[Assessed]:
+    decision = Decision.objects.filter(cpa=cpa, step=Decision.Step.INCLUDED).last()
+    return criteria.load(decision.criteria) if decision and decision.criteria else []
+
+
+def _proofs(cpa: CPA) -> dict[str, dict[str, Proof]]:
+    """By criterion, the latest standing attestation of each thing covered."""
+    standing = Attestation.objects.filter(
+        Q(cpa=cpa) | Q(key__in=double_counting.ABOUT_PAIRS), withdrawn_at=None
+    )
+    proofs: dict[str, dict[str, Proof]] = defaultdict(dict)
+    for row in standing.select_related("evidence__stored"):
+        file, on = row.evidence, day(timezone.localdate(row.attested_at))
+        proof = Proof(row.statement, file.pk, file.name, file.stored.sha256, row.attested_by_name, on)
+        proofs[row.key] |= dict.fromkeys(row.covers, proof)
+    return proofs
+
+
+def _attested(finding: Finding, proofs: dict[str, Proof]) -> Finding:
+    """An attestation fills what the design cannot show. It never overrules what the design does show."""
+    if finding.status != Status.ATTEST or not finding.basis:
+        return finding
+    if all(part in proofs for part in finding.basis):
+        cited = tuple(dict.fromkeys(proofs[part] for part in finding.basis))
+        return finding._replace(status=Status.MET, proofs=cited)
+    if any(part in proofs for part in finding.basis):
+        return finding._replace(
+            sentence=f"The design has changed since this was attested. {finding.sentence}"
+        )
+    return finding

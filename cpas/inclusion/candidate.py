@@ -1,0 +1,45 @@
+"""What is read about a CPA once, for all its criteria."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+from cpas.design.calendar import Span
+from cpas.design.history import Item, herds_of
+from cpas.design.models import CPA, Site
+from cpas.estimates.services import crediting_period, designs_of
+from cpas.estimates.table import ExAnteTable, SiteDesign, ex_ante_table
+
+
+class Candidate:
+    """With `span`, only the designs that hold on those days are looked at."""
+
+    def __init__(self, cpa: CPA, span: Span | None = None) -> None:
+        self.cpa, self.rules, self.span = cpa, cpa.rules, span
+        self.sites: list[Site] = list(cpa.sites.select_related("milestones__evidence__stored"))
+        self.designs = designs_of(self.sites)
+
+    @cached_property
+    def table(self) -> ExAnteTable:
+        return ex_ante_table(self.designs, self.cpa.framework, crediting_period(self.cpa))
+
+    @property
+    def highest_year(self) -> float | None:
+        """The estimate for the best year, before any cap. Part of a year is scaled up to a whole one."""
+        if not self.sites or self.table.problems:
+            return None
+        rows = self.table.rows
+        return max(row.reductions * max(1, 365 / row.span.days) for row in rows if row.span.days)
+
+    def stages_of(self, design: SiteDesign) -> list[Item]:
+        """Each design that the site has while it can earn."""
+        span = design.span.overlap(self.span) if self.span else design.span
+        stages = [site for _, site in design.history.stretches(span) if herds_of(site)]
+        return stages if stages or self.span else [design.history.on(date.max)]
+
+    @cached_property
+    def stages(self) -> list[Item]:
+        return [site for design in self.designs for site in self.stages_of(design)]
+
+    def farms(self) -> Iterator[Item]:
+        return (farm for site in self.stages for farm in site.farms)

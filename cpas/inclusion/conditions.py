@@ -1,0 +1,226 @@
+"""The criteria that a CPA's own design, dates and additionality settle."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.urls import reverse
+
+from calculations.defaults.animals import DEVELOPED, REGIONS, livestock
+from calculations.formatting import day, number, span
+from calculations.methodologies.declarations import Criterion
+from cpas.additionality import analysis
+from cpas.design import eligibility
+from cpas.design.calendar import ONE_DAY, years_after
+from cpas.design.eligibility import Status
+from cpas.design.history import Item, burners_for, herds_of, routes_of
+from cpas.design.models import CPA, Site
+from cpas.design.values import herd_values
+from cpas.inclusion.candidate import Candidate
+from cpas.inclusion.criteria import Assessed, Finding
+from cpas.inclusion.models import Milestones
+from poa.programme.models import Programme
+
+PROGRAMME_YEARS = 28
+
+COMPLETE = Criterion(
+    "design_complete", "The design is complete, and gives an estimate.", "The ex-ante estimate"
+)
+ADDITIONAL = Criterion(
+    "additional", "The project would not happen without credits.", "Analysis of rules, barriers or investment"
+)
+GAS_SOLD = Criterion(
+    "gas_sold",
+    "Gas that is sold or piped elsewhere is followed to its use, by AMS-III.H's procedure.",
+    "Contract with the buyer, and records of the gas's use",
+)
+MILESTONES = Criterion(
+    "milestones", "Each site's milestones are in a possible order.", "Contracts and commissioning records"
+)
+CREDITING = Criterion(
+    "crediting_period",
+    f"The crediting period starts on or after inclusion, and ends within the programme's {PROGRAMME_YEARS} years.",
+    "The dates of the programme and the CPA",
+)
+_FOR_DEVELOPED = "Where a developed country's values are used,"
+DEVELOPED_WEIGHT = Criterion(
+    "developed_weight",
+    f"{_FOR_DEVELOPED} the animals' weight is nearer to that country's.",
+    "Weighing records",
+)
+DEVELOPED_VALUES = (
+    Criterion(
+        "developed_genetics",
+        f"{_FOR_DEVELOPED} the stock comes from an Annex I Party.",
+        "Breeder's certificate",
+    ),
+    Criterion(
+        "developed_rations", f"{_FOR_DEVELOPED} rations are formulated for the animals.", "Ration sheets"
+    ),
+    Criterion(
+        "developed_rations_used",
+        f"{_FOR_DEVELOPED} the use of those rations can be checked.",
+        "Records of the farm or its feed supplier",
+    ),
+    DEVELOPED_WEIGHT,
+)
+
+
+def programme_end(programme: Programme) -> date:
+    return years_after(programme.start_date, PROGRAMME_YEARS) - ONE_DAY
+
+
+def site_url(site_id: int) -> str:
+    return reverse("design:site", args=[site_id])
+
+
+def complete(candidate: Candidate) -> Assessed:
+    findings = [
+        Finding(Status.NOT_MET, problem, design.name, design.id, site_url(design.id))
+        for design, problems in candidate.table.problems
+        if candidate.stages_of(design)
+        for problem in problems
+    ]
+    if not any(row.sites for row in candidate.table.rows) and not findings:
+        text = "Add a site that runs in the crediting period."
+        findings = [Finding(Status.NOT_MET, text, url=candidate.cpa.get_absolute_url())]
+    return Assessed(COMPLETE, findings or [Finding(Status.MET, "Every site has an estimate.")])
+
+
+def of_the_methodology(candidate: Candidate) -> Iterator[Assessed]:
+    rules, highest = candidate.rules, candidate.highest_year
+    waiver = candidate.cpa.programme.waive_storage_limit
+    sites = [(site, site_url(site.id), tuple(map(_baseline_of, herds_of(site)))) for site in candidate.stages]
+    for criterion in rules.criteria:
+        findings = []
+        for site, url, herds in sites:
+            _, status, sentence = eligibility.judge(
+                criterion, eligibility.Facts(site, rules, highest, waiver)
+            )
+            findings.append(Finding(status, sentence, site.name, site.id, url, (site.ref, *herds)))
+        if findings:
+            yield Assessed(criterion, findings)
+
+
+def _baseline_of(herd: Item) -> str:
+    routes = sorted(">".join(route.systems) for route in routes_of(herd, "baseline"))
+    return f"{herd.ref} {herd.animal} {' '.join(routes)}"
+
+
+def developed_herds(candidate: Candidate) -> list[Item]:
+    def takes_a_default(herd: Item) -> bool:
+        values = herd_values(herd, candidate.rules)
+        return any(key in values and not values[key].override for key in ("b0", "vs_kg_per_day"))
+
+    herds = (herd for site in candidate.stages for herd in herds_of(site))
+    return [herd for herd in herds if herd.region in DEVELOPED and takes_a_default(herd)]
+
+
+def developed_values(candidate: Candidate) -> Iterator[Assessed]:
+    herds = developed_herds(candidate)
+    for criterion in DEVELOPED_VALUES if herds else ():
+        findings = []
+        for herd in herds:
+            answer = Status.ATTEST, f"It takes the defaults of {REGIONS[herd.region]}."
+            if criterion == DEVELOPED_WEIGHT:
+                answer = _nearer_weight(herd, candidate.cpa.programme.region) or answer
+            place, url = f"{herd.name} at {herd.farm.name}", reverse("design:herd", args=[herd.id])
+            basis = (f"{herd.ref} {herd.animal} {herd.region}",)
+            findings.append(Finding(*answer, place, herd.farm.site.id, url, basis))
+        yield Assessed(criterion, findings)
+
+
+def _nearer_weight(herd: Item, home: str) -> tuple[Status, str] | None:
+    theirs, ours = (livestock(herd.animal, region, "weight") for region in (herd.region, home))
+    if herd.weight_kg is None or theirs is None or ours is None or theirs.value == ours.value:
+        return None
+    is_nearer = abs(herd.weight_kg - theirs.value) < abs(herd.weight_kg - ours.value)
+    return Status.MET if is_nearer else Status.NOT_MET, (
+        f"{number(herd.weight_kg)} kg is {'' if is_nearer else 'not '}nearer to the {number(theirs.value)} kg "
+        f"of {REGIONS[herd.region]} than to the {number(ours.value)} kg of {REGIONS[home]}."
+    )
+
+
+def gas_sold(candidate: Candidate) -> Iterator[Assessed]:
+    findings = []
+    for site in candidate.stages:
+        for buyer in burners_for(site, "sold"):
+            answer = (
+                (Status.MET, f"The design holds evidence of the use of the gas sent to {buyer.name}.")
+                if buyer.evidence_id
+                else (Status.ATTEST, f"Gas sent to {buyer.name} earns nothing until the design has evidence.")
+            )
+            findings.append(Finding(*answer, site.name, site.id, site_url(site.id), (buyer.ref,)))
+    if findings:
+        yield Assessed(GAS_SOLD, findings)
+
+
+def additional(candidate: Candidate) -> Assessed:
+    cpa = candidate.cpa
+    verdict = analysis.verdict(cpa)
+    if verdict.status != analysis.Status.UNFINISHED:
+        is_met = verdict.is_additional and not verdict.design_conflict
+        answer = Status.MET if is_met else Status.NOT_MET, verdict.design_conflict or verdict.sentence
+    elif cpa.rules.scale == "small":
+        answer = Status.ATTEST, "Finish the guided assessment, or attest it with your own analysis."
+    else:
+        answer = Status.NOT_MET, f"Under {cpa.methodology} the guided assessment must be finished."
+    url = reverse("additionality:overview", args=[cpa.pk])
+    return Assessed(ADDITIONAL, [Finding(*answer, url=url, basis=(cpa.methodology,))])
+
+
+def milestones(candidate: Candidate) -> Iterator[Assessed]:
+    earning = {site.id for site in candidate.stages}
+    findings = [
+        Finding(*_in_order(site), site.name, site.pk, reverse("inclusion:milestones", args=[site.pk]))
+        for site in candidate.sites
+        if site.pk in earning
+    ]
+    if findings:
+        yield Assessed(MILESTONES, findings)
+
+
+def milestones_of(site: Site) -> Milestones:
+    return getattr(site, "milestones", None) or Milestones(site=site)
+
+
+def _in_order(site: Site) -> tuple[Status, str]:
+    found, first_day = milestones_of(site), site.credited_span[0]
+    if found.started_up_on is None or None in found.dates:
+        return Status.NOT_MET, "Give all four milestones, with the planned date for any that lies ahead."
+    if problems := found.disorder():
+        return Status.NOT_MET, " ".join(problems)
+    if first_day < found.started_up_on:
+        return Status.NOT_MET, (
+            f"The site would earn from {day(first_day)}, before its start-up on {day(found.started_up_on)}. "
+            "In its design, give the day on which the digester starts."
+        )
+    return (
+        Status.MET,
+        "Contract, construction and start-up follow in order, and nothing earns before start-up.",
+    )
+
+
+def crediting_problem(cpa: CPA) -> str:
+    first, last = cpa.programme.start_date, programme_end(cpa.programme)
+    if cpa.crediting_start < first:
+        return (
+            f"Crediting would start on {day(cpa.crediting_start)}, before the programme did on {day(first)}."
+        )
+    if cpa.crediting_end > last:
+        return f"Crediting would end on {day(cpa.crediting_end)}, after the programme does on {day(last)}."
+    if cpa.included_on and cpa.included_on > cpa.crediting_start:
+        return (
+            f"Crediting starts on {day(cpa.crediting_start)}, before inclusion on {day(cpa.included_on)}. "
+            "Move the start of crediting, or give the true day of an earlier inclusion."
+        )
+    return ""
+
+
+def crediting(cpa: CPA) -> Assessed:
+    problem = crediting_problem(cpa)
+    sentence = problem or (
+        f"It runs from {span(cpa.crediting_start, cpa.crediting_end)}; "
+        f"the programme ends on {day(programme_end(cpa.programme))}."
+    )
+    status = Status.NOT_MET if problem else Status.MET
+    return Assessed(CREDITING, [Finding(status, sentence, url=cpa.get_absolute_url())])

@@ -1,0 +1,101 @@
+"""A criterion with what was found at each place, and the form in which it is frozen. No Django."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from calculations.methodologies.declarations import Criterion
+from calculations.refusal import Refusal
+from cpas.design.eligibility import Status, worst
+
+FORMAT = 1
+MOST_PLACES_NAMED = 6
+
+
+class Proof(NamedTuple):
+    """An attestation, or a file of the design, as it is cited."""
+
+    statement: str
+    evidence_id: int
+    evidence_name: str
+    sha256: str
+    by: str = ""
+    on: str = ""
+
+
+class Finding(NamedTuple):
+    """`basis` is what an attestation must cover. `flagged` marks what is met, but worth a second look."""
+
+    status: Status
+    sentence: str
+    place: str = ""
+    site_id: int | None = None
+    url: str = ""
+    basis: tuple[str, ...] = ()
+    proofs: tuple[Proof, ...] = ()
+    flagged: bool = False
+
+
+class Assessed(NamedTuple):
+    criterion: Criterion
+    findings: list[Finding]
+
+    @property
+    def status(self) -> Status:
+        return worst(finding.status for finding in self.findings)
+
+    @property
+    def unmet(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.status != Status.MET]
+
+    @property
+    def to_attest(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.status == Status.ATTEST]
+
+    @property
+    def summary(self) -> list[Finding]:
+        """Places with the same finding stand together, the worst first."""
+        alike: dict[object, list[Finding]] = defaultdict(list)
+        for finding in self.findings:
+            alike[finding.status, finding.sentence, finding.proofs].append(finding)
+        merged = (group[0]._replace(place=listed(each.place for each in group)) for group in alike.values())
+        return sorted(merged, key=lambda each: (each.status != Status.NOT_MET, each.status == Status.MET))
+
+
+def listed(names: Iterable[str]) -> str:
+    distinct = [name for name in dict.fromkeys(names) if name]
+    if len(distinct) > MOST_PLACES_NAMED:
+        distinct[MOST_PLACES_NAMED - 1 :] = [f"{len(distinct) - MOST_PLACES_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
+
+
+def dump(assessed: Iterable[Assessed]) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "criteria": [
+            {
+                "key": criterion.key,
+                "text": criterion.text,
+                "evidence": criterion.evidence,
+                "findings": [
+                    each._asdict() | {"proofs": [proof._asdict() for proof in each.proofs]}
+                    for each in findings
+                ],
+            }
+            for criterion, findings in assessed
+        ],
+    }
+
+
+def load(stored: Mapping[str, Any]) -> list[Assessed]:
+    if stored["format"] != FORMAT:
+        raise Refusal(f"These criteria are in format {stored['format']}, which needs a newer Kraal.")
+
+    def finding(row: dict[str, Any]) -> Finding:
+        proofs = tuple(Proof(**proof) for proof in row["proofs"])
+        return Finding(**row)._replace(status=Status(row["status"]), basis=tuple(row["basis"]), proofs=proofs)
+
+    return [
+        Assessed(Criterion(row["key"], row["text"], row["evidence"]), list(map(finding, row["findings"])))
+        for row in stored["criteria"]
+    ]

@@ -1,0 +1,69 @@
+"""Maps of the programme's farms, from the one set of coordinates that the design holds."""
+
+from collections.abc import Iterable, Sequence
+
+from django.urls import reverse
+
+from cpas.design.coordinates import outline
+from cpas.design.history import Item
+from cpas.design.models import CPA, Farm
+from poa.figures import Place, PlaceMap
+from poa.figures.canvas import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
+
+_TOWNS = {
+    "Gaborone": (-24.65, 25.91),
+    "Francistown": (-21.17, 27.51),
+    "Maun": (-19.98, 23.42),
+    "Ghanzi": (-21.70, 21.65),
+    "Kasane": (-17.82, 25.15),
+    "Serowe": (-22.39, 26.71),
+    "Tsabong": (-26.02, 22.40),
+}
+_BY_STATUS = {"Included": GREEN, "In review": ORANGE, "Draft": PURPLE, "Closed": MUTED}
+_BY_KIND = {"Farm": BLUE, "Digester": INK}
+
+
+def programme_map(country: str) -> PlaceMap:
+    farms = Farm.objects.values_list(
+        "pk", "name", "latitude", "longitude", "site__cpa__reference", "site__cpa__status"
+    )
+    places = [
+        Place(f"{name}, {cpa}", (north, east), CPA.Status(status).label, reverse("design:farm", args=[pk]))
+        for pk, name, north, east, cpa, status in farms
+    ]
+    return _map(f"Farms of the programme in {country}", places, _BY_STATUS, country)
+
+
+def cpa_maps(sites: Iterable[Item], country: str, linked: bool = True) -> list[PlaceMap]:
+    """The whole country, where its outline is known, and then a close view."""
+    items = {item.ref: item for site in sites for item in (*site.farms, site)}.values()
+    places = [
+        Place(
+            item.name,
+            (item.latitude, item.longitude),
+            "Digester" if item.item_kind == "site" else "Farm",
+            reverse(f"design:{item.item_kind}", args=[item.id]) if linked else "",
+            square=item.item_kind == "site",
+        )
+        for item in items
+    ]
+    if not places:
+        return []
+    close = _map(
+        "The CPA's farms and digesters, close up", places, _BY_KIND, country, close=True, tallest=300
+    )
+    farms = [place for place in places if not place.square]
+    whole = _map(f"The CPA's farms in {country}", farms, _BY_KIND, country, tallest=420)
+    return [whole, close] if whole.border else [close]
+
+
+def _map(
+    title: str,
+    places: Sequence[Place],
+    colours: dict[str, str],
+    country: str,
+    close: bool = False,
+    tallest: int = 620,
+) -> PlaceMap:
+    border = outline(country) or ()
+    return PlaceMap(title, places, colours, border, _TOWNS if border else {}, close, tallest)

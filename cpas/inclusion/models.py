@@ -1,0 +1,110 @@
+from datetime import date
+from itertools import combinations
+
+from django.db import models
+from django.urls import reverse
+
+from calculations.formatting import day
+from cpas.design.models import CPA, Site
+from poa.audit.immutability import AppendOnly
+from poa.evidence.models import Evidence
+
+
+class Attestation(models.Model):
+    """Someone's word, with evidence, for what a design cannot show."""
+
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="attestations")
+    key = models.CharField(max_length=40, db_index=True)
+    criterion = models.TextField()
+    # What it speaks for, such as each herd with its baseline. Anything added later needs its own.
+    covers = models.JSONField()
+    places = models.TextField()
+    statement = models.TextField()
+    evidence = models.ForeignKey(Evidence, models.PROTECT, related_name="+")
+    attested_by_name = models.CharField(max_length=300)
+    attested_at = models.DateTimeField(auto_now_add=True)
+    withdrawn_at = models.DateTimeField(null=True)
+
+    immutability = AppendOnly(set_once=("withdrawn_at",))
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Attestation: {self.criterion}"
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.cpa_id}"
+
+
+class Decision(models.Model):
+    class Step(models.TextChoices):
+        SUBMITTED = "submitted", "Sent for review"
+        RETURNED = "returned", "Returned to draft"
+        INCLUDED = "included"
+        RENEWED = "renewed", "Crediting period renewed"
+        CLOSED = "closed"
+
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="decisions")
+    step = models.CharField(max_length=10, choices=Step)
+    on = models.DateField()
+    reason = models.TextField(blank=True)
+    # At inclusion and renewal: each criterion and how it was met, as `criteria.dump` gives them.
+    criteria = models.JSONField(null=True)
+    decided_by_name = models.CharField(max_length=300)
+    decided_at = models.DateTimeField(auto_now_add=True)
+
+    immutability = AppendOnly()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.cpa.reference}: {self.get_step_display().lower()} on {day(self.on)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("inclusion:overview", args=[self.cpa_id])
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.cpa_id}"
+
+
+class Milestones(models.Model):
+    ORDER = ("committed_on", "construction_started_on", "construction_ended_on", "started_up_on")
+
+    site = models.OneToOneField(Site, models.PROTECT, related_name="milestones")
+    committed_on = models.DateField(
+        "First contract signed", null=True, blank=True, help_text="The first commitment to a major cost."
+    )
+    construction_started_on = models.DateField("Construction started", null=True, blank=True)
+    construction_ended_on = models.DateField("Construction ended", null=True, blank=True)
+    started_up_on = models.DateField("Digester started up", null=True, blank=True)
+    evidence = models.ForeignKey(Evidence, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        verbose_name_plural = "milestones"
+
+    def __str__(self) -> str:
+        return f"Milestones of {self.site}"
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.site.cpa_id}"
+
+    @classmethod
+    def labels(cls) -> list[str]:
+        return [str(getattr(cls, name).field.verbose_name) for name in cls.ORDER]
+
+    @property
+    def dates(self) -> list[date | None]:
+        return [getattr(self, name) for name in self.ORDER]
+
+    def disorder(self) -> list[str]:
+        given = [(label, when) for label, when in zip(self.labels(), self.dates, strict=True) if when]
+        return [
+            f"“{later}” ({day(then)}) cannot come before “{earlier}” ({day(first)})."
+            for (earlier, first), (later, then) in combinations(given, 2)
+            if then < first
+        ]

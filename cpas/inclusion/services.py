@@ -1,0 +1,229 @@
+"""The steps of a CPA's life, and what is attested on the way. Each is checked under a lock, and logged."""
+
+from collections.abc import Collection
+from datetime import date
+
+from django.db import transaction
+from django.utils import timezone
+
+from calculations.formatting import day
+from calculations.refusal import Refusal
+from cpas.additionality.analysis import renewal_review
+from cpas.design.models import CPA, Site
+from cpas.design.services import save_cpa
+from cpas.inclusion import criteria
+from cpas.inclusion.assessment import assess
+from cpas.inclusion.candidate import Candidate
+from cpas.inclusion.conditions import crediting_problem, milestones_of
+from cpas.inclusion.criteria import Assessed, listed
+from cpas.inclusion.models import Attestation, Decision, Milestones
+from cpas.inclusion.signals import decided
+from poa.accounts.access import MANAGERS, STAFF, require_role
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.evidence.models import Evidence
+from poa.programme.models import Programme
+
+MOST_RENEWALS = 2
+_YEARS = range(1990, 2101)
+
+
+@transaction.atomic
+def attest(
+    user: User,
+    cpa: CPA,
+    keys: Collection[str] | None,
+    evidence: Evidence,
+    statement: str,
+    site_ids: Collection[int] | None = None,
+) -> list[Attestation]:
+    """One file for several criteria. `keys` of None means all that await attestation; `site_ids`, all sites."""
+    require_role(user, STAFF)
+    cpa = _locked(cpa)
+    if not statement.strip():
+        raise Refusal("Say what the evidence shows.")
+    if evidence.scope != cpa.audit_scope:
+        raise Refusal(f"{evidence.name} is not a file of {cpa.reference}.")
+    assessed = {each.criterion.key: each for each in assess(Candidate(cpa))}
+    if unknown := [key for key in keys or () if key not in assessed]:
+        raise Refusal(f"{cpa.reference} has no criterion called {listed(unknown)}.")
+    rows = []
+    for key in assessed if keys is None else dict.fromkeys(keys):
+        text = assessed[key].criterion.text
+        found = [
+            each for each in assessed[key].to_attest if site_ids is None or each.site_id in (None, *site_ids)
+        ]
+        if found:
+            row = Attestation(
+                cpa=cpa,
+                key=key,
+                criterion=text,
+                covers=sorted({part for each in found for part in each.basis}),
+                places=listed(each.place for each in found),
+                statement=statement.strip(),
+                evidence=evidence,
+                attested_by_name=str(user),
+            )
+            rows.append(audit.save(user, row))
+        elif keys is not None:
+            raise Refusal(
+                f"“{text}” awaits no attestation there: it is met, or the design shows that it is not."
+            )
+    return rows
+
+
+@transaction.atomic
+def withdraw_attestation(user: User, attestation: Attestation, reason: str) -> None:
+    require_role(user, STAFF)
+    _locked(attestation.cpa)
+    attestation.refresh_from_db()
+    if attestation.withdrawn_at:
+        raise Refusal("This attestation has already been withdrawn.")
+    _need(reason, "withdrawing it")
+    attestation.withdrawn_at = timezone.now()
+    audit.save(user, attestation, reason)
+
+
+@transaction.atomic
+def save_milestones(
+    user: User, site: Site, reason: str = "", evidence: Evidence | None = None, **dates: date | None
+) -> Milestones:
+    """`dates` are named in `Milestones.ORDER`. Those not given stay as they are."""
+    require_role(user, STAFF)
+    cpa = _locked(site.cpa)
+    row = milestones_of(Site.objects.get(pk=site.pk))
+    for name, when in dates.items():
+        if name not in Milestones.ORDER:
+            raise Refusal(f"There is no milestone called {name}.")
+        if when and when.year not in _YEARS:
+            raise Refusal(f"{day(when)}: check the year, which must be from {_YEARS[0]} to {_YEARS[-1]}.")
+        if cpa.is_frozen and getattr(row, name) not in (None, when):
+            _need(reason, "changing a milestone of an included CPA")
+        setattr(row, name, when)
+    if problems := row.disorder():
+        raise Refusal(*problems)
+    row.evidence = evidence or row.evidence
+    return audit.save(user, row, reason)
+
+
+@transaction.atomic
+def submit(user: User, cpa: CPA, note: str = "") -> Decision:
+    require_role(user, STAFF)
+    stored = _locked(cpa, CPA.Status.DRAFT)
+    stored.status = CPA.Status.IN_REVIEW
+    return _decide(user, cpa, stored, Decision(step=Decision.Step.SUBMITTED, reason=note))
+
+
+@transaction.atomic
+def return_to_draft(user: User, cpa: CPA, reason: str) -> Decision:
+    require_role(user, STAFF)
+    stored = _locked(cpa, CPA.Status.IN_REVIEW)
+    _need(reason, "returning it to draft")
+    stored.status = CPA.Status.DRAFT
+    return _decide(user, cpa, stored, Decision(step=Decision.Step.RETURNED, reason=reason))
+
+
+@transaction.atomic
+def include(user: User, cpa: CPA, on: date, note: str = "") -> Decision:
+    require_role(user, MANAGERS)
+    _one_at_a_time()
+    stored = _locked(cpa, CPA.Status.IN_REVIEW)
+    _not_ahead("Inclusion", on)
+    if on < stored.programme.start_date:
+        raise Refusal(
+            f"The programme started on {day(stored.programme.start_date)}, so nothing joined earlier."
+        )
+    stored.included_on = on
+    met = criteria.dump(_all_met(stored))
+    stored.status = CPA.Status.INCLUDED
+    return _decide(user, cpa, stored, Decision(step=Decision.Step.INCLUDED, on=on, reason=note, criteria=met))
+
+
+def renewal_obstacle(cpa: CPA) -> str:
+    if cpa.crediting != CPA.Crediting.RENEWABLE:
+        return "A fixed crediting period cannot be renewed."
+    if cpa.renewals >= MOST_RENEWALS:
+        return "The crediting period has been renewed twice, which is the most."
+    review = renewal_review(cpa, cpa.renewals + 1)
+    if review is None:
+        return "The baseline must be reviewed first, on the Additionality tab."
+    if review.conclusion != "holds":
+        return "The review found that the baseline must be revised. Change the design, then review it again."
+    return ""
+
+
+@transaction.atomic
+def renew(user: User, cpa: CPA, note: str = "") -> Decision:
+    require_role(user, MANAGERS)
+    _one_at_a_time()
+    stored = _locked(cpa, CPA.Status.INCLUDED)
+    if obstacle := renewal_obstacle(stored):
+        raise Refusal(obstacle)
+    stored.renewals += 1
+    if problem := crediting_problem(stored):
+        raise Refusal(problem)
+    # Saved first, so that the added years are checked against other CPAs; a refusal undoes it.
+    save_cpa(user, stored, note)
+    met = criteria.dump(_all_met(stored))
+    return _decide(user, cpa, stored, Decision(step=Decision.Step.RENEWED, reason=note, criteria=met))
+
+
+@transaction.atomic
+def close(user: User, cpa: CPA, on: date, reason: str) -> Decision:
+    """`on` is the last day that can earn."""
+    require_role(user, MANAGERS)
+    stored = _locked(cpa, CPA.Status.INCLUDED)
+    _need(reason, "closing it")
+    _not_ahead("Closing", on)
+    if stored.included_on and on < stored.included_on:
+        raise Refusal(f"{stored.reference} cannot close before its inclusion on {day(stored.included_on)}.")
+    stored.status, stored.closed_on = CPA.Status.CLOSED, on
+    return _decide(user, cpa, stored, Decision(step=Decision.Step.CLOSED, on=on, reason=reason))
+
+
+def _one_at_a_time() -> None:
+    """Otherwise two CPAs that share a farm could each be included while the other was still in review."""
+    list(Programme.objects.select_for_update(no_key=True))
+
+
+def _locked(cpa: CPA, status: CPA.Status | None = None) -> CPA:
+    stored = CPA.objects.select_for_update(no_key=True).get(pk=cpa.pk)
+    if status and stored.status != status:
+        now, needed = stored.get_status_display().lower(), status.label.lower()
+        raise Refusal(f"The status of {stored.reference} is “{now}”, and this step needs “{needed}”.")
+    return stored
+
+
+def _need(reason: str, what: str) -> None:
+    if not reason.strip():
+        raise Refusal(f"Give the reason for {what}.")
+
+
+def _not_ahead(what: str, on: date) -> None:
+    if on > timezone.localdate():
+        raise Refusal(f"{what} cannot be dated {day(on)}, which is in the future.")
+
+
+def _all_met(cpa: CPA) -> list[Assessed]:
+    assessed = assess(Candidate(cpa))
+    problems = [
+        f"{each.status.capitalize()}: {each.criterion.text} {each.summary[0].sentence}"
+        for each in assessed
+        if each.unmet
+    ]
+    if problems:
+        raise Refusal(*problems)
+    return assessed
+
+
+def _decide(user: User, given: CPA, stored: CPA, decision: Decision) -> Decision:
+    save_cpa(user, stored, decision.reason)
+    decision.cpa, decision.decided_by_name = stored, str(user)
+    decision.on = decision.on or timezone.localdate()
+    decision.save()
+    audit.record(
+        user, "decided", decision, after={"step": decision.step, "on": decision.on}, reason=decision.reason
+    )
+    decided.send(Decision, cpa=stored, decision=decision)
+    given.refresh_from_db()
+    return decision

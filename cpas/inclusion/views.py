@@ -1,0 +1,249 @@
+from functools import cached_property
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+
+from cpas.design.coordinates import OUTLINE_CREDIT
+from cpas.design.eligibility import Status
+from cpas.design.models import CPA, Site
+from cpas.inclusion import criteria, forms, maps, services
+from cpas.inclusion.assessment import assess
+from cpas.inclusion.candidate import Candidate
+from cpas.inclusion.conditions import milestones_of, programme_end
+from cpas.inclusion.criteria import Assessed
+from cpas.inclusion.models import Attestation, Decision, Milestones
+from poa.accounts.access import MANAGERS, STAFF, allow, signed_in_user
+from poa.evidence.services import attach
+from poa.pages.editing import ServiceFormView
+from poa.programme.models import Programme
+
+SITES_ON_A_PAGE = 50
+
+
+def _above(cpa: CPA) -> list[tuple[str, str]]:
+    return [("CPAs", reverse("design:cpas")), (cpa.reference, cpa.get_absolute_url())]
+
+
+def _trail(cpa: CPA) -> list[tuple[str, str]]:
+    return [*_above(cpa), ("Inclusion", reverse("inclusion:overview", args=[cpa.pk]))]
+
+
+def _next_steps(cpa: CPA, is_manager: bool, all_met: bool) -> list[tuple[str, str]]:
+    in_review, included = cpa.status == CPA.Status.IN_REVIEW, cpa.status == CPA.Status.INCLUDED
+    renewable = cpa.crediting == CPA.Crediting.RENEWABLE and cpa.renewals < services.MOST_RENEWALS
+    offered = [
+        ("Send for review", "submit", cpa.status == CPA.Status.DRAFT),
+        ("Include", "include", in_review and is_manager and all_met),
+        ("Return to draft", "return", in_review),
+        ("Renew crediting", "renew", included and is_manager and renewable),
+        ("Close the CPA", "close", included and is_manager),
+    ]
+    return [(label, reverse(f"inclusion:{name}", args=[cpa.pk])) for label, name, shown in offered if shown]
+
+
+@allow(*STAFF)
+def overview(request: HttpRequest, pk: int) -> HttpResponse:
+    cpa = get_object_or_404(CPA.objects.select_related("programme"), pk=pk)
+    candidate = Candidate(cpa)
+    assessed = assess(candidate)
+    unmet = [each for each in assessed if each.status != Status.MET]
+    sites = Paginator(candidate.sites, SITES_ON_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "title": str(cpa),
+        "breadcrumbs": _above(cpa)[:1],
+        "page_tabs": ("cpa", cpa),
+        "cpa": cpa,
+        "statuses": CPA.Status.choices,
+        "steps": _next_steps(cpa, signed_in_user(request).is_manager, not unmet),
+        "unmet": unmet,
+        "met": [each for each in assessed if each.status == Status.MET],
+        "can_attest": any(each.to_attest for each in assessed),
+        "programme_end": programme_end(cpa.programme),
+        "sites": sites,
+        "milestones": [milestones_of(site) for site in sites],
+        "milestone_labels": Milestones.labels(),
+        "maps": maps.cpa_maps(candidate.stages, cpa.programme.host_country),
+        "credit": OUTLINE_CREDIT,
+        "attestations": cpa.attestations.select_related("evidence"),
+        "decisions": cpa.decisions.defer("criteria"),
+    }
+    return render(request, "inclusion/overview.html", context)
+
+
+@allow(*STAFF)
+def decision(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Decision.objects.filter(criteria__isnull=False).select_related("cpa"), pk=pk)
+    context = {
+        "title": str(found),
+        "lead": f"What was met when {found.decided_by_name} decided. This record cannot change.",
+        "breadcrumbs": _trail(found.cpa),
+        "assessed": criteria.load(found.criteria or {}),
+    }
+    return render(request, "inclusion/decision.html", context)
+
+
+@allow(*STAFF)
+def farm_map(request: HttpRequest) -> HttpResponse:
+    context = {
+        "title": "Map of the farms",
+        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "map": maps.programme_map(Programme.current().host_country),
+        "credit": OUTLINE_CREDIT,
+    }
+    return render(request, "inclusion/map.html", context)
+
+
+class StepView(ServiceFormView):
+    roles = STAFF
+
+    @cached_property
+    def cpa(self) -> CPA:
+        return get_object_or_404(CPA, pk=self.kwargs["pk"])
+
+    def get_breadcrumbs(self) -> list[tuple[str, str]]:
+        return _trail(self.cpa)
+
+    def get_success_url(self) -> str:
+        return self.get_cancel_url()
+
+
+class Attest(StepView):
+    form_class = forms.AttestForm
+    template_name = "inclusion/attest.html"
+    title, submit_label, success_message = "Attest criteria", "Attest", "Attested."
+    lead = "Tick what the file shows. Your name is kept with it."
+
+    @cached_property
+    def awaiting(self) -> list[Assessed]:
+        return [each for each in assess(Candidate(self.cpa)) if each.to_attest]
+
+    def get_initial(self) -> dict[str, Any]:
+        every = [each.criterion.key for each in self.awaiting]
+        return {"keys": every if "all" in self.request.GET else self.request.GET.getlist("key")}
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"cpa": self.cpa, "awaiting": self.awaiting}
+
+    def perform(self, form: Any) -> None:
+        given = form.cleaned_data
+        evidence = given.get("earlier") or attach(
+            self.user, given["upload"], scope=self.cpa.audit_scope, description="Evidence of eligibility"
+        )
+        services.attest(self.user, self.cpa, given["keys"], evidence, given["statement"], given.get("sites"))
+
+
+class Withdraw(StepView):
+    form_class = forms.ReasonForm
+    submit_label, success_message = "Withdraw", "The attestation is withdrawn."
+
+    @cached_property
+    def attestation(self) -> Attestation:
+        return get_object_or_404(Attestation, pk=self.kwargs["pk"])
+
+    @cached_property
+    def cpa(self) -> CPA:
+        return self.attestation.cpa
+
+    def get_title(self) -> str:
+        return f"Withdraw “{self.attestation.criterion}”"
+
+    def perform(self, form: Any) -> None:
+        services.withdraw_attestation(self.user, self.attestation, form.cleaned_data["reason"])
+
+
+class EditMilestones(StepView):
+    form_class = forms.MilestonesForm
+    lead = "Give the planned date for a step that lies ahead, and correct it once it is known."
+
+    @cached_property
+    def site(self) -> Site:
+        return get_object_or_404(Site, pk=self.kwargs["pk"])
+
+    @cached_property
+    def cpa(self) -> CPA:
+        return self.site.cpa
+
+    def get_object(self) -> Milestones:
+        return milestones_of(self.site)
+
+    def get_title(self) -> str:
+        return f"Milestones of {self.site}"
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        with transaction.atomic():
+            # The CPA's lock comes before the milestones', as in the service.
+            CPA.objects.select_for_update(no_key=True).get(pk=self.cpa.pk)
+            return super().form_valid(form)
+
+    def perform(self, form: Any) -> None:
+        given = form.cleaned_data
+        evidence = given["upload"] and attach(
+            self.user, given["upload"], scope=self.cpa.audit_scope, description=self.get_title()
+        )
+        dates = {name: given[name] for name in Milestones.ORDER}
+        services.save_milestones(self.user, self.site, given["reason"], evidence or None, **dates)
+
+
+class Submit(StepView):
+    form_class = forms.NoteForm
+    title = submit_label = "Send for review"
+    lead = "A manager can then include the CPA, once every criterion is met."
+    success_message = "The CPA is in review."
+
+    def perform(self, form: Any) -> None:
+        services.submit(self.user, self.cpa, **form.cleaned_data)
+
+
+class Return(StepView):
+    form_class = forms.ReasonForm
+    title = submit_label = "Return to draft"
+    success_message = "The CPA is a draft again."
+
+    def perform(self, form: Any) -> None:
+        services.return_to_draft(self.user, self.cpa, **form.cleaned_data)
+
+
+class Include(StepView):
+    roles = MANAGERS
+    form_class = forms.IncludeForm
+    title = submit_label = "Include the CPA"
+    lead = "This cannot be undone. It freezes the design: a later change needs a reason and a date."
+    success_message = "The CPA is included."
+
+    def get_initial(self) -> dict[str, Any]:
+        # A past day must be typed, not taken because the form offered it.
+        today = timezone.localdate()
+        return {"on": today} if today <= self.cpa.crediting_start else {}
+
+    def perform(self, form: Any) -> None:
+        services.include(self.user, self.cpa, **form.cleaned_data)
+
+
+class Renew(StepView):
+    roles = MANAGERS
+    form_class = forms.NoteForm
+    title = submit_label = "Renew the crediting period"
+    success_message = "The crediting period is renewed."
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        lead = services.renewal_obstacle(self.cpa) or "This adds seven years, and cannot be undone."
+        return super().get_context_data(lead=lead, **extra)
+
+    def perform(self, form: Any) -> None:
+        services.renew(self.user, self.cpa, **form.cleaned_data)
+
+
+class Close(StepView):
+    roles = MANAGERS
+    form_class = forms.CloseForm
+    title = submit_label = "Close the CPA"
+    lead = "This cannot be undone. Nothing earns after the last day, and all records are kept."
+    success_message = "The CPA is closed."
+
+    def perform(self, form: Any) -> None:
+        services.close(self.user, self.cpa, **form.cleaned_data)
