@@ -67,9 +67,14 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str) -> Prepar
         )
     if log.normalised_c is not None and meter.normalised_c is None:
         raise Refusal(f"{name}: its gas is in normalised units, so the meter cannot be one of actual volume.")
+    shortfall = (log.normalised_c or 0) - (meter.normalised_c or 0) if log.normalised_c is not None else 0
+    if shortfall > 0.01:
+        raise Refusal(
+            f"{name}: its unit is corrected to {log.normalised_c:.3g} °C. Describe the meter so too."
+        )
     span = Span(start.date(), (end - timedelta(milliseconds=1)).date())
     history, warnings = history_of(site), list(log.warnings)
-    if log.normalised_c is not None and abs(log.normalised_c - (meter.normalised_c or 0)) > 1:
+    if shortfall < -0.01:
         warnings.append(
             f"{name}: its unit means {log.normalised_c:.3g} °C, but the meter is described otherwise."
         )

@@ -43,9 +43,10 @@ def workbook_logs(dossier: Dossier, reduction: Reduction, refs: Iterable[str]) -
     """For `Workbook.add_meter_log(*each)`: one for each point, given the refs of a case's inputs from logs."""
     names = {point.key: point.name for stretch in stretches_of(dossier) for point in stretch.points}
     files = {file.id: file.name for file in dossier.log_files}
-    spans: dict[str, list[LogSpan]] = {}
+    spans: dict[tuple[str, str], list[LogSpan]] = {}
     for ref in dict.fromkeys(refs):
-        point = ref.split(":")[2]
+        point, rows = ref.split(":")[2], reduction.hours_behind(ref)
+        gas = "Methane" if rows["has_methane"].all() else "Biogas"
         hours = [
             Hour(
                 row["hour"],
@@ -59,7 +60,7 @@ def workbook_logs(dossier: Dossier, reduction: Reduction, refs: Iterable[str]) -
                     f"{row['first_row']} to {row['last_row']}",
                 ),
             )
-            for row in reduction.hours_behind(ref).iter_rows(named=True)
+            for row in rows.iter_rows(named=True)
         ]
-        spans.setdefault(point, []).append(LogSpan(ref, hours))
-    return [MeterLog(names[point], each, DETAIL_HEADINGS) for point, each in spans.items()]
+        spans.setdefault((point, gas), []).append(LogSpan(ref, hours))
+    return [MeterLog(names[point], each, DETAIL_HEADINGS, gas) for (point, gas), each in spans.items()]

@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 
 from calculations.formatting import month as month_text
 from cpas.design.models import Herd, Site
@@ -16,8 +17,8 @@ class Record(models.Model):
     month = models.DateField()
     # By standard column. A column that is not here is missing, not zero.
     values = models.JSONField()
-    # By column. From a file: `upload`, `file`, `sha256`, `sheet`, `row`, `last_row`, `column`, `header`, `raw`.
-    # Typed: `by` and `on`.
+    # By column. Typed: `by` and `on`. From a file: `upload`, `file`, `sha256`, `sheet`, `row`, `last_row`,
+    # `column`, `header` and `raw`, with the `mapping` that read it and the `names` that it gave the owner.
     origins = models.JSONField()
     supersedes = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="successor")
     superseded_at = models.DateTimeField(null=True, blank=True)
@@ -43,6 +44,9 @@ class Record(models.Model):
 
     def __str__(self) -> str:
         return f"{self.herd or self.site}, {month_text(self.month)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("records:record", args=[self.pk])
 
     @property
     def kind(self) -> Kind:

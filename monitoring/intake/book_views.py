@@ -1,0 +1,131 @@
+"""The Records tab of a farm or a site, its downloads, and the file behind a figure."""
+
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+
+from cpas.design.calendar import whole_year
+from cpas.design.models import Farm, Site
+from monitoring.assembly.readings import origin_text
+from monitoring.intake.books import Book, Month, books_of
+from monitoring.intake.excerpts import excerpt_of
+from monitoring.intake.models import Receipt, Upload, uploads_of
+from monitoring.intake.month_views import farm_or_404, site_or_404
+from monitoring.intake.tables import blank_rows, record_rows, template_response
+from monitoring.records.access import records_of
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.records.history import corrections_in
+from monitoring.records.services import EARLIEST
+from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
+from poa.pages.exports import CONTENT_TYPES, export_response
+
+
+@allow(*RECORDERS)
+def farm_records(request: HttpRequest, pk: int) -> HttpResponse:
+    return _records_page(request, farm_or_404(signed_in_user(request), pk))
+
+
+@allow(*STAFF)
+def site_records(request: HttpRequest, pk: int) -> HttpResponse:
+    return _records_page(request, site_or_404(pk))
+
+
+@allow(*RECORDERS)
+def farm_template(request: HttpRequest, pk: int) -> HttpResponse:
+    return _template(request, farm_or_404(signed_in_user(request), pk))
+
+
+@allow(*STAFF)
+def site_template(request: HttpRequest, pk: int) -> HttpResponse:
+    return _template(request, site_or_404(pk))
+
+
+def _records_page(request: HttpRequest, subject: Farm | Site) -> HttpResponse:
+    user, [book] = signed_in_user(request), books_of([subject])
+    if (kind := request.GET.get("export", "")) in CONTENT_TYPES:
+        return export_response(record_rows(book), f"{subject} records", kind)
+    recorded = {month.year for _, month in book.records}
+    years = sorted(recorded | {part.start.year for part in book.span.years()})
+    year = _year(request, max(recorded or years, default=timezone.localdate().year))
+    months = book.months(whole_year(year))
+    records = records_of(user).filter(site=book.site, month__year=year)
+    receipts = Receipt.objects.filter(farm__site=book.site, month__year=year).select_related(
+        "evidence", "farm"
+    )
+    if book.farm:
+        records = records.filter(Q(herd__farm=book.farm) | Q(herd=None))
+        receipts = receipts.filter(farm=book.farm)
+    context = {
+        "title": str(subject),
+        "breadcrumbs": [] if user.is_programme_staff else [("My farms", reverse("intake:home"))],
+        "page_tabs": ("farm" if book.farm else "site", subject) if user.is_programme_staff else None,
+        "actions": [("Upload a file", reverse("intake:site_send", args=[book.site.pk]))],
+        "book": book,
+        "year": year,
+        "years": years,
+        "months": months,
+        "tables": _figure_tables(months),
+        "corrections": corrections_in(records),
+        "receipts": receipts,
+        "template_url": reverse(
+            "intake:template" if book.farm else "intake:site_template", args=[subject.pk]
+        ),
+    }
+    return render(request, "intake/records.html", context)
+
+
+def _figure_tables(months: list[Month]) -> list[dict[str, object]]:
+    owners = {
+        section.herd_id: section.name for month in months for section in month.sections if section.values
+    }
+    tables = []
+    for herd_id, name in sorted(owners.items(), key=lambda pair: pair[0] is None):
+        records = [
+            each.record
+            for month in months
+            for each in month.sections
+            if each.herd_id == herd_id and each.record
+        ]
+        columns = [
+            column for key, column in ALL_COLUMNS.items() if any(key in record.values for record in records)
+        ]
+        rows = [(record, [record.values.get(column.name) for column in columns]) for record in records]
+        tables.append({"name": name, "columns": columns, "rows": rows})
+    return tables
+
+
+def _template(request: HttpRequest, subject: Farm | Site) -> HttpResponse:
+    year, wanted = _year(request, timezone.localdate().year), request.GET.get("as", "xlsx")
+    book: Book = books_of([subject], whole_year(year))[0]
+    tables = blank_rows(book, whole_year(year))
+    if not tables or wanted not in ("xlsx", *tables):
+        raise Http404
+    return template_response(tables, f"{subject} {year}", wanted)
+
+
+def _year(request: HttpRequest, otherwise: int) -> int:
+    years = {str(year): year for year in range(EARLIEST.year, timezone.localdate().year + 2)}
+    return years.get(request.GET.get("year", ""), otherwise)
+
+
+@allow(*RECORDERS)
+def origin(request: HttpRequest, pk: int, column: str) -> HttpResponse:
+    user = signed_in_user(request)
+    record = get_object_or_404(records_of(user), pk=pk)
+    if "sha256" not in (place := record.origins.get(column, {})):
+        raise Http404
+    upload = uploads_of(user).filter(pk=place.get("upload")).defer(*Upload.BULKY).first()
+    context = {
+        "title": f"{ALL_COLUMNS[column].label}: {record}",
+        "lead": f"From {origin_text(place)}.",
+        "breadcrumbs": [(str(record), record.get_absolute_url())],
+        "value": record.values[column],
+        "column": ALL_COLUMNS[column],
+        "origin": place,
+        "upload": upload,
+        "excerpt": excerpt_of(place) if upload or user.is_programme_staff else None,
+        "download_url": reverse("intake:original", args=[upload.pk]) if upload else "",
+    }
+    return render(request, "intake/origin.html", context)

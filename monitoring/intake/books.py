@@ -1,0 +1,217 @@
+"""A farm's or a site's months: what each asks for, what has been sent, and what is still wanted."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from django.urls import reverse
+from django.utils import timezone
+
+from cpas.design.calendar import ONE_DAY, Span, whole_month
+from cpas.design.history import History, Item, burners_for, herds_of
+from cpas.design.models import Farm, Site
+from cpas.design.services import histories_of
+from monitoring.assembly.months import Status
+from monitoring.meters.coverage import Coverage, coverage_of
+from monitoring.meters.points import columns_covered, governing
+from monitoring.records.asked import GAS_COLUMNS, Asked, asked_of_herd, asked_of_site
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.records.lateness import days_allowed, due_on
+from monitoring.records.models import Record, current_records
+from monitoring.results.models import SiteMonth
+
+_VOLUMES = {"produced_m3", *GAS_COLUMNS.values()}
+
+
+@dataclass
+class Section:
+    """One herd's or the site's part of a month."""
+
+    herd_id: int | None
+    name: str
+    asked: Asked
+    record: Record | None
+    # The columns that a meter log gives this month.
+    logged: set[str] = field(default_factory=set)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.record.values if self.record else {}
+
+    @property
+    def lacking(self) -> list[str]:
+        return [name for name in self.asked.needed if name not in self.values]
+
+
+@dataclass
+class Month:
+    book: "Book"
+    month: date
+    sections: list[Section]
+    # The burners that must have a log and have none.
+    unlogged: list[str]
+
+    @property
+    def due(self) -> date:
+        return due_on(self.month, self.book.days_allowed)
+
+    @cached_property
+    def wants(self) -> list[str]:
+        """What is missing, in words for the person who can send it."""
+        status = self.book.statuses.get(self.month)
+        # Samples may stand in for a figure, which only the result knows.
+        is_settled = status in (Status.COMPLETE, Status.STOPPED)
+        wants = [
+            f"{section.name}: {', '.join(_lower(ALL_COLUMNS[name].label) for name in section.lacking)}."
+            if section.values
+            else f"{section.name}: nothing sent."
+            for section in self.sections
+            if section.lacking and not (is_settled and section.values)
+        ]
+        return wants + [f"{name}: no meter log." for name in self.unlogged]
+
+    @property
+    def has_log_gaps(self) -> bool:
+        return (
+            self.book.keeps_site
+            and not self.unlogged
+            and self.book.statuses.get(self.month) == Status.METER_OFF
+        )
+
+    @property
+    def is_begun(self) -> bool:
+        return any(section.values for section in self.sections)
+
+    @property
+    def state(self) -> str:
+        today = timezone.localdate()
+        if not self.wants:
+            return "complete"
+        if today <= whole_month(self.month).end:
+            return "open"
+        return "incomplete" if self.is_begun else "late" if today > self.due else "due"
+
+    @property
+    def label(self) -> str:
+        return "Not over yet" if self.state == "open" else self.state.capitalize()
+
+    @property
+    def url(self) -> str:
+        return self.book.month_url(self.month)
+
+
+@dataclass
+class Book:
+    """A farm's herds, with the site's own figures if it keeps them. With no farm, the whole site."""
+
+    site: Site
+    farm: Farm | None
+    history: History
+    records: dict[tuple[int | None, date], Record]
+    coverage: Coverage
+    statuses: dict[date, str]
+    days_allowed: int
+
+    @property
+    def keeps_site(self) -> bool:
+        return self.farm is None or self.farm.keeps_site_records
+
+    @property
+    def span(self) -> Span:
+        """The days for which records are wanted so far."""
+        return Span(date.min, timezone.localdate()).overlap(self.site.credited_span)
+
+    def month_url(self, month: date) -> str:
+        name, pk = ("intake:month", self.farm.pk) if self.farm else ("intake:site_month", self.site.pk)
+        return reverse(name, args=[pk, f"{month:%Y-%m}"])
+
+    def months(self, span: Span) -> list[Month]:
+        """Those that are asked for or have a record."""
+        months = (self.month(part.start.replace(day=1)) for part in span.months())
+        return [
+            month
+            for month in months
+            if month.is_begun or (month.sections and whole_month(month.month).overlap(self.span).days)
+        ]
+
+    def month(self, month: date) -> Month:
+        rules, logs = self.site.cpa.rules, self.coverage.get(month, {})
+        sections: dict[int | None, Section] = {}
+        unlogged: list[str] = []
+
+        def ask(herd_id: int | None, name: str, asked: Asked) -> Section:
+            record = self.records.get((herd_id, month))
+            section = sections.setdefault(herd_id, Section(herd_id, name, Asked([], []), record))
+            needed = list(dict.fromkeys(section.asked.needed + asked.needed))
+            others = dict.fromkeys([*section.asked.optional, *asked.optional, *section.values])
+            section.asked = Asked(needed, [name for name in others if name not in needed])
+            return section
+
+        for _, design in self.history.stretches(whole_month(month)):
+            herds = [herd for herd in herds_of(design) if self.farm is None or herd.farm.id == self.farm.pk]
+            for herd in herds:
+                ask(herd.id, self._herd_name(design, herd), asked_of_herd(herd, rules))
+            if herds and self.keeps_site:
+                asked, logged = self._asked_of_site(design, logs)
+                ask(None, design.name, asked).logged |= logged
+                burners = (burner for use in GAS_COLUMNS for burner in burners_for(design, use))
+                unlogged += [
+                    burner.name for burner in burners if burner.logged and str(burner.id) not in logs
+                ]
+        ordered = sorted(sections.values(), key=lambda section: section.herd_id is None)
+        return Month(self, month, ordered, list(dict.fromkeys(unlogged)))
+
+    def month_before(self, month: date, herd_id: int | None) -> dict[str, float]:
+        record = self.records.get((herd_id, (month - ONE_DAY).replace(day=1)))
+        return record.values if record else {}
+
+    def _herd_name(self, design: Item, herd: Item) -> str:
+        return (
+            f"{herd.name} at {herd.farm.name}"
+            if self.farm is None and len(design.farms) > 1
+            else str(herd.name)
+        )
+
+    def _asked_of_site(self, design: Item, logs: dict[str, bool]) -> tuple[Asked, set[str]]:
+        rules = self.site.cpa.rules
+        asked, points = asked_of_site(design, rules), governing(design, rules, logs)
+        logged = columns_covered(design, rules, points)
+        if points and not (_VOLUMES - logged) & set(asked.needed):
+            logged |= {"gas_temp_c", "pressure_kpa"}
+            if all(logs.get(point, True) for point in points):
+                logged.add("methane_percent")
+        spared = [name for name in asked.needed if name in logged]
+        return Asked([name for name in asked.needed if name not in logged], spared + asked.optional), logged
+
+
+def books_of(subjects: Sequence[Farm | Site], span: Span | None = None) -> list[Book]:
+    """In the same few queries for any number of them. Give `span` to load only those months' records."""
+    ids = {subject.design_site.pk for subject in subjects}
+    within = {"month__range": span} if span else {}
+    histories, coverage, allowed = histories_of(ids), coverage_of(ids), days_allowed()
+    records: dict[int, dict[tuple[int | None, date], Record]] = defaultdict(dict)
+    for record in current_records().filter(site__in=ids, **within).defer("origins"):
+        records[record.site_id][record.herd_id, record.month] = record
+    statuses: dict[int, dict[date, str]] = defaultdict(dict)
+    for site, month, status in SiteMonth.objects.filter(site__in=ids, **within).values_list(
+        "site", "month", "status"
+    ):
+        statuses[site][month] = status
+    return [
+        Book(
+            site := subject.design_site,
+            subject if isinstance(subject, Farm) else None,
+            histories[site.pk],
+            records[site.pk],
+            coverage[site.pk],
+            statuses[site.pk],
+            allowed,
+        )
+        for subject in subjects
+    ]
+
+
+def _lower(label: str) -> str:
+    return label[0].lower() + label[1:]

@@ -1,0 +1,107 @@
+"""What confirming a meter log would do, month by month, in plain words."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from calculations.formatting import day, number
+from cpas.design.calendar import whole_month
+from cpas.design.models import Burner
+from cpas.design.services import history_of
+from monitoring.intake.models import Upload
+from monitoring.meters.coverage import coverage_of
+from monitoring.meters.descriptions import meter_text
+from monitoring.meters.models import MeterLog
+from monitoring.meters.points import OUTLET_NAME, governing, is_stray
+from monitoring.meters.preparing import PreparedLog, PreparedMonth
+
+
+class MonthLine(NamedTuple):
+    figures: PreparedMonth
+    hours_in_month: int
+    note: str
+    loses_credit: bool
+
+
+@dataclass
+class LogPreview:
+    prepared: PreparedLog
+    point_name: str
+    meter: str
+    is_repeat: bool
+    notes: list[str] = field(default_factory=list)
+    months: list[MonthLine] = field(default_factory=list)
+
+    @property
+    def short_months(self) -> list[MonthLine]:
+        return [line for line in self.months if line.loses_credit]
+
+
+def log_previews(upload: Upload) -> list[LogPreview]:
+    site = upload.site
+    assert site
+    logs = [PreparedLog.model_validate(each) for each in upload.outcome["logs"]]
+    history, coverage = history_of(site), coverage_of([site.pk])[site.pk]
+    names = {str(pk): name for pk, name in Burner.ever.filter(site=site).values_list("pk", "name")}
+    arriving = {
+        (log.point, each.month)
+        for log in logs
+        for each in log.months
+        if not is_stray(each.month, each.rows, each.seconds)
+    }
+
+    def line(log: PreparedLog, figures: PreparedMonth) -> MonthLine:
+        month, hours = whole_month(figures.month), whole_month(figures.month).days * 24
+        standing = set(coverage.get(month.start, ()))
+        logged = standing | {point for point, when in arriving if when == month.start}
+        unrecorded = round(hours - figures.recorded_hours, 1)
+        if not month.overlap(site.credited_span).days:
+            return MonthLine(
+                figures, hours, "Outside the crediting period: kept, but it earns nothing.", False
+            )
+        if not any(log.point in governing(history.on(each), site.cpa.rules, logged) for each in month):
+            why = (
+                "Only a few stray rows"
+                if log.point not in logged
+                else "Another burner of this kind has no log"
+            )
+            return MonthLine(figures, hours, f"{why}, so the month's totals still count.", False)
+        if log.point in standing:
+            return MonthLine(figures, hours, "Adds to the log that this month already has.", False)
+        if unrecorded:
+            note = f"The other {number(unrecorded)} hours earn nothing."
+            return MonthLine(figures, hours, note, unrecorded > 1)
+        return MonthLine(figures, hours, "The whole month.", False)
+
+    previews = []
+    for log in logs:
+        same = MeterLog.objects.filter(site=site, point=log.point)
+        is_repeat = same.filter(original=upload.original_id, withdrawn_at=None).exists()
+        preview = LogPreview(log, names.get(log.point, OUTLET_NAME), meter_text(log.meter), is_repeat)
+        if not is_repeat:
+            preview.months = [line(log, figures) for figures in log.months]
+            preview.notes = _notes(upload, log)
+        previews.append(preview)
+    return previews
+
+
+def _notes(upload: Upload, log: PreparedLog) -> list[str]:
+    notes, here = [], MeterLog.objects.filter(site=upload.site_id, point=log.point)
+    start, end = timezone.make_aware(log.start), timezone.make_aware(log.end)
+    if withdrawn := here.filter(original=upload.original_id).last():
+        notes.append(
+            f"This file was withdrawn on {day(withdrawn.withdrawn_at)}: {withdrawn.withdrawn_because}"
+        )
+    if overlapped := here.filter(withdrawn_at=None, start__lt=end, end__gt=start).first():
+        notes.append(
+            f"It overlaps {overlapped.name}. No time is counted twice: the earlier log stands unless it is withdrawn."
+        )
+    elsewhere = MeterLog.objects.filter(flow_digest=log.flow_digest, withdrawn_at=None).exclude(
+        site=upload.site_id
+    )
+    if log.flow_digest and elsewhere.exists():
+        notes.append("Another site has a log with exactly these readings. Check that this is the right file.")
+    if not log.has_methane:
+        notes.append("It has no methane readings, so each month's recorded methane content will be used.")
+    return notes

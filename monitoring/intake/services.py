@@ -1,0 +1,245 @@
+"""An upload's way from a file to records or logs, and receipts."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
+from django.core.files import File
+from django.db import transaction
+from django.utils import timezone
+
+from calculations.formatting import day
+from calculations.refusal import Refusal
+from calculations.tools.gas import Meter
+from cpas.design.access import farms_of, sites_kept_by
+from cpas.design.models import Farm, Site
+from cpas.design.services import lock_sites
+from monitoring.files import limits
+from monitoring.files.mapping import Mapping
+from monitoring.intake.models import Receipt, Source, Upload, uploads_of
+from monitoring.intake.preview import preview_of
+from monitoring.intake.reading import Reading, senders_of
+from monitoring.intake.recipe import Part, Recipe
+from monitoring.meters.preparing import PreparedLog
+from monitoring.meters.services import add_log
+from monitoring.records.services import save_records
+from poa.accounts.access import RECORDERS, require_role
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.evidence.services import attach, safe_name, store
+from poa.jobs.services import enqueue
+
+READ = "intake.read"
+Step = Upload.Step
+
+
+class Outdated(Refusal):
+    """What the person saw is no longer what stands."""
+
+
+@transaction.atomic
+def receive(user: User, name: str, data: bytes, site: Site | None = None) -> Upload:
+    """Keeps the original, and queues its reading."""
+    upload = _kept(user, name, data, site, Recipe())
+    _queue(upload)
+    return upload
+
+
+def read(upload_id: int) -> None:
+    upload = Upload.objects.select_related("uploaded_by", "original", "site__cpa").get(pk=upload_id)
+    if upload.step != Step.READING:
+        return
+    reading = Reading(upload, upload.recipe)
+    step = reading.advance()
+    Upload.objects.filter(pk=upload.pk, revision=upload.revision, step=Step.READING).update(
+        step=step,
+        site=upload.site,
+        outcome=reading.outcome,
+        stored_recipe=reading.recipe.model_dump(mode="json"),
+    )
+
+
+@transaction.atomic
+def revise(
+    user: User,
+    upload: Upload,
+    change: Callable[[Recipe], Recipe | None],
+    site: Site | None = None,
+    reread: bool = True,
+) -> None:
+    """`change` alters the recipe, or gives another. Refused if the upload has moved on since it was loaded."""
+    stored = _locked(user, upload)
+    if stored.closed_at or stored.revision != upload.revision:
+        raise Outdated("This upload has moved on since that page was opened. Here is where it stands.")
+    recipe = stored.recipe
+    stored.stored_recipe = (change(recipe) or recipe).model_dump(mode="json")
+    stored.revision += 1
+    if site:
+        _check_site(stored.uploaded_by, site)
+        stored.site = site
+    if reread:
+        stored.step = Step.READING
+        _queue(stored)
+    stored.save()
+
+
+@transaction.atomic
+def confirm(user: User, upload: Upload, seal: str | None = None, reason: str = "") -> Upload:
+    """All or nothing, and only once. `seal` is that of the preview which the person saw."""
+    stored = _locked(user, upload)
+    if stored.step in (Step.IMPORTED, Step.UNCHANGED):
+        return stored
+    if stored.step != Step.READY or stored.revision != upload.revision:
+        raise Outdated("This upload has moved on since that page was opened, so nothing was imported.")
+    changed = (
+        _add_logs(user, stored) if stored.recipe.kind == "log" else _add_records(user, stored, seal, reason)
+    )
+    _remember(stored)
+    _close(user, stored, Step.IMPORTED if changed else Step.UNCHANGED, reason)
+    return stored
+
+
+@transaction.atomic
+def set_aside(user: User, upload: Upload) -> None:
+    """Nothing of it is imported. The original stays."""
+    stored = _locked(user, upload)
+    if not stored.closed_at:
+        stored.summary = "Nothing was imported."
+        _close(user, stored, Step.SET_ASIDE)
+
+
+@transaction.atomic
+def import_file(
+    user: User,
+    name: str,
+    data: bytes,
+    site: Site | None = None,
+    point: str | None = None,
+    meter: Meter | None = None,
+    mapping: Mapping | None = None,
+    reason: str = "",
+) -> Upload:
+    """Every step in one call, for scripts. A log needs `site`, `point` and `meter`. Anything left to ask is refused."""
+    part = Part(mapping=mapping or Mapping(), point=point or "", meter=asdict(meter) if meter else None)
+    recipe = Recipe(kind="log" if point else None, parts=[part], is_begun=bool(point or mapping))
+    upload = _kept(user, name, data, site, recipe)
+    read(upload.pk)
+    upload.refresh_from_db()
+    if upload.step != Step.READY:
+        asked = (
+            upload.outcome.get("question", {}).get("problem")
+            or f"{name}: {upload.get_step_display().lower()}."
+        )
+        raise Refusal(*upload.outcome.get("errors", [asked]))
+    return confirm(user, upload, reason=reason)
+
+
+@transaction.atomic
+def add_receipt(user: User, farm: Farm, month: date, picture: File, description: str = "") -> Receipt:
+    if not farms_of(user).filter(pk=farm.pk).exists():
+        raise PermissionDenied("You do not keep the records of this farm.")
+    evidence = attach(user, picture, scope=farm.audit_scope, description=description)
+    lock_sites([farm.site_id])
+    # A slow line tempts people to send twice.
+    if sent := farm.receipts.filter(month=month, evidence__stored=evidence.stored).first():
+        return sent
+    return audit.save(user, Receipt(farm=farm, month=month, evidence=evidence))
+
+
+def _kept(user: User, name: str, data: bytes, site: Site | None, recipe: Recipe) -> Upload:
+    require_role(user, RECORDERS)
+    if site:
+        _check_site(user, site)
+    name = safe_name(name)
+    limits.check_size(name, len(data), limits.FILE_BYTES)
+    upload = Upload.objects.create(
+        original=store(data),
+        name=name,
+        uploaded_by=user,
+        site=site,
+        stored_recipe=recipe.model_dump(mode="json"),
+    )
+    audit.record(user, "uploaded", upload, after={"sha256": upload.original.sha256})
+    return upload
+
+
+def _check_site(user: User, site: Site) -> None:
+    if not (user.is_programme_staff or farms_of(user).filter(site=site).exists()):
+        raise PermissionDenied("You do not keep the records of this site.")
+
+
+def _queue(upload: Upload) -> None:
+    enqueue(READ, key=str(upload.pk), scope=upload.job_scope, upload_id=upload.pk)
+
+
+def _locked(user: User, upload: Upload) -> Upload:
+    if not uploads_of(user).filter(pk=upload.pk).exists():
+        raise PermissionDenied("This upload is someone else's.")
+    return Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
+
+
+def _add_records(user: User, upload: Upload, seal: str | None, reason: str) -> bool:
+    lock_sites({effect.submission.site.pk for effect in preview_of(upload).effects})
+    preview = preview_of(upload)
+    unknown = [
+        f"{upload.name}: “{', '.join(names)}” is not a {kind} of yours."
+        for kind, names in preview.unknown.values()
+    ]
+    if unknown or preview.errors:
+        raise Refusal(*unknown, *preview.errors)
+    if seal not in (None, preview.seal):
+        raise Outdated(
+            "Someone changed these records after you opened the preview, so nothing was imported. "
+            "The preview now shows what the file would change: check it, and confirm again."
+        )
+    records = save_records(user, [effect.submission for effect in preview.effects], reason)
+    upload.taken = preview.taken
+    counts = (
+        ("new", len(preview.new)),
+        ("corrected", len(preview.corrected)),
+        ("unchanged", preview.unchanged),
+    )
+    upload.summary = (
+        f"Monthly records: {', '.join(f'{count:,} {what}' for what, count in counts if count) or 'none'}."
+    )
+    if preview.earlier and not records:
+        sent = day(timezone.localtime(preview.earlier.uploaded_at))
+        upload.summary = f"This file was already imported on {sent}, so nothing has changed."
+    return bool(records)
+
+
+def _add_logs(user: User, upload: Upload) -> bool:
+    if not (upload.site and sites_kept_by(upload.uploaded_by).filter(pk=upload.site_id).exists()):
+        raise Refusal(
+            "Another farm, or the programme's staff, keeps this digester's gas records. Send the log to them."
+        )
+    logs = [PreparedLog.model_validate(each) for each in upload.outcome["logs"]]
+    added = [add_log(user, upload.site, upload.original, upload.name, log) for log in logs]
+    new = [f"{each.log.rows:,} readings for {each.log.point_name}" for each in added if each.is_new]
+    upload.summary = (
+        f"Meter log: {', '.join(new)}." if new else "This log was already imported, so nothing has changed."
+    )
+    return bool(new)
+
+
+def _remember(upload: Upload) -> None:
+    recipe = upload.recipe.for_next_file()
+    for sender in senders_of(upload):
+        if recipe.kind == "log" and sender.startswith("user"):
+            # A metering point belongs to one site; the same logger elsewhere shares only its columns.
+            recipe.parts = [Part(mapping=recipe.parts[0].mapping)]
+        Source.objects.update_or_create(
+            fingerprint=upload.outcome["fingerprint"],
+            sender=sender,
+            defaults={"stored_recipe": recipe.model_dump(mode="json")},
+        )
+
+
+def _close(user: User, upload: Upload, step: Step, reason: str = "") -> None:
+    upload.step, upload.closed_at = step, timezone.now()
+    # The records now hold the rows, and the original can always be read again.
+    upload.outcome.pop("rows", None)
+    upload.save()
+    action = "set aside" if step == Step.SET_ASIDE else "confirmed"
+    audit.record(user, action, upload, after={"summary": upload.summary}, reason=reason)

@@ -1,0 +1,252 @@
+"""The pages of an upload: sending it, the questions about it, its preview, and the list of them all."""
+
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from calculations.refusal import Refusal
+from cpas.design.access import farms_of
+from cpas.design.models import Site
+from monitoring.files import limits
+from monitoring.intake import services
+from monitoring.intake.log_preview import log_previews
+from monitoring.intake.models import Upload, uploads_of
+from monitoring.intake.preview import Preview, preview_of
+from monitoring.intake.recipe import Part, Recipe
+from monitoring.intake.upload_forms import STEP_FORMS, ConfirmForm, FileForm, NamesForm
+from monitoring.records.columns import ALL_COLUMNS
+from poa.accounts.access import RECORDERS, allow, signed_in_user
+from poa.accounts.models import User
+from poa.evidence.services import download_response
+from poa.jobs.services import pending
+from poa.pages.editing import show_refusal
+from poa.pages.listing import TableView
+
+Step = Upload.Step
+MOST_SHOWN = 200
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
+
+
+def sites_of(user: User) -> QuerySet[Site]:
+    return (
+        Site.objects.all()
+        if user.is_programme_staff
+        else Site.objects.filter(pk__in=farms_of(user).values("site"))
+    )
+
+
+@allow(*RECORDERS)
+def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    user = signed_in_user(request)
+    site = get_object_or_404(sites_of(user), pk=pk) if pk else None
+    form = FileForm(*((request.POST, request.FILES) if request.method == "POST" else ()))
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        try:
+            limits.check_size(file.name, file.size, limits.FILE_BYTES)
+            return redirect(services.receive(user, file.name, file.read(), site))
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    if user.is_programme_staff:
+        templates = [(site, reverse("intake:site_template", args=[site.pk]), True)] if site else []
+    else:
+        farms = farms_of(user).filter(site=site) if site else farms_of(user)
+        templates = [
+            (farm, reverse("intake:template", args=[farm.pk]), farm.keeps_site_records) for farm in farms
+        ]
+    page = {
+        "title": f"Upload a file for {site}" if site else "Upload a file",
+        "lead": "Monthly or daily records, or a meter log, as you keep them. You check it before anything counts.",
+        "breadcrumbs": _breadcrumbs(user),
+        "submit_label": "Upload",
+    }
+    return render(request, "intake/send.html", page | {"form": form, "templates": templates})
+
+
+@allow(*RECORDERS)
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    """One address for every step, so that a person can always come back to where they were."""
+    user = signed_in_user(request)
+    upload = get_object_or_404(uploads_of(user), pk=pk)
+    is_posted = request.method == "POST"
+    if is_posted and (upload.closed_at or request.POST.get("revision") != str(upload.revision)):
+        if not upload.closed_at:
+            messages.warning(
+                request, "This upload has moved on since that page was opened. Here is where it stands."
+            )
+        return redirect(upload)
+    data = request.POST if is_posted else None
+    preview = preview_of(upload) if upload.step == Step.READY and upload.recipe.kind == "records" else None
+    form: Any = None
+    if upload.step in STEP_FORMS:
+        form = STEP_FORMS[upload.step](upload, data)
+    elif preview and preview.unknown:
+        form = NamesForm(preview, data)
+    elif upload.step == Step.READY:
+        return _preview(request, upload, preview)
+    if form and form.is_valid():
+        try:
+            services.revise(user, upload, form.apply, form.cleaned_data.get("site"), form.reread)
+            return redirect(upload)
+        except services.Outdated:
+            return redirect(upload)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    template = "columns" if upload.step == Step.COLUMNS else "step" if form else "upload"
+    is_waiting = upload.step == Step.READING and pending(upload.job_scope).exists()
+    if upload.step == Step.READING and not is_waiting and _has_moved_on(upload):
+        return redirect(upload)
+    return render(
+        request, f"intake/{template}.html", _page(user, upload) | {"form": form, "is_waiting": is_waiting}
+    )
+
+
+def _has_moved_on(upload: Upload) -> bool:
+    """The job may end between loading the upload and looking for the job."""
+    return not Upload.objects.filter(pk=upload.pk, step=Step.READING).exists()
+
+
+def _preview(request: HttpRequest, upload: Upload, preview: Preview | None) -> HttpResponse:
+    user, data = signed_in_user(request), request.POST if request.method == "POST" else None
+    form = ConfirmForm(data) if preview and preview.corrected else forms.Form(data)
+    is_outdated = data is not None and preview is not None and data.get("seal") != preview.seal
+    if data is not None and (form.is_valid() or is_outdated):
+        try:
+            services.confirm(user, upload, data.get("seal", ""), form.cleaned_data.get("reason", ""))
+            return redirect(upload)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    page = _page(user, upload) | {
+        "form": form,
+        "date_order": DATE_ORDERS.get(upload.recipe.parts[0].mapping.dates or ""),
+    }
+    if preview is None:
+        logs = log_previews(upload)
+        return render(
+            request,
+            "intake/log_preview.html",
+            page | {"logs": logs, "is_new": not all(log.is_repeat for log in logs)},
+        )
+    page |= {
+        "preview": preview,
+        "is_new": bool(preview.new or preview.corrected),
+        "corrections": preview.corrections[:MOST_SHOWN],
+        "additions": [_additions(preview, kind) for kind in ("herd", "site")],
+        "most_shown": MOST_SHOWN,
+    }
+    return render(request, "intake/preview.html", page)
+
+
+def _additions(preview: Preview, kind: str) -> dict[str, Any]:
+    added = [
+        (effect.submission, values)
+        for effect in preview.effects
+        if effect.submission.kind == kind
+        and (values := {name: value for name, value in effect.changes.items() if name not in effect.old})
+    ]
+    columns = [column for name, column in ALL_COLUMNS.items() if any(name in values for _, values in added)]
+    rows = [(each, [values.get(column.name) for column in columns]) for each, values in added[:MOST_SHOWN]]
+    return {"kind": kind, "columns": columns, "rows": rows, "count": len(added)}
+
+
+@allow(*RECORDERS)
+@require_POST
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    """Goes back to something that was settled, or sets the upload aside."""
+    user = signed_in_user(request)
+    upload = get_object_or_404(uploads_of(user), pk=pk)
+    action, _, index = request.POST.get("action", "").partition(":")
+
+    def changed(recipe: Recipe) -> Recipe | None:
+        parts = {str(number): part for number, part in enumerate(recipe.parts)}
+        if action in ("columns", "meter") and index in parts:
+            parts[index].revisit = action  # type: ignore[assignment]
+        elif action == "drop" and index in parts and len(parts) > 1:
+            del recipe.parts[int(index)]
+        elif action == "add" and recipe.kind == "log":
+            recipe.parts.append(Part(mapping=recipe.parts[-1].mapping, revisit="columns"))
+        elif action == "names":
+            recipe.names = {}
+        elif action == "kind" and index in ("records", "log"):
+            return Recipe(kind=index, is_begun=True)
+        elif action == "restart":
+            return Recipe(is_begun=True)
+        elif action != "retry":
+            raise Http404
+        return None
+
+    try:
+        if action == "aside":
+            services.set_aside(user, upload)
+        elif request.POST.get("revision") == str(upload.revision):
+            services.revise(user, upload, changed, reread=action != "names")
+    except services.Outdated as outdated:
+        messages.warning(request, str(outdated))
+    return redirect(upload)
+
+
+@allow(*RECORDERS)
+def original(request: HttpRequest, pk: int) -> HttpResponseBase:
+    upload = get_object_or_404(uploads_of(signed_in_user(request)).defer(*Upload.BULKY), pk=pk)
+    return download_response(upload.original, upload.name)
+
+
+def _page(user: User, upload: Upload) -> dict[str, Any]:
+    sites = {upload.site_id} if upload.site_id else {taken[0] for taken in upload.taken}
+    return {
+        "title": upload.name,
+        "upload": upload,
+        "recipe": upload.recipe,
+        "breadcrumbs": _breadcrumbs(user),
+        "sites": sites_of(user).filter(pk__in=sites)[:20] if upload.closed_at else [],
+    }
+
+
+def _breadcrumbs(user: User) -> list[tuple[str, str]]:
+    return [
+        ("Records", reverse("intake:uploads"))
+        if user.is_programme_staff
+        else ("My farms", reverse("intake:home"))
+    ]
+
+
+class UploadTable(tables.Table):
+    name = tables.Column(linkify=True, verbose_name="File")
+    step = tables.Column(verbose_name="State")
+    uploaded_at = tables.DateTimeColumn(verbose_name="Sent")
+    uploaded_by = tables.Column(verbose_name="By", order_by="uploaded_by__username")
+    site = tables.Column(order_by="site__name")
+    summary = tables.Column(verbose_name="What it brought", orderable=False)
+    sha256 = tables.Column(accessor="original__sha256", verbose_name="SHA-256", visible=False)
+
+
+class UploadFilter(filters.FilterSet):
+    name = filters.CharFilter(label="File", lookup_expr="icontains")
+    site = filters.CharFilter("site__name", label="Site", lookup_expr="icontains")
+    step = filters.ChoiceFilter(label="State", choices=Step.choices)
+
+
+class Uploads(TableView):
+    roles = RECORDERS
+    table_class = UploadTable
+    filterset_class = UploadFilter
+    template_name = "intake/uploads.html"
+    empty_text = "No file has been sent yet. Upload a spreadsheet of records, or a meter log."
+
+    def get_title(self) -> str:
+        return "Records" if self.user.is_programme_staff else "My files"
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        return uploads_of(self.user).defer(*Upload.BULKY)
+
+    def get_actions(self) -> list[tuple[str, str]]:
+        farms = [("Farms and their months", reverse("intake:home"))] if self.user.is_programme_staff else []
+        return [("Upload a file", reverse("intake:send")), *farms]
