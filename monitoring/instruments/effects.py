@@ -1,6 +1,6 @@
 """An instrument's corrections as the results applied them: raw beside corrected, and the cost in tonnes."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from monitoring.assembly.assemble import assemble
@@ -37,7 +37,7 @@ _LOGGED = {
 }
 
 
-def without_corrections(dossier: Dossier, *groups: str) -> Dossier:
+def without_corrections(dossier: Dossier, groups: Collection[str]) -> Dossier:
     kept = [each for each in dossier.corrections if each.group not in groups]
     return dossier.model_copy(update={"corrections": kept})
 
@@ -52,7 +52,7 @@ def effect_on(result: Result, instrument: Instrument) -> Effect | None:
         for month in result.case["months"]
         for reading in _corrected(month, "", month["name"], instrument.ref)
     ]
-    return Effect(result, readings, assemble(without_corrections(result.dossier, *groups)).reductions)
+    return Effect(result, readings, assemble(without_corrections(result.dossier, groups)).reductions)
 
 
 def _corrected(part: Any, key: str, month: str, ref: str) -> Iterator[CorrectedReading]:

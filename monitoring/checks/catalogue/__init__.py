@@ -1,0 +1,1 @@
+"""One module for each check. Adding a module here adds the check."""

@@ -1,0 +1,1 @@
+"""What a result takes from the design without proof."""

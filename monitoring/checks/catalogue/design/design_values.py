@@ -1,0 +1,33 @@
+from collections import defaultdict
+from collections.abc import Iterator
+
+from cpas.design.calendar import Span
+from monitoring.checks.facts import Facts, Row
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.records.asked import handling_columns
+from monitoring.records.columns import ALL_COLUMNS
+
+
+@check(
+    "Design values stand in for figures that were not recorded",
+    "These are monitored figures, and the result used the design's. Record them each month, or accept this "
+    "with evidence that the design's values held, such as an inspection report.",
+)
+def design_values(facts: Facts) -> Iterator[Observation]:
+    for ledger in facts.herds:
+        sampled = {series.column for series in facts.series if series.herd_id == ledger.herd_id}
+        blanks: dict[str, list[Row]] = defaultdict(list)
+        for row in ledger.rows:
+            for column in () if row.owner.records_handling else set(handling_columns(row.owner, facts.rules)):
+                if column not in row.values and column not in sampled:
+                    blanks[column].append(row)
+        cases = [
+            Case(
+                Span(rows[0].span.start, rows[-1].span.end),
+                f"“{ALL_COLUMNS[column].label}” is blank in {len(rows)} month{'s' * (len(rows) > 1)}.",
+                f"record:{rows[0].id}",
+            )
+            for column, rows in sorted(blanks.items())
+        ]
+        # One more month of the same does not undo an acceptance.
+        yield Observation(ledger.key, ledger.name, cases, ledger.herd_id, figures=sorted(blanks))

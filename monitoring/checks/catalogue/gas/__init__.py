@@ -1,0 +1,1 @@
+"""Gas against itself, the herds and the burners."""

@@ -1,0 +1,31 @@
+import math
+from collections.abc import Iterator
+
+from calculations.formatting import number
+from cpas.design.history import USES
+from monitoring.checks.facts import Facts
+from monitoring.checks.registry import Observation, check
+from monitoring.records.asked import GAS_COLUMNS
+
+LARGEST_LOSS = 0.1
+
+
+@check(
+    "Gas produced did not reach a burner",
+    "Look for a leak, an open relief valve, or a use that is not metered. Gas that escapes is "
+    "methane emitted.",
+    stake="What the result credits for these months, in proportion to the gas that is not accounted for.",
+    plain=("Some of the gas seems to be lost", "Check the readings, and look for a leak or an open valve."),
+)
+def gas_unaccounted(facts: Facts) -> Iterator[Observation]:
+    cases, tonnes = [], 0.0
+    for row in facts.plant.having("produced_m3"):
+        designed = {GAS_COLUMNS[USES[burner.kind]] for burner in row.owner.burners}
+        produced = row.values["produced_m3"]
+        lost = produced - math.fsum(row.values.get(column, 0) for column in GAS_COLUMNS.values())
+        if designed <= row.values.keys() and lost > produced * LARGEST_LOSS:
+            cases.append(
+                row.case(f"{number(lost)} of the {number(produced)} m³ produced was not burnt or sold.")
+            )
+            tonnes += facts.earned_in(cases[-1:]) * lost / produced
+    yield Observation("site", facts.site.name, cases, tonnes=tonnes)

@@ -1,0 +1,1 @@
+"""Herds against their sales, feed and manure handling."""

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+
+from calculations.formatting import number
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import with_values
+from monitoring.checks.registry import Observation, check
+
+TOLERANCE = 0.05
+FEWEST_HEAD = 5
+
+
+@check(
+    "The herd does not balance with its sales",
+    "The number of animals should follow those bought, born, sold and died. Reconcile the record with the "
+    "sales receipts and the stock book.",
+    stake="How far the result moves if the herd was as large as its movements say.",
+    plain=(
+        "The number of animals does not add up",
+        "Check the number against the animals bought, born, sold and died, and correct what is wrong.",
+    ),
+)
+def herd_balance(facts: Facts) -> Iterator[Observation]:
+    for ledger in facts.herds:
+        cases, mended = [], {}
+        expected: float | None = None
+        slack = 0.0
+        for before, row in facts.with_month_before(ledger):
+            if not all({"animals", "sold"} <= values.keys() for values in (before, row.values)):
+                expected = None
+                continue
+            if expected is None:
+                expected, slack = before["animals"], max(_movements(before)) / 2
+            # Both numbers are monthly averages, so half of each month's movements lies between them.
+            expected += sum(came - went for came, went in map(_movements, (before, row.values))) / 2
+            counted, timing = row.values["animals"], slack + max(_movements(row.values)) / 2
+            if abs(counted - expected) > max(FEWEST_HEAD, counted * TOLERANCE) + timing:
+                implied = max(0.0, expected)
+                cases.append(
+                    row.case(
+                        f"{number(counted)} animals are recorded, but those that came and went leave "
+                        f"{number(implied, 0)}."
+                    )
+                )
+                mended[row.id] = {"animals": implied}
+        yield Observation(ledger.key, ledger.name, cases, ledger.herd_id, mend=with_values(mended))
+
+
+def _movements(values: dict[str, float]) -> tuple[float, float]:
+    return values.get("bought", 0) + values.get("born", 0), values.get("sold", 0) + values.get("died", 0)

@@ -1,0 +1,1 @@
+"""The register against the design and the readings."""

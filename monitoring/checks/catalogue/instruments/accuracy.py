@@ -1,0 +1,36 @@
+from collections.abc import Iterator
+
+from calculations.formatting import number
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import with_errors
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import GAS_FLOWS, Measures
+from monitoring.instruments.points import columns_read
+
+_PLANNED: dict[str, str] = {
+    Measures.METHANE: "methane_accuracy_percent",
+    Measures.POWER_OUT: "export_accuracy_percent",
+    **dict.fromkeys(GAS_FLOWS, "flow_accuracy_percent"),
+}
+
+
+@check(
+    "An instrument is less accurate than the plan promises",
+    "Fit one that meets the plan, or change the plan's accuracy from a date, with the reason.",
+    stake="What the readings would lose if corrected by the difference.",
+)
+def accuracy(facts: Facts) -> Iterator[Observation]:
+    for instrument in (each for each in facts.instruments if each.measures in _PLANNED):
+        cases, errors, columns = [], [], set()
+        for span, design in facts.designs_during(instrument):
+            planned = getattr(design, _PLANNED[instrument.measures])
+            if planned is not None and instrument.accuracy_percent > planned:
+                text = (
+                    f"Its accuracy in the working range is {number(instrument.accuracy_percent)}%, but "
+                    f"the plan promises {number(planned)}%."
+                )
+                cases.append(Case(span, text, instrument.ref))
+                errors.append((span, (instrument.accuracy_percent - planned) / 100))
+                kind = next((each.kind for each in design.burners if each.id == instrument.burner_id), None)
+                columns.update(columns_read(instrument, kind))
+        yield Observation(instrument.ref, str(instrument), cases, mend=with_errors(sorted(columns), errors))

@@ -1,0 +1,29 @@
+from collections.abc import Iterator
+
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import GAS_FLOWS
+from monitoring.instruments.points import points_of
+
+
+@check(
+    "Metering points have no instrument",
+    "Add the instrument at each point to the register. If one was never installed, change the design, or "
+    "accept this with the deviation that was declared.",
+    stake=EARNED,
+)
+def metering_points(facts: Facts) -> Iterator[Observation]:
+    cases = []
+    for span, design in facts.designs:
+        points = points_of(design, facts.rules)
+        bare = [point for point in points if not any(map(point.is_served_by, facts.register))]
+        flows = [point for point in points if point.measures in GAS_FLOWS]
+        # Where the outlet and every use are metered, a tight pipeline makes any one follow from the rest.
+        one_may_go = facts.rules.meters_production and len(flows) >= 4 and len(set(bare) & set(flows)) == 1
+        for point in bare:
+            text = f"{point.label}."
+            if one_may_go and point in flows:
+                text += " Three of the four gas meters are enough only with proof that the pipeline does not leak."
+            cases.append(Case(span, text, "instruments"))
+    yield Observation("site", facts.site.name, cases, tonnes=facts.earned_in(cases))

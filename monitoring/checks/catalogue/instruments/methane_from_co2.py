@@ -1,0 +1,24 @@
+from collections.abc import Iterator
+
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import Instrument
+
+
+@check(
+    "Methane is inferred from CO₂",
+    "Methane must be measured directly. Use an analyser that does, or change the design to the "
+    "default of 60% "
+    "where the methodology allows it.",
+    stake=EARNED,
+    can_accept=False,
+)
+def methane_from_co2(facts: Facts) -> Iterator[Observation]:
+    for instrument in (each for each in facts.instruments if each.method == Instrument.Method.FROM_CO2):
+        cases = [
+            Case(span, "It measures CO₂, and takes the rest of the gas for methane.", instrument.ref)
+            for span, design in facts.designs_during(instrument)
+            if design.methane_method != "default"
+        ]
+        yield Observation(instrument.ref, str(instrument), cases, tonnes=facts.earned_in(cases))

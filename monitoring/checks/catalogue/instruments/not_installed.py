@@ -1,0 +1,74 @@
+from collections import defaultdict
+from collections.abc import Iterator
+
+from calculations.formatting import span as span_text
+from cpas.design.calendar import ONE_DAY, Span
+from cpas.design.history import Item
+from monitoring.assembly.dossier import LoggedDay
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import Instrument, Measures
+from monitoring.instruments.points import Point, columns_read, points_of
+
+
+@check(
+    "Readings are dated when no instrument was installed",
+    "Such readings cannot be credited. Add the instrument that was in place, correct the dates in the "
+    "register, or withdraw the readings. A month's total cannot be split, so withdraw it whole.",
+    stake=EARNED,
+    can_accept=False,
+)
+def not_installed(facts: Facts) -> Iterator[Observation]:
+    found: dict[Point, list[Case]] = defaultdict(list)
+    for stretch, design in facts.designs:
+        for point in points_of(design, facts.rules):
+            serving = [each for each in facts.register if point.is_served_by(each)]
+            # A portable instrument or a scale need not be there every day of a month.
+            is_fixed = all(each.method == Instrument.Method.CONTINUOUS for each in serving)
+            for span in _without(serving, stretch, is_fixed):
+                if ref := _reading_in(facts, span, point, columns_read(serving[0], _kind(design, point))):
+                    found[point].append(Case(span, f"There are readings for {span_text(*span)}.", ref))
+    for point, cases in found.items():
+        yield Observation(point.key, point.label, cases, tonnes=facts.earned_in(cases))
+
+
+def _kind(design: Item, point: Point) -> str | None:
+    return next((burner.kind for burner in design.burners if burner.id == point.burner_id), None)
+
+
+def _without(serving: list[Instrument], stretch: Span, is_fixed: bool) -> Iterator[Span]:
+    if serving and not any(stretch.overlap(each.installed) == stretch for each in serving):
+        edges = [each.installed_from for each in serving]
+        edges += [
+            each.installed_to + ONE_DAY
+            for each in serving
+            if each.installed_to and each.installed_to < stretch.end
+        ]
+        for month in stretch.months():
+            for span in month.cut_at(edges if is_fixed else ()):
+                if not any(span.overlap(each.installed).days for each in serving):
+                    yield span
+
+
+def _reading_in(facts: Facts, span: Span, point: Point, columns: tuple[str, ...]) -> str:
+    key = "produced" if point.measures == Measures.OUTLET_FLOW else str(point.burner_id)
+
+    def is_read(each: LoggedDay) -> bool:
+        if point.measures == Measures.METHANE:
+            return any(gas.is_methane and gas.sent_m3 for gas in each.points.values())
+        return bool(key in each.points and each.points[key].sent_m3)
+
+    logged = [each for each in facts.dossier.logs if span.start <= each.day <= span.end]
+    if any(map(is_read, logged)):
+        return "instruments"
+    if any(key in each.points for each in logged):
+        return ""
+    if point.measures == Measures.FLARE_TEMPERATURE:
+        columns = ("flared_m3",)
+    for ledger in facts.ledgers:
+        for row in ledger.rows:
+            is_there = point.farm_id is None or (ledger.herd_id and row.owner.farm.id == point.farm_id)
+            if is_there and row.span.overlap(span).days and any(row.values.get(name) for name in columns):
+                return f"record:{row.id}"
+    return ""

@@ -1,0 +1,32 @@
+from collections.abc import Iterator
+
+from calculations.formatting import day
+from cpas.design.calendar import ONE_DAY
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import Measures
+
+
+@check(
+    "The only gas meter lacks an accredited calibration",
+    "One meter may serve a site that flares all its gas only if an officially accredited laboratory "
+    "calibrates "
+    "it. Have that done, or meter the digester's outlet too.",
+    stake=EARNED,
+)
+def single_meter(facts: Facts) -> Iterator[Observation]:
+    for instrument in facts.instruments if facts.rules.meters_production else ():
+        cases = [
+            Case(
+                covered,
+                f"The calibration of {day(each.on)} was by {each.laboratory}, which is not accredited.",
+                instrument.ref,
+            )
+            for span, design in facts.designs_during(instrument)
+            if instrument.measures == Measures.BURNER_FLOW and not design.produced_metered
+            for each in instrument.standing_calibrations
+            if not each.accredited and (covered := span.overlap((each.on, each.due_again - ONE_DAY))).days
+        ]
+        if cases:
+            yield Observation(instrument.ref, str(instrument), cases, tonnes=facts.earned_in(cases))

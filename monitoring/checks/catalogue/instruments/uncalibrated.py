@@ -1,0 +1,28 @@
+from collections.abc import Iterator
+
+from calculations.formatting import span as span_text
+from cpas.design.calendar import Span
+from monitoring.checks.facts import Facts
+from monitoring.checks.registry import Case, Observation, check
+
+
+@check(
+    "An instrument is not yet calibrated",
+    "Have it calibrated, and enter the certificate with the error found. Until then its readings are "
+    "corrected by its permissible error, which may prove too little.",
+    stake="What the result credits for these days, none of which can be signed.",
+    can_accept=False,
+)
+def uncalibrated(facts: Facts) -> Iterator[Observation]:
+    for instrument in facts.instruments:
+        cases = [
+            Case(
+                Span(each.start, each.end),
+                f"No calibration covers {span_text(each.start, each.end)}.",
+                instrument.ref,
+            )
+            for each in instrument.uncovered(facts.span)
+            if each.is_open
+        ]
+        if cases:
+            yield Observation(instrument.ref, str(instrument), cases, tonnes=facts.earned_in(cases))

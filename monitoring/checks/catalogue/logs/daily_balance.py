@@ -1,0 +1,45 @@
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from calculations.formatting import day, number
+from cpas.design.calendar import Span
+from monitoring.assembly.dossier import Dossier, LoggedDay
+from monitoring.checks.facts import Facts
+from monitoring.checks.registry import Case, Observation, check
+
+# Within a day the meters' clocks and their errors count for more than within a month.
+TOLERANCE = 0.05
+
+
+@check(
+    "On some days more gas was used than produced",
+    "Compare the logs of these days. Check the loggers' clocks and units, and the meters' calibration.",
+    stake="How far the result moves if the outlet's meter read too low on these days.",
+)
+def daily_balance(facts: Facts) -> Iterator[Observation]:
+    cases, errors = [], []
+    for each in facts.dossier.logs:
+        outlet = each.points.get("produced")
+        if outlet and len({gas.is_methane for gas in each.points.values()}) == 1:
+            used = math.fsum(gas.sent_m3 for point, gas in each.points.items() if point != "produced")
+            if used > outlet.sent_m3 * (1 + TOLERANCE) + 1:
+                gas = "methane" if outlet.is_methane else "gas"
+                text = (
+                    f"{day(each.day)}: {number(used, 0)} m³ of {gas} was used, but "
+                    f"{number(outlet.sent_m3, 0)} m³ produced."
+                )
+                cases.append(Case(Span(each.day, each.day), text, f"log:produced:{each.day}"))
+                errors.append(
+                    each.model_copy(
+                        update={
+                            "points": each.points | {"produced": outlet.model_copy(update={"sent_m3": used})}
+                        }
+                    )
+                )
+    yield Observation("site", facts.site.name, cases, mend=partial(_with_days, errors))
+
+
+def _with_days(mended: list[LoggedDay], dossier: Dossier) -> Dossier:
+    by_day = {each.day: each for each in mended}
+    return dossier.model_copy(update={"logs": [by_day.get(each.day, each) for each in dossier.logs]})

@@ -1,0 +1,68 @@
+import math
+from collections.abc import Iterator
+from datetime import timedelta
+from functools import partial
+from itertools import groupby
+
+from calculations.formatting import number
+from calculations.formatting import span as span_text
+from cpas.design.calendar import Span
+from monitoring.assembly.dossier import Dossier, LoggedDay
+from monitoring.checks.facts import Facts
+from monitoring.checks.registry import Case, Observation, check
+
+MOST_LISTED = 200
+
+
+@check(
+    "A meter log has gaps",
+    "Upload the missing data if the logger still has it. Otherwise accept this with the cause: the "
+    "time earns "
+    "nothing, and is reported as a temporary deviation.",
+    stake="How far the result moves if the unrecorded time was like the rest of its month.",
+)
+def log_gaps(facts: Facts) -> Iterator[Observation]:
+    if not facts.dossier.logs:
+        return
+    for point, group in groupby(facts.reduction.gaps, lambda gap: gap.point):
+        gaps = list(group)
+        cases = [
+            Case(
+                Span(gap.start.date(), (gap.end - timedelta(microseconds=1)).date()),
+                f"{gap.start:%d/%m/%Y %H:%M} to {gap.end:%d/%m/%Y %H:%M} ({number(round(gap.hours, 2))} h)"
+                + (", filled by the monitoring plan's rule." if gap.substituted else "."),
+                f"log:{point}:{gap.start.date()}",
+            )
+            for gap in gaps
+        ]
+        if rest := cases[MOST_LISTED:]:
+            span = Span(rest[0].span.start, rest[-1].span.end)
+            text = f"And {len(rest):,} more gaps, {span_text(*span)}, which the log's page lists."
+            cases[MOST_LISTED:] = [Case(span, text, f"log:{point}:{span.start.year}")]
+        days = {case.span for case in cases}
+        yield Observation(point, facts.point_name(point), cases, mend=partial(_filled, days), figures=gaps)
+
+
+def _filled(spans: set[Span], dossier: Dossier) -> Dossier:
+    logs = []
+    for _, group in groupby(dossier.logs, lambda each: each.day.month):
+        month = list(group)
+        for each in month:
+            in_a_gap = each.recorded < 1 and any(span.start <= each.day <= span.end for span in spans)
+            logs.append(_like(month, each) if in_a_gap else each)
+    return dossier.model_copy(update={"logs": logs})
+
+
+def _like(month: list[LoggedDay], short: LoggedDay) -> LoggedDay:
+    if not (recorded := math.fsum(each.recorded for each in month)):
+        return short
+    points = {}
+    for point, gas in short.points.items():
+        days = [each.points[point] for each in month if point in each.points]
+        added = {
+            name: getattr(gas, name)
+            + math.fsum(getattr(one, name) for one in days) / recorded * (1 - short.recorded)
+            for name in ("sent_m3", "destroyed_m3")
+        }
+        points[point] = gas.model_copy(update=added)
+    return short.model_copy(update={"recorded": 1.0, "points": points})

@@ -1,0 +1,36 @@
+import math
+from collections.abc import Iterator
+
+from calculations.formatting import month as month_text
+from calculations.tools.flaring import VERY_HOT_C
+from monitoring.checks.facts import Facts
+from monitoring.checks.mending import with_errors
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.points import ENCLOSED
+
+
+@check(
+    "The flare ran above 700 °C",
+    "So hot an exhaust can mean that gas is still burning beyond the flare. Check the gas and air supply, or "
+    "accept this with the maker's specification.",
+    stake="How far the result moves if the flare destroyed nothing in these hours.",
+)
+def very_hot_flare(facts: Facts) -> Iterator[Observation]:
+    designs = facts.designs if facts.dossier.logs else ()
+    flares = {
+        each.id: each
+        for _, design in designs
+        for each in design.burners
+        if each.kind in ENCLOSED and each.tool == 1
+    }
+    for flare in flares.values():
+        cases, errors = [], []
+        for month in facts.span.months():
+            hours = facts.reduction.hours_of(str(flare.id), month)
+            if (hot := hours.filter(hours["flare_temp_c"] > VERY_HOT_C)).height:
+                text = f"{month_text(month.start)}: {hot.height} hours averaged above {VERY_HOT_C} °C."
+                cases.append(Case(month, text, f"log:{flare.id}:{month.start:%Y-%m}"))
+                destroyed = math.fsum(hours["destroyed_m3"])
+                errors.append((month, math.fsum(hot["destroyed_m3"]) / destroyed if destroyed else 0))
+        mend = with_errors(["flare_efficiency_percent"], errors, direction=-1)
+        yield Observation(flare.ref, flare.name, cases, mend=mend)

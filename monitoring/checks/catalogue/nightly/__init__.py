@@ -1,0 +1,1 @@
+"""What becomes wrong by the passing of time."""

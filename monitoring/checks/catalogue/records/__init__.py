@@ -1,0 +1,1 @@
+"""Monthly figures that are missing, unlikely, or at odds with a receipt."""

@@ -1,0 +1,49 @@
+from collections.abc import Iterator
+from itertools import groupby
+
+from calculations.formatting import month as month_text
+from calculations.formatting import number
+from cpas.design.calendar import Span
+from monitoring.checks.facts import Facts, Row
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.points import GAS_VOLUMES
+from monitoring.records.columns import ALL_COLUMNS
+
+# The months in a row that make a stuck meter likelier than chance.
+_RUNS = {
+    **dict.fromkeys((*GAS_VOLUMES, "generated_mwh", "exported_mwh"), 3),
+    "methane_percent": 6,
+    "electricity_mwh": 6,
+}
+
+
+@check(
+    "The same reading month after month",
+    "A meter does not give the very same total for months. See whether it is stuck or the figure was "
+    "carried over, and enter the true readings. Withdraw those that were not read.",
+    stake=EARNED,
+    plain=(
+        "The same reading keeps coming back",
+        "Check that the meter is turning, and enter what it really showed.",
+    ),
+)
+def stuck_readings(facts: Facts) -> Iterator[Observation]:
+    cases = []
+    for column, shortest in _RUNS.items():
+        readings = [
+            (row.values[column], row) for row in facts.plant.having(column) if _is_measured(row, column)
+        ]
+        for value, group in groupby(readings, lambda reading: reading[0]):
+            if value and len(run := [row for _, row in group]) >= shortest:
+                declared, span = ALL_COLUMNS[column], Span(run[1].span.start, run[-1].span.end)
+                text = (
+                    f"“{declared.label}” is {number(value)} {declared.unit} in each of {len(run)} months, "
+                    f"{month_text(run[0].span.start)} to {month_text(span.end)}."
+                )
+                cases.append(Case(span, text, f"record:{run[1].id}"))
+    yield Observation("site", facts.site.name, cases, tonnes=facts.earned_in(cases))
+
+
+def _is_measured(row: Row, column: str) -> bool:
+    return column != "methane_percent" or row.owner.methane_method != "default"

@@ -1,0 +1,54 @@
+from collections.abc import Iterator
+
+from cpas.design.calendar import Span
+from monitoring.checks.facts import Facts, Ledger
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.instruments.models import Instrument, Measures
+from monitoring.records.asked import asked_of_herd
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.sampling.models import HERD_SAMPLES
+
+_GAS = {Measures.GAS_TEMPERATURE: "gas_temp_c", Measures.GAS_PRESSURE: "pressure_kpa"}
+
+
+@check(
+    "Nothing shows the precision of a sampled figure",
+    "Enter the samples behind the monthly figures, and say whether they were a sample or a census.",
+    stake=EARNED,
+)
+def precision_unproven(facts: Facts) -> Iterator[Observation]:
+    sampled = {(series.column, series.herd_id) for series in facts.series}
+    for ledger in facts.ledgers:
+        for column in _sampled_columns(facts, ledger):
+            if (column, ledger.herd_id) not in sampled and (rows := ledger.having(column)):
+                span = Span(rows[0].span.start, rows[-1].span.end)
+                cases = [
+                    Case(
+                        span,
+                        "It is recorded by the month, but no samples or census stand behind it.",
+                        "samples",
+                    )
+                ]
+                about = f"{ledger.name}: {ALL_COLUMNS[column].label}"
+                yield Observation(
+                    f"{ledger.key}:{column}", about, cases, ledger.herd_id, facts.earned_in(cases)
+                )
+
+
+def _sampled_columns(facts: Facts, ledger: Ledger) -> list[str]:
+    owners = {row.owner for row in ledger.rows}
+    if ledger.herd_id:
+        needed = {column for herd in owners for column in asked_of_herd(herd, facts.rules).needed}
+        # The dry matter of stored manure only says whether its storage emits.
+        is_weighed = any(herd.solids in ("wet", "volume") for herd in owners)
+        return [
+            name for name in HERD_SAMPLES if name in needed and (is_weighed or name != "dry_matter_percent")
+        ]
+    return [
+        column
+        for measures, column in _GAS.items()
+        if any(site.gas_basis == "actual" for site in owners)
+        and {each.method for each in facts.instruments if each.measures == measures}
+        == {Instrument.Method.PERIODIC}
+    ]

@@ -1,0 +1,135 @@
+"""What the checks of one site-year look at. Whatever needs a query is fetched once, and only if asked for."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from calculations.formatting import month as month_text
+from cpas.design.calendar import ONE_DAY, Span, whole_month
+from cpas.design.history import Item, herd_label, herds_of
+from cpas.design.models import Site
+from monitoring.assembly.assemble import Assembly
+from monitoring.checks.registry import Case
+from monitoring.instruments.models import Instrument
+from monitoring.instruments.register import instruments_of
+from monitoring.records.models import current_records
+from monitoring.results.models import Result
+from monitoring.sampling.precision import Series, series_in
+
+if TYPE_CHECKING:
+    from monitoring.meters.reduction import Reduction
+
+
+class Row(NamedTuple):
+    """A monthly record, with its herd or site as designed in that month."""
+
+    id: int
+    span: Span
+    values: dict[str, float]
+    owner: Item
+
+    def case(self, text: str) -> Case:
+        return Case(self.span, f"{month_text(self.span.start)}: {text}", f"record:{self.id}")
+
+
+class Ledger(NamedTuple):
+    """One herd's or the site's records of the year, in order."""
+
+    herd_id: int | None
+    name: str
+    rows: list[Row]
+
+    @property
+    def key(self) -> str:
+        return f"herd:{self.herd_id}" if self.herd_id else "site"
+
+    def having(self, *columns: str) -> list[Row]:
+        return [row for row in self.rows if all(column in row.values for column in columns)]
+
+
+class Facts:
+    def __init__(self, site: Site, result: Result, assembly: Assembly) -> None:
+        self.site, self.result, self.assembly = site, result, assembly
+        self.dossier = assembly.dossier
+        self.span, self.rules = self.dossier.span, self.dossier.framework.rules
+        self.designs = [each for each in assembly.history.stretches(self.span) if herds_of(each[1])]
+
+    @cached_property
+    def ledgers(self) -> list[Ledger]:
+        """The site's first. Records of a herd for months outside its design earn nothing, and are left out."""
+        owners: dict[tuple[date, int | None], Item] = {}
+        names: dict[int | None, str] = {None: self.site.name}
+        for piece in self.assembly.pieces:
+            owners[piece.month, None] = piece.plan.site
+            for herd in herds_of(piece.plan.site):
+                owners[piece.month, herd.id], names[herd.id] = herd, herd_label(piece.plan.site, herd)
+        rows: dict[int | None, list[Row]] = defaultdict(list)
+        for record in sorted(self.dossier.records, key=lambda record: record.month):
+            if record.values and (owner := owners.get((record.month, record.herd_id))):
+                rows[record.herd_id].append(Row(record.id, whole_month(record.month), record.values, owner))
+        return [Ledger(herd_id, name, rows[herd_id]) for herd_id, name in names.items()]
+
+    @property
+    def plant(self) -> Ledger:
+        return self.ledgers[0]
+
+    @property
+    def herds(self) -> list[Ledger]:
+        return self.ledgers[1:]
+
+    @cached_property
+    def month_before(self) -> dict[int | None, dict[str, float]]:
+        """By herd, so that January is compared with December."""
+        month = (self.span.start.replace(day=1) - ONE_DAY).replace(day=1)
+        return dict(current_records().filter(site=self.site, month=month).values_list("herd", "values"))
+
+    def with_month_before(self, ledger: Ledger) -> Iterator[tuple[dict[str, float], Row]]:
+        known = {row.span.end + ONE_DAY: row.values for row in ledger.rows}
+        known[self.span.start.replace(day=1)] = self.month_before.get(ledger.herd_id, {})
+        return ((known.get(row.span.start, {}), row) for row in ledger.rows)
+
+    @cached_property
+    def register(self) -> list[Instrument]:
+        return instruments_of(self.site)
+
+    @cached_property
+    def instruments(self) -> list[Instrument]:
+        """Those in use this year."""
+        return [each for each in self.register if self.span.overlap(each.installed).days]
+
+    def designs_during(self, instrument: Instrument) -> list[tuple[Span, Item]]:
+        shared = ((span.overlap(instrument.installed), design) for span, design in self.designs)
+        return [(span, design) for span, design in shared if span.days]
+
+    @cached_property
+    def series(self) -> list[Series]:
+        return series_in(self.assembly.history, self.dossier)
+
+    @cached_property
+    def reduction(self) -> "Reduction":
+        from monitoring.meters.gathering import reduction_of
+
+        return reduction_of(self.dossier)
+
+    def point_name(self, point: str) -> str:
+        names = (each.name for _, design in self.designs for each in design.burners if str(each.id) == point)
+        return next(names, "The digester's outlet")
+
+    def earned_in(self, cases: Iterable[Case]) -> float:
+        """The tonnes that the result credits for these cases' days."""
+        return self._over(cases, lambda month: month["reductions"])
+
+    def forgone_in(self, cases: Iterable[Case]) -> float:
+        """How far these days fall short of the design's estimate."""
+        return self._over(cases, lambda month: (month["estimate"] or 0) - month["reductions"])
+
+    def _over(self, cases: Iterable[Case], tonnes: Callable[[dict], float]) -> float:
+        spans, parts = {case.span for case in cases}, []
+        for month in self.result.months:
+            whole = whole_month(date.fromisoformat(month["month"])).overlap(self.span)
+            days = min(whole.days, sum(whole.overlap(span).days for span in spans))
+            parts.append(tonnes(month) * days / whole.days)
+        return max(0.0, math.fsum(parts))

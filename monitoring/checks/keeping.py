@@ -1,0 +1,84 @@
+"""Brings stored findings into line with what the checks have just seen."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+
+from monitoring.checks.models import Finding
+from monitoring.checks.registry import Check, Observation
+from poa.audit import services as audit
+
+Status = Finding.Status
+# Site, year, check and subject.
+Identity = tuple[int, int, str, str]
+
+
+class Seen(NamedTuple):
+    site_id: int
+    check: Check
+    observation: Observation
+
+    @property
+    def identity(self) -> Identity:
+        return self.site_id, self.observation.span.start.year, self.check.key, self.observation.subject
+
+
+def keep(
+    stored: Iterable[Finding],
+    seen: Iterable[Seen],
+    weights: Mapping[Identity, float | None] | None = None,
+    digest: str = "",
+) -> list[tuple[Finding, Seen]]:
+    """Whatever is in `stored` and was not seen is resolved. The caller holds the rows' locks."""
+    left = {(each.site_id, each.year, each.check_key, each.subject): each for each in stored}
+    kept, new = [], []
+    for identity, one in {one.identity: one for one in seen}.items():
+        values = _values(one)
+        if weights and identity in weights:
+            values |= {"tonnes": weights[identity], "weighed_from": digest}
+        if finding := left.pop(identity, None):
+            if finding.status == Status.RESOLVED or finding.fingerprint != values["fingerprint"]:
+                values |= {"status": Status.OPEN, "acceptance_id": None, "resolved_at": None}
+            _update(finding, values, "reopened")
+        else:
+            site_id, year, key, subject = identity
+            new.append(
+                finding := Finding(site_id=site_id, year=year, check_key=key, subject=subject, **values)
+            )
+        kept.append((finding, one))
+    Finding.objects.bulk_create(new, 200, ignore_conflicts=True)
+    for finding in left.values():
+        if finding.status != Status.RESOLVED:
+            _update(finding, {"status": Status.RESOLVED, "resolved_at": timezone.now()}, "resolved")
+    return kept
+
+
+def _values(seen: Seen) -> dict[str, Any]:
+    check, observation = seen.check, seen.observation
+    cases = dict.fromkeys((case.text, case.ref) for case in observation.cases)
+    values = {
+        "herd_id": observation.herd_id,
+        "start": observation.span.start,
+        "end": observation.span.end,
+        "title": check.title,
+        "about": observation.about,
+        "cases": [{"text": text, "ref": ref} for text, ref in cases],
+        "advice": check.advice,
+        "plain_title": check.plain[0],
+        "plain_advice": check.plain[1],
+        "stake": check.stake,
+        "can_accept": check.can_accept,
+        "is_nightly": check.nightly,
+        "fingerprint": observation.fingerprint,
+    }
+    return values if observation.mend else values | {"tonnes": observation.tonnes}
+
+
+def _update(finding: Finding, values: Mapping[str, Any], action: str) -> None:
+    changed = [name for name, value in values.items() if getattr(finding, name) != value]
+    if finding.status == Status.ACCEPTED and "status" in changed:
+        audit.record(None, action, finding, reason="The figures that were accepted have changed.")
+    for name in changed:
+        setattr(finding, name, values[name])
+    finding.save(update_fields=changed)

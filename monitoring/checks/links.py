@@ -1,0 +1,35 @@
+"""From a case's `ref` to the page on which staff can see and mend it."""
+
+from datetime import date
+
+from django.urls import reverse
+
+from monitoring.checks.models import Finding
+
+
+def address_of(finding: Finding, ref: str) -> str:
+    kind, *parts = ref.split(":")
+    site = [finding.site_id]
+    match kind:
+        case "record":
+            return reverse("records:record", args=parts)
+        case "records":
+            return reverse("intake:site_records", args=site)
+        case "instrument":
+            return reverse("instruments:instrument", args=parts)
+        case "instruments":
+            return reverse("instruments:site", args=site)
+        case "samples":
+            return f"{reverse('sampling:site', args=site)}?year={finding.year}"
+        case "log":
+            return reverse("meters:period", args=[*site, *parts])
+        case "defaults":
+            return reverse("design:defaults")
+    return reverse("design:item", args=[kind, *parts]) if parts else ""
+
+
+def month_form(finding: Finding, month: date) -> str:
+    """Where an operator corrects the month."""
+    if finding.herd:
+        return reverse("intake:month", args=[finding.herd.farm_id, f"{month:%Y-%m}"])
+    return reverse("intake:site_month", args=[finding.site_id, f"{month:%Y-%m}"])

@@ -1,0 +1,137 @@
+"""Runs the checks. Looking is cheap and comes with each result; weighing recalculates, and is a job of its own."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from calculations.refusal import Refusal
+from cpas.design.models import Site
+from cpas.design.services import lock_sites
+from monitoring.assembly.assemble import Assembly, assemble
+from monitoring.checks.facts import Facts
+from monitoring.checks.keeping import Seen, keep
+from monitoring.checks.models import Finding
+from monitoring.checks.registry import Case, Check, Mend, Observation, all_checks
+from monitoring.results.models import SiteYear
+from poa.jobs.services import enqueue, enqueue_many
+
+CHECK_YEAR = "checks.year"
+CHECK_TODAY = "checks.today"
+# Each is one recalculation of the site-year.
+MOST_WEIGHED = 20
+SITES_AT_ONCE = 100
+
+NO_RESULT = Check(
+    "no_result",
+    list,
+    "No result can be worked out",
+    "Complete the design. The checks run once it is.",
+    can_accept=False,
+)
+FAILED = Check(
+    "failed",
+    list,
+    "A check could not run",
+    "This is a fault in Kraal: tell whoever runs the server, whose log has the cause. Until it is mended, "
+    "check these figures by hand.",
+)
+
+_log = logging.getLogger(__name__)
+
+
+def after_calculation(site_year: SiteYear, assembly: Assembly | None) -> None:
+    """Runs in the transaction that stores the result, so that no result is ever seen without its findings."""
+    site = site_year.site
+    overdue = Q(is_nightly=True) & ~Q(status=Finding.Status.RESOLVED)
+    stored = list(_locked(Finding.objects.filter(Q(year=site_year.year) | overdue, site=site)))
+    own = [each for each in stored if not each.is_nightly]
+    if assembly and site_year.result:
+        kept = keep(own, _look(Facts(site, site_year.result, assembly)))
+        digest = site_year.result.digest
+        if any(seen.observation.mend and finding.weighed_from != digest for finding, seen in kept):
+            request_checks([(site.pk, site_year.year)])
+    elif site_year.span.days:
+        case = Case(site_year.span, site_year.problem, f"site:{site.pk}")
+        # The other findings cannot be judged, so they stay as they are.
+        earlier = [each for each in own if each.check_key == NO_RESULT.key]
+        keep(earlier, [Seen(site.pk, NO_RESULT, Observation("site", site.name, [case]))])
+    else:
+        keep(own, [])
+    if any(each.is_nightly and each.status != Finding.Status.RESOLVED for each in stored):
+        request_today(site.pk)
+
+
+def request_checks(site_years: Iterable[tuple[int, int]]) -> None:
+    calls = [{"key": f"{site}:{year}", "site_id": site, "year": year} for site, year in site_years]
+    enqueue_many(CHECK_YEAR, calls, background=True)
+
+
+def request_today(site_id: int) -> None:
+    enqueue(CHECK_TODAY, key=str(site_id), site_ids=[site_id])
+
+
+def check_year(site_id: int, year: int) -> None:
+    """Checks the stored result again, and works out the tonnes that need a recalculation."""
+    rows = SiteYear.objects.filter(site=site_id, year=year)
+    row = rows.select_related("site__cpa__programme", "result").first()
+    if not row or not row.result or row.is_waiting:
+        return
+    facts = Facts(row.site, row.result, assemble(row.result.dossier))
+    seen = list(_look(facts))
+    mends = [(one.identity, one.observation.mend) for one in seen if one.observation.mend]
+    weights = {
+        identity: _weigh(facts, mend) if place < MOST_WEIGHED else None
+        for place, (identity, mend) in enumerate(mends)
+    }
+    with transaction.atomic():
+        # A newer calculation brings its own checks.
+        if rows.select_for_update().filter(revision=row.revision).first():
+            stored = _locked(Finding.objects.filter(site=site_id, year=year, is_nightly=False))
+            keep(stored, seen, weights, row.result.digest)
+
+
+def check_today(site_ids: list[int] | None = None, today: date | None = None) -> None:
+    """The checks that depend on the date, for these sites or for all."""
+    today = today or timezone.localdate()
+    ids = site_ids or list(Site.ever.order_by("pk").values_list("pk", flat=True))
+    nightly = [check for check in all_checks().values() if check.nightly]
+    for first in range(0, len(ids), SITES_AT_ONCE):
+        batch = ids[first : first + SITES_AT_ONCE]
+        with transaction.atomic():
+            lock_sites(batch)
+            seen = [
+                Seen(site_id, check, observation)
+                for check in nightly
+                for site_id, observation in check.look(Site.objects.filter(pk__in=batch), today)
+                if observation.cases
+            ]
+            keep(_locked(Finding.objects.filter(site__in=batch, is_nightly=True)), seen)
+
+
+def _locked(findings: QuerySet[Finding]) -> QuerySet[Finding]:
+    return findings.select_for_update(no_key=True).order_by("pk")
+
+
+def _look(facts: Facts) -> Iterator[Seen]:
+    for check in all_checks().values():
+        if check.nightly:
+            continue
+        try:
+            found = [Seen(facts.site.pk, check, each) for each in check.look(facts) if each.cases]
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, Refusal):
+            # One broken check must neither cost the site its result nor pass unseen.
+            _log.exception("The check %s failed at site %s.", check.key, facts.site.pk)
+            case = Case(facts.span, f"The check “{check.title}” failed.", f"site:{facts.site.pk}")
+            found = [Seen(facts.site.pk, FAILED, Observation(check.key, facts.site.name, [case]))]
+        yield from found
+
+
+def _weigh(facts: Facts, mend: Mend) -> float | None:
+    try:
+        return abs(assemble(mend(facts.dossier)).reductions - facts.assembly.reductions)
+    except Refusal:
+        return None

@@ -1,0 +1,70 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
+
+from monitoring.checks import links, services
+from monitoring.checks.models import Finding
+from poa.accounts.access import STAFF, signed_in_user
+from poa.evidence.services import attach
+from poa.pages.editing import ServiceFormView
+
+SHOWN_ON_DASHBOARD = 5
+SHOWN_TO_OPERATORS = 10
+
+
+class AcceptanceForm(forms.Form):
+    reason = forms.CharField(
+        label="Why the figures can stand", widget=forms.Textarea, help_text="Verifiers read this."
+    )
+    evidence = forms.FileField(help_text="A receipt, certificate, photograph or signed note that shows it.")
+
+
+class FindingPage(ServiceFormView):
+    roles = STAFF
+    template_name = "checks/finding.html"
+    form_class = AcceptanceForm
+    submit_label = "Accept"
+    success_message = "Accepted. It will reopen if its figures change."
+
+    def get_queryset(self) -> QuerySet[Finding]:
+        return services.visible_findings(self.user)
+
+    def get_title(self) -> str:
+        return str(self.object.title)
+
+    def get_breadcrumbs(self) -> list[tuple[str, str]]:
+        site = self.object.site
+        return [("Findings", reverse("checks:inbox")), (site.name, reverse("checks:site", args=[site.pk]))]
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        finding = self.object
+        return super().get_context_data(
+            **extra,
+            finding=finding,
+            cases=[(case["text"], links.address_of(finding, case["ref"])) for case in finding.cases],
+            acceptances=finding.acceptances.select_related("evidence", "accepted_by"),
+        )
+
+    def perform(self, form: AcceptanceForm) -> None:
+        finding, typed = self.object, form.cleaned_data
+        evidence = attach(self.user, typed["evidence"], scope=finding.audit_scope, description=str(finding))
+        services.accept(self.user, finding, typed["reason"], evidence)
+
+
+def _open_to(request: HttpRequest) -> QuerySet[Finding]:
+    return services.visible_findings(signed_in_user(request)).filter(status=Finding.Status.OPEN)
+
+
+def dashboard_panel(request: HttpRequest, _: Any) -> dict[str, Any]:
+    findings = _open_to(request)
+    counts = findings.aggregate(count=Count("pk"), blocking=Count("pk", filter=Q(can_accept=False)))
+    return {**counts, "findings": findings[:SHOWN_ON_DASHBOARD]}
+
+
+def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
+    findings = _open_to(request).select_related("herd")
+    shown = [(each, links.month_form(each, each.start)) for each in findings[:SHOWN_TO_OPERATORS]]
+    return {"findings": shown, "more": findings.count() - len(shown)} if shown else None
