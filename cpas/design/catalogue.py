@@ -1,5 +1,6 @@
 """Every cell of the packaged default tables, under the key that a calculation's source gives it. No Django."""
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -39,4 +40,9 @@ def catalogue() -> dict[str, Default]:
         for row in rows(name)
         for column in table.columns
     )
-    return {cell.key: cell for cell in cells if cell}
+    return {cell.key: _readable(cell) for cell in cells if cell}
+
+
+def _readable(cell: Default) -> Default:
+    unit = "percent" if cell.key.startswith("anaerobic_units/") else cell.unit
+    return cell._replace(source=re.sub(r"\bt(\d\d)\)$", r"\1 °C)", cell.source), unit=unit)

@@ -69,7 +69,7 @@ def _values_offered() -> Iterator[values.Values]:
     energy = [field.name for field in Site._meta.fields if field.name.startswith("baseline_")]
     for site in distinct(Site.objects, "expected_gas_m3", *energy, methodology=F("cpa__methodology")):
         yield values.site_values(site, methodology_named(site.methodology))
-    herd_fields = ("animal", "region", "solids", "nitrogen", "epa_vs_kg_per_day", "epa_weight_kg")
+    herd_fields = ("animal", "region", "solids", "nitrogen")
     for herd in distinct(Herd.objects, *herd_fields, methodology=F("farm__site__cpa__methodology")):
         yield values.herd_values(herd, methodology_named(herd.methodology))
     joined = {"animal": F("herd__animal"), "methodology": F("herd__farm__site__cpa__methodology"), **at_site}

@@ -75,6 +75,12 @@ def needs_weight(herd: Item, rules: Methodology) -> bool:
     return herd.solids == "weight" or (rules.uses("herds.nex_kg_per_year") and herd.nitrogen == "weight")
 
 
+def compares_with_epa(herd: Item, rules: Methodology) -> bool:
+    """The methodology then takes the lower of the IPCC's and the US EPA's volatile solids."""
+    is_given = herd.solids == "weight" and herd.epa_vs_kg_per_day is not None
+    return is_given and rules.uses("herds.vs_epa_kg_per_day")
+
+
 def ways_to_solids(rules: Methodology) -> list[str]:
     diet = ["diet"] if rules.uses("herds.vs_diet") else []
     return ["default", "weight", *diet, *(MEASURED if rules.uses("herds.manure_dry_tonnes") else ())]
@@ -96,6 +102,8 @@ def _amount_gaps(herd: Item, rules: Methodology) -> Iterator[tuple[str, str]]:
         needed = {"produced_per_year": "the animals finished a year", "days_alive": "the days each stays"}
     if needs_weight(herd, rules):
         needed["weight_kg"] = "the average weight"
+    if compares_with_epa(herd, rules):
+        needed["epa_weight_kg"] = "the weight to which the US EPA's value belongs"
     if herd.solids == "diet":
         needed |= {
             "gross_energy_mj": "the energy intake",

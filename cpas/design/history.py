@@ -40,7 +40,7 @@ _PARENTS = {
 class Change(BaseModel):
     version: int = 1
     holds_from: date | None = None
-    action: Literal["add", "change", "remove"]
+    action: Literal["add", "change", "remove", "return"]
     kind: str
     item_id: int
     after: dict[str, Any] = {}
@@ -135,13 +135,16 @@ class History:
 
     def _build(self, day: date) -> Item:
         rows: dict[tuple[str, int], dict[str, Any]] = {}
+        removed: set[tuple[str, int]] = set()
         for change in self.changes:
             key = change.kind, change.item_id
             holds = change.holds_on(day)
             if change.action == "add" and holds:
                 rows[key] = dict(change.after)
             elif change.action == "remove" and holds:
-                rows.pop(key, None)
+                removed.add(key)
+            elif change.action == "return" and holds:
+                removed.discard(key)
             elif change.action == "change" and key in rows:
                 _apply(
                     rows[key],
@@ -149,7 +152,7 @@ class History:
                 )
             if holds and key in rows and not _HERD_SIZES.isdisjoint(change.after):
                 rows[key]["sized_on"] = change.holds_from
-        return _linked({key: Item(*key, values) for key, values in rows.items()})
+        return _linked({key: Item(*key, values) for key, values in rows.items() if key not in removed})
 
 
 def _apply(row: dict[str, Any], values: dict[str, Any]) -> None:

@@ -1,28 +1,24 @@
 """The only way in which a design changes: checked, dated, versioned and logged."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from calculations.defaults.systems import SYSTEMS
-from calculations.formatting import day, number
+from calculations.formatting import day
 from calculations.refusal import Refusal
+from cpas.design import validation
 from cpas.design.confirmations import confirm_default as confirm_default
 from cpas.design.confirmations import confirmed_keys as confirmed_keys
-from cpas.design.history import UNDATED, Change, History, Item, herds_of, routes_of
-from cpas.design.models import CPA, DesignChange, DesignItem, Farm, Route, Site, Storage
+from cpas.design.history import UNDATED, Change, History, herds_of
+from cpas.design.models import CPA, DesignChange, DesignItem, Farm, Herd, Route, Site, Storage
 from cpas.design.signals import design_changed
 from cpas.design.values import Value, all_values
 from poa.accounts.models import Role, User
 from poa.audit import services as audit
 
 MOST_SLOTS = 3
-_YEARS = range(1990, 2101)
 FIXED_BY_INCLUSION = ("reference", "methodology", "crediting", "crediting_start")
 
 
@@ -44,7 +40,7 @@ def lock_sites(site_ids: Iterable[int]) -> None:
 
 @transaction.atomic
 def save_cpa(user: User, cpa: CPA, reason: str = "") -> CPA:
-    _clean(cpa)
+    validation.check_row(cpa)
     stored = CPA.objects.select_for_update(no_key=True).filter(pk=cpa.pk).first() if cpa.pk else None
     if (
         stored
@@ -105,6 +101,45 @@ def remove_item(user: User, item: DesignItem, holds_from: date | None = None, re
     _finish(user, cpa, site, [change], holds_from, reason)
 
 
+@transaction.atomic
+def put_back(user: User, item: DesignItem, holds_from: date | None = None, reason: str = "") -> None:
+    """Undoes a removal from that day. The item keeps its records and its dated values."""
+    site = item.design_site
+    cpa = _open_version(site, holds_from, reason)
+    item.refresh_from_db()
+    if not item.removed:
+        raise Refusal(f"{item} is already part of the design.")
+    item.removed = False
+    audit.save(user, item, reason=reason)
+    _finish(user, cpa, site, [_change(item, "return", {}, {})], holds_from, reason)
+    if isinstance(item, Farm):
+        herds = [herd.id for herd in herds_of(history_of(site).on(date.max))]
+        Herd.ever.filter(farm=item, pk__in=herds).update(removed=False)
+
+
+@transaction.atomic
+def backdate(
+    user: User, item: DesignItem, names: Collection[str], holds_from: date, reason: str = ""
+) -> bool:
+    """Makes the latest values of these fields, or overrides, hold from an earlier day than they do."""
+    site = item.design_site
+    cpa = _open_version(site, holds_from, reason)
+    item.refresh_from_db()
+    earlier, latest = history_of(site).find(item.item_kind, item.pk, holds_from), item.design_values()
+    if earlier is None:
+        return False
+
+    def named(values: dict[str, Any]) -> dict[str, Any]:
+        overrides = {key: value for key, value in values["overrides"].items() if key in names}
+        return {name: values[name] for name in names if name in latest} | {"overrides": overrides}
+
+    before, after = _difference(named(vars(earlier)), named(latest))
+    if after:
+        audit.record(user, f"changed from {day(holds_from)}", item, before=before, after=after, reason=reason)
+        _finish(user, cpa, site, [_change(item, "change", before, after)], holds_from, reason)
+    return bool(after)
+
+
 def set_override(
     user: User,
     item: DesignItem,
@@ -120,7 +155,7 @@ def set_override(
         CPA.objects.select_for_update(no_key=True).get(pk=item.design_site.cpa_id)
         item.refresh_from_db()
         if override:
-            _check_override(offered_value(item, key), override["value"])
+            validation.check_override(offered_value(item, key), override["value"])
         others = {name: value for name, value in item.overrides.items() if name != key}
         item.overrides = others | ({key: override} if override else {})
         return save_item(user, item, holds_from, reason or (override["reason"] if override else ""))
@@ -135,16 +170,6 @@ def offered_value(item: DesignItem, key: str) -> Value | None:
             if (value.item.ref, value.key) == (ref, key):
                 return value
     return None
-
-
-def _check_override(offered: Value | None, value: float) -> None:
-    if not math.isfinite(value) or value < 0:
-        raise Refusal("A value that replaces a default must be a number, and not negative.")
-    if offered and not offered.lowest <= value <= offered.highest:
-        hint = " It is a fraction, so 60% is written 0.6." if offered.unit == "fraction" else ""
-        raise Refusal(
-            f"{offered.label} must be from {number(offered.lowest)} to {number(offered.highest)}.{hint}"
-        )
 
 
 @transaction.atomic
@@ -169,7 +194,7 @@ def _open_version(site: Site, holds_from: date | None, reason: str) -> CPA:
     cpa = CPA.objects.select_for_update(no_key=True).get(pk=site.cpa_id)
     if site.pk:
         lock_sites([site.pk])
-    _check_year("The change holds from", holds_from)
+    validation.check_year("The change holds from", holds_from)
     if cpa.status == CPA.Status.CLOSED:
         raise Refusal(f"{cpa.reference} is closed, so its design cannot change.")
     if cpa.is_frozen and not (holds_from and reason.strip()):
@@ -185,9 +210,9 @@ def _save(user: User, item: DesignItem, holds_from: date | None, reason: str) ->
     item._prepare_related_fields_for_save(operation_name="save")  # type: ignore[attr-defined]
     if stored is None and isinstance(item, Route | Storage):
         item.slot = _free_slot(item)
-    _clean(item)
+    validation.check_row(item)
     if isinstance(item, Site):
-        _check_site_name(item)
+        validation.check_site_name(item)
     before, after = stored.design_values() if stored else {}, item.design_values()
     if stored:
         before, after = _difference(before, after)
@@ -223,7 +248,7 @@ def _finish(
         change.save()
     history = history_of(site)
     for start in (date.min, *history.dates):
-        if problem := next(iter(_conflicts(history.on(start))), None):
+        if problem := next(iter(validation.conflicts_in(history.on(start))), None):
             raise Refusal(problem if start == date.min else f"From {day(start)}: {problem}")
     reaches_back = any(UNDATED & change.after.keys() for change in changes if change.action == "change")
     design_changed.send(Site, site=site, holds_from=None if reaches_back else holds_from)
@@ -238,57 +263,3 @@ def _free_slot(item: Route | Storage) -> int:
             f"A herd has at most {MOST_SLOTS} project routes and {MOST_SLOTS} stores. Split the herd."
         )
     return slot
-
-
-def _check_year(label: str, when: object) -> None:
-    if isinstance(when, date) and when.year not in _YEARS:
-        raise Refusal(f"{label} {day(when)}: check the year, which must be from {_YEARS[0]} to {_YEARS[-1]}.")
-
-
-def _check_site_name(site: Site) -> None:
-    others = Site.objects.filter(cpa=site.cpa_id).exclude(pk=site.pk).values_list("name", flat=True)
-    if site.name.casefold() in map(str.casefold, others):
-        raise Refusal(f"{site.cpa.reference} already has a site named “{site.name}”. Choose another name.")
-
-
-def _clean(row: CPA | DesignItem) -> None:
-    for field in row._meta.fields:
-        _check_year(str(field.verbose_name), getattr(row, field.attname))
-    if isinstance(row, Route):
-        kinds = [SYSTEMS[system].kind for system in row.systems if system in SYSTEMS]
-        if not kinds or len(kinds) < len(row.systems):
-            raise Refusal("A route needs at least one stage, each a known manure system.")
-        if row.side == Route.Side.BASELINE and "digester" in kinds:
-            raise Refusal("A baseline route cannot have a digester: the baseline recovers no methane.")
-    if isinstance(row, Site) and row.starts_on and row.ends_on and row.ends_on < row.starts_on:
-        raise Refusal("The digester cannot shut down before it starts.")
-    try:
-        row.full_clean()
-    except ValidationError as error:
-        labels = {field.name: f"{field.verbose_name}: " for field in row._meta.fields}
-        problems = (
-            labels.get(name, "") + text for name, texts in error.message_dict.items() for text in texts
-        )
-        raise Refusal(*problems) from error
-
-
-def _conflicts(site: Item) -> Iterable[str]:
-    for herd in herds_of(site):
-        shared = {f"{side} routes": routes_of(herd, side) for side in ("baseline", "project")} | {
-            "stores": herd.stores
-        }
-        for what, parts in shared.items():
-            if (share := sum(part.share_percent for part in parts)) > 100 + 1e-9:
-                yield f"The {what} of {herd.name} would take {share:g}% of its manure. Lower another share first."
-            if len({part.slot for part in parts}) < len(parts):
-                yield f"Two of the {what} of {herd.name} would overlap. Let the new one start when the old one ends."
-    names = {
-        "farms named": [farm.name for farm in site.farms],
-        "burners named": [burner.name for burner in site.burners],
-        "entries for": [fuel.fuel for fuel in site.fuels] + [leg.cargo for leg in site.transport],
-        **{f"herds at {farm.name} named": [herd.name for herd in farm.herds] for farm in site.farms},
-    }
-    for what, used in names.items():
-        for name, count in Counter(name.casefold() for name in used).items():
-            if count > 1:
-                yield f"{site.name} would have two {what} “{name}”."

@@ -30,6 +30,7 @@ urlpatterns = [
         editing.RestoreDefault.as_view(),
         name="restore",
     ),
+    path("design/<slug:kind>/<int:pk>/put-back/", editing.PutBack.as_view(), name="put_back"),
     path("defaults/", defaults.Defaults.as_view(), name="defaults"),
     path("defaults/<path:key>/", defaults.DefaultPage.as_view(), name="default"),
 ]

@@ -75,7 +75,7 @@ def herd_values(herd: Item, rules: Methodology) -> Values:
     b0 = animals.livestock(herd.animal, herd.region, "b0")
     values = [Value(herd, "b0", "Maximum methane potential, B₀", "m³ CH₄/kg VS", b0, highest=1)]
     if herd.solids in ("default", "weight"):
-        solids, weight = _published_solids(herd)
+        solids, weight = (animals.livestock(herd.animal, herd.region, name) for name in ("vs", "weight"))
         values.append(Value(herd, "vs_kg_per_day", "Volatile solids, VS", "kg/head/day", solids, highest=50))
         if herd.solids == "weight":
             values.append(_weight(herd, "vs_default_weight_kg", "Weight to which VS belongs", weight))
@@ -84,21 +84,6 @@ def herd_values(herd: Item, rules: Methodology) -> Values:
     if rules.uses("herds.nex_kg_per_year"):
         values.append(_nitrogen_value(herd))
     return {value.key: value for value in values}
-
-
-def _published_solids(herd: Item) -> tuple[Default | None, Default | None]:
-    """The lower of the IPCC's and the US EPA's value; per kg of animal, where it is then scaled by weight."""
-    solids, weight = (animals.livestock(herd.animal, herd.region, name) for name in ("vs", "weight"))
-    if herd.epa_vs_kg_per_day is None:
-        return solids, weight
-    source = "US EPA 2001, chapter 8.2, which is lower than the IPCC's value"
-    epa = Default(herd.epa_vs_kg_per_day, "kg VS/head/day", source)
-    epa_weight = Default(herd.epa_weight_kg, "kg", source) if herd.epa_weight_kg else None
-    if solids and herd.solids == "weight" and weight and epa_weight:
-        epa_is_lower = epa.value / epa_weight.value < solids.value / weight.value
-    else:
-        epa_is_lower = solids is None or epa.value < solids.value
-    return (epa, epa_weight) if epa_is_lower else (solids, weight)
 
 
 def _feed_values(herd: Item) -> list[Value]:

@@ -6,7 +6,7 @@ from calculations.case.quantities import adjusted, sourced
 from calculations.defaults.systems import SYSTEMS
 from calculations.formatting import number
 from calculations.methodologies.declarations import Methodology
-from cpas.design.gaps import needs_weight
+from cpas.design.gaps import compares_with_epa, needs_weight
 from cpas.design.history import Item, herd_label, routes_of
 from cpas.design.values import MEASURED, herd_values, stage_values, storage_values
 
@@ -38,6 +38,9 @@ def planned_herd(
     }
     if needs_weight(herd, rules):
         part["weight_kg"] = designed(herd, herd.weight_kg)
+    if compares_with_epa(herd, rules):
+        part["vs_epa_kg_per_day"] = designed(herd, herd.epa_vs_kg_per_day, "the US EPA's value")
+        part["vs_epa_weight_kg"] = designed(herd, herd.epa_weight_kg, "the US EPA's weight")
     if herd.solids == "diet":
         diet = {
             key: designed(herd, getattr(herd, key)) for key in ("gross_energy_mj", "digestibility_percent")

@@ -53,7 +53,7 @@ def _site_summaries(table: ExAnteTable, cpa: CPA) -> list[dict[str, Any]]:
                 "site": typical.site,
                 "span": Span(years[0].span.start, years[-1].span.end),
                 "total": total,
-                "yearly": total / days * 365.25,
+                "yearly": total / days * table.period.days / table.years,
                 "year": typical.span.start.year,
                 "reasons": why_nothing(design, cpa.rules, typical.estimate) if total <= 0 and design else [],
             }
@@ -154,6 +154,7 @@ class Working(SiteTab, TemplateView):
         return super().get_context_data(
             span=span,
             line=line,
+            term=line.term._asdict(),
             symbols=latex.with_symbols(line),
             with_values=latex.with_values(line),
             terms=[self._row(trace, each) for each in used_by(line)],
@@ -175,8 +176,10 @@ class Working(SiteTab, TemplateView):
         return confirmed_keys()
 
     def _row(self, trace: Trace, line: Line) -> dict[str, Any]:
+        # A term is callable, so a template cannot read it as it is.
+        row: dict[str, Any] = {"line": line, "term": line.term._asdict()}
         if not isinstance(line, Input):
-            return {"line": line, "number": _skipping_sums_of_one(trace, line)}
+            return row | {"number": _skipping_sums_of_one(trace, line)}
         prefix, _, key = line.source.ref.partition(":")
         url = ""
         if prefix in ITEM_MODELS:
@@ -184,7 +187,7 @@ class Working(SiteTab, TemplateView):
         elif prefix in ("default", "unconfirmed"):
             url = reverse("design:default", args=[key])
         is_unconfirmed = prefix == "unconfirmed" and key not in self._confirmed
-        return {"line": line, "source": line.source.text, "url": url, "is_unconfirmed": is_unconfirmed}
+        return row | {"source": line.source.text, "url": url, "is_unconfirmed": is_unconfirmed}
 
 
 def _skipping_sums_of_one(trace: Trace, line: Named) -> int:

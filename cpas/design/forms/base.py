@@ -48,6 +48,8 @@ class ItemForm(forms.ModelForm):
 
     shown_when: dict[str, Conditions] = {}
     needed: Collection[str] = ()
+    # Fields of the item that the form sets without having a field of that name.
+    also_sets: Collection[str] = ()
     sections: list[tuple[str, list[str]]] = []
 
     def __init__(self, *args: Any, cpa: CPA, user: User | None = None, **options: Any) -> None:

@@ -67,7 +67,7 @@ class HerdForm(ItemForm):
         "produced_per_year": [{"counting": ["produced"]}],
         "days_alive": [{"counting": ["produced"]}],
         "weight_kg": [{"solids": _PER_ANIMAL}],
-        "epa_vs_kg_per_day": [{"solids": ["default", "weight"]}],
+        "epa_vs_kg_per_day": [{"solids": ["weight"]}],
         "epa_weight_kg": [{"solids": ["weight"]}],
         "gross_energy_mj": [{"solids": ["diet"]}, {"nitrogen": ["diet"]}],
         "digestibility_percent": [{"solids": ["diet"]}],
@@ -105,7 +105,7 @@ class HerdForm(ItemForm):
         chosen = Item("herd", 0, {name: data.get(name) for name in ("solids", "nitrogen")})
         if needs_weight(chosen, self.rules):
             self.demand(["weight_kg"], "Give the weight, since a value is adjusted for it.")
-        if chosen.solids == "weight" and data.get("epa_vs_kg_per_day") is not None:
+        if data.get("epa_vs_kg_per_day") is not None:
             self.demand(["epa_weight_kg"], "Give the weight to which the US EPA's value belongs.")
 
     def items(self) -> list[DesignItem]:
@@ -120,6 +120,8 @@ class HerdForm(ItemForm):
 
 
 class RouteForm(ItemForm):
+    also_sets = ["systems"]
+
     class Meta:
         model = Route
         fields = ["share_percent"]

@@ -41,6 +41,7 @@ class BurnerForm(ItemForm):
         "upload": [{"kind": [*FLARES, "sold"]}],
     }
     needed = LIMITS
+    also_sets = ["evidence_id"]
 
     class Meta:
         model = Burner

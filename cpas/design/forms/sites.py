@@ -70,6 +70,16 @@ class SiteForm(SiteFields):
             "ends_on": "The name and these two dates hold for all time, whatever date you give below."
         }
 
+    def items(self) -> list[DesignItem]:
+        """A farm that had the site's coordinates keeps them, so that documents give one set."""
+        site = self.instance
+        farms = list(
+            site.farms.filter(latitude=self.initial["latitude"], longitude=self.initial["longitude"])
+        )
+        for farm in farms:
+            farm.latitude, farm.longitude = site.latitude, site.longitude
+        return [site, *farms]
+
 
 class GasForm(SiteFields):
     sections = [

@@ -205,7 +205,7 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('version', models.PositiveIntegerField()),
                 ('holds_from', models.DateField(blank=True, null=True)),
-                ('action', models.CharField(choices=[('add', 'Added'), ('change', 'Changed'), ('remove', 'Removed')], max_length=6)),
+                ('action', models.CharField(choices=[('add', 'Added'), ('change', 'Changed'), ('remove', 'Removed'), ("return", "Put back")], max_length=6)),
                 ('kind', models.CharField(max_length=20)),
                 ('item_id', models.PositiveBigIntegerField()),
                 ('item_name', models.CharField(max_length=300)),

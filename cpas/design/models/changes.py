@@ -65,6 +65,7 @@ class DesignChange(models.Model):
         ADD = "add", "Added"
         CHANGE = "change", "Changed"
         REMOVE = "remove", "Removed"
+        RETURN = "return", "Put back"
 
     site = models.ForeignKey("design.Site", models.PROTECT, related_name="changes")
     version = models.PositiveIntegerField()

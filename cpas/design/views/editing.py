@@ -1,5 +1,6 @@
 """Adding, changing and removing the items of a design, and overriding their defaults."""
 
+from collections.abc import Collection
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from calculations.formatting import day
+from calculations.refusal import Refusal
 from cpas.design import services
 from cpas.design.coordinates import location_warning
 from cpas.design.forms import farms, plant, sites
@@ -94,12 +96,15 @@ class DesignFormView(ServiceFormView):
     def dating(self, form: Any) -> tuple[date | None, str]:
         return form.cleaned_data["holds_from"], form.cleaned_data["reason"]
 
-    def tell(self, is_changed: bool, form: Any) -> None:
-        holds_from = form.cleaned_data["holds_from"]
+    def conclude(self, is_changed: bool, form: Any, names: Collection[str]) -> None:
+        """A form sent back unaltered, but with a date, makes what it shows hold from that day."""
+        holds_from, reason = self.dating(form)
+        if holds_from and not is_changed:
+            is_changed = services.backdate(self.user, self.object, names, holds_from, reason)
         self.success_message = f"Saved. It holds from {day(holds_from)}." if holds_from else "Saved."
         if not is_changed:
             self.success_message = ""
-            messages.info(self.request, "Nothing was saved, since the latest design already says this.")
+            messages.info(self.request, "Nothing was saved, since the design already says this.")
 
 
 class EditItem(DesignFormView):
@@ -128,7 +133,8 @@ class EditItem(DesignFormView):
 
     def perform(self, form: ItemForm) -> Any:
         item = form.instance
-        self.tell(services.save_items(self.user, form.items(), *self.dating(form)), form)
+        is_changed = services.save_items(self.user, form.items(), *self.dating(form))
+        self.conclude(is_changed, form, [*form.fields, *form.also_sets])
         country = self.cpa.programme.host_country
         if "latitude" in form.fields and location_warning((item.latitude, item.longitude), country):
             messages.warning(self.request, f"Check the coordinates of {item}: they are outside {country}.")
@@ -187,6 +193,25 @@ class RemoveItem(DesignFormView):
         services.remove_item(self.user, self.object, *self.dating(form))
 
 
+class PutBack(DesignFormView):
+    form_class = DatedForm
+    submit_label = "Put back"
+    success_message = "It is part of the design again."
+    lead = "It returns to the design with its records. To undo a removal, give the day from which it was removed."
+
+    def get_object(self) -> Any:
+        item = item_or_404(self.kwargs["kind"], self.kwargs["pk"])
+        if not isinstance(holder := parent_of(item), CPA) and holder.removed:
+            raise Refusal(f"{holder} has been removed too. Put that back first.")
+        return item
+
+    def get_title(self) -> str:
+        return f"Put back {self.object}"
+
+    def perform(self, form: DatedForm) -> None:
+        services.put_back(self.user, self.object, *self.dating(form))
+
+
 class OverrideValue(DesignFormView):
     form_class = OverrideForm
     template_name = "design/override.html"
@@ -223,9 +248,8 @@ class OverrideValue(DesignFormView):
 
     def perform(self, form: DatedForm) -> None:
         chosen = self.chosen(form.cleaned_data)
-        self.tell(
-            services.set_override(self.user, self.object, self.value.key, chosen, *self.dating(form)), form
-        )
+        is_changed = services.set_override(self.user, self.object, self.value.key, chosen, *self.dating(form))
+        self.conclude(is_changed, form, [self.value.key])
 
 
 class RestoreDefault(OverrideValue):

@@ -16,7 +16,7 @@ def pages(programme, staff, operator):
         **dict.fromkeys(("cpa", "edit_cpa", "cpa_history"), (site.cpa_id,)),
         **dict.fromkeys(("site", "site_history"), (site.pk,)),
         **dict.fromkeys(("farm", "add_operator", "invite_operator"), (herd.farm_id,)),
-        **dict.fromkeys(("item", "edit", "remove"), ("herd", herd.pk)),
+        **dict.fromkeys(("item", "edit", "remove", "put_back"), ("herd", herd.pk)),
         **dict.fromkeys(("override", "restore"), ("herd", herd.pk, "b0")),
         "herd": (herd.pk,),
         "add": ("herd", herd.farm_id),

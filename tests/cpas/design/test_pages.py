@@ -275,3 +275,38 @@ def test_queries_do_not_grow_with_the_design(web, staff, site):
     for count in range(3):
         designs.make_site(staff, site.cpa, f"Digester {count}")
     assert queries() == few
+
+
+def test_a_change_dated_too_late_is_moved_earlier_by_sending_it_again(web, site):
+    herd, chosen = designs.herd_of(site), {"value": 0.2, "source": "Lab", "why": "Measured"}
+    edit, override = url("edit", "herd", herd.pk), url("override", "herd", herd.pk, "b0")
+    saved(resubmit(web, edit, animals=1200, holds_from="2027-01-01"))
+    saved(web.post(override, chosen | {"holds_from": "2027-01-01"}))
+    saved(resubmit(web, edit, holds_from="2026-01-01"))
+    saved(web.post(override, chosen | {"holds_from": "2026-06-01"}))
+    days = (date(2025, 12, 31), date(2026, 1, 1), date(2026, 6, 1))
+    found = [services.history_of(site).find("herd", herd.pk, day) for day in days]
+    assert [(each.animals, list(each.overrides)) for each in found] == [
+        (1000, []),
+        (1200, []),
+        (1200, ["b0"]),
+    ]
+
+
+def test_a_farm_removed_by_mistake_is_put_back_with_its_dated_values(web, staff, site):
+    herd = designs.herd_of(site)
+    services.remove_item(staff, designs.make_herd(staff, herd.farm, "Sold herd"))
+    saved(resubmit(web, url("edit", "herd", herd.pk), animals=1200, holds_from="2027-01-01"))
+    saved(web.post(url("remove", "farm", herd.farm_id)))
+    assert web.get(url("put_back", "herd", herd.pk)).status_code == 400
+    saved(web.post(url("put_back", "farm", herd.farm_id)))
+    history = services.history_of(site)
+    assert [history.find("herd", herd.pk, date(year, 1, 1)).animals for year in (2026, 2027)] == [1000, 1200]
+    assert list(Herd.objects.all()) == [herd]
+    assert "Put back:" in web.get(url("site_history", site.pk)).text
+
+
+def test_a_farm_at_the_site_follows_a_correction_of_its_coordinates(web, staff, site):
+    designs.make_farm(staff, site, "Far farm", latitude=-23)
+    saved(resubmit(web, url("edit", "site", site.pk), latitude="24 30 S"))
+    assert dict(site.farms.values_list("name", "latitude")) == {"Morula Dairy": -24.5, "Far farm": -23}

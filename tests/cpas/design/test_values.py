@@ -26,7 +26,7 @@ def herd(**fields):
         "nitrogen": "weight",
         "overrides": {},
     }
-    return Item("herd", 1, usual | {"epa_vs_kg_per_day": None, "epa_weight_kg": None} | fields)
+    return Item("herd", 1, usual | fields)
 
 
 def route(side, systems, overrides=None):
@@ -50,12 +50,6 @@ def test_an_override_cites_the_default_and_lapses_with_its_system():
         "Site study. Reason: Shallow. The default is 0.78: IPCC"
     )
     assert (lagoon.applied, heap.applied) == (0.6, 0.04)
-
-
-@pytest.mark.parametrize(("epa", "used"), [((3.0, 600), (3.0, 600)), ((1.8, 200), (1.9, 275))])
-def test_the_lower_of_ipcc_and_epa_is_judged_per_kg_of_animal(epa, used):
-    found = values.herd_values(herd(epa_vs_kg_per_day=epa[0], epa_weight_kg=epa[1]), ACM0010)
-    assert (found["vs_kg_per_day"].applied, found["vs_default_weight_kg"].applied) == used
 
 
 def test_every_default_that_a_design_can_cite_is_in_the_catalogue():

@@ -164,3 +164,23 @@ def test_offal_takes_away_the_baseline(staff):
     farm.waste = "offal"
     services.save_item(staff, farm)
     assert values_in(site)["ER"] == pytest.approx(REDUCTIONS - BASELINE)
+
+
+@pytest.mark.parametrize(("epa", "solids"), [((3.0, 600), 3.0 * 275 / 600), ((1.8, 200), 1.9)])
+def test_the_lower_of_ipcc_and_epa_is_judged_at_the_herds_weight(staff, epa, solids):
+    herd = {"solids": "weight", "epa_vs_kg_per_day": epa[0], "epa_weight_kg": epa[1]}
+    site = designs.make_site(staff, designs.make_cpa(staff, methodology="ACM0010 v04"), herd=herd)
+    assert values_in(site)["BE_CH4"] == pytest.approx(BASELINE * solids / 1.9)
+
+
+@pytest.mark.parametrize(
+    ("herd", "tonnes_of_solids"),
+    [
+        ({"counting": "produced", "produced_per_year": 3000, "days_alive": 100}, 3000 * 100 * 1.9 / 1000),
+        ({"solids": "weight", "weight_kg": 550}, 365 * 3.8),
+        ({"solids": "wet", "dry_tonnes_per_year": 900, "svs": 0.8}, 720),
+    ],
+)
+def test_other_ways_to_the_solids(staff, herd, tonnes_of_solids):
+    site = designs.make_site(staff, herd=herd)
+    assert values_in(site)["BE"] == pytest.approx(BASELINE * tonnes_of_solids / (365 * 1.9))

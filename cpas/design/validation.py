@@ -1,0 +1,81 @@
+"""What no design may say, whoever saves it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+from django.core.exceptions import ValidationError
+
+from calculations.defaults.systems import SYSTEMS
+from calculations.formatting import day, number
+from calculations.refusal import Refusal
+from cpas.design.history import Item, herds_of, routes_of
+from cpas.design.models import CPA, DesignItem, Route, Site
+from cpas.design.values import Value
+
+_YEARS = range(1990, 2101)
+
+
+def check_year(label: str, when: object) -> None:
+    if isinstance(when, date) and when.year not in _YEARS:
+        raise Refusal(f"{label} {day(when)}: check the year, which must be from {_YEARS[0]} to {_YEARS[-1]}.")
+
+
+def check_site_name(site: Site) -> None:
+    others = Site.objects.filter(cpa=site.cpa_id).exclude(pk=site.pk).values_list("name", flat=True)
+    if site.name.casefold() in map(str.casefold, others):
+        raise Refusal(f"{site.cpa.reference} already has a site named “{site.name}”. Choose another name.")
+
+
+def check_row(row: CPA | DesignItem) -> None:
+    for field in row._meta.fields:
+        check_year(str(field.verbose_name), getattr(row, field.attname))
+    if isinstance(row, Route):
+        kinds = [SYSTEMS[system].kind for system in row.systems if system in SYSTEMS]
+        if not kinds or len(kinds) < len(row.systems):
+            raise Refusal("A route needs at least one stage, each a known manure system.")
+        if row.side == Route.Side.BASELINE and "digester" in kinds:
+            raise Refusal("A baseline route cannot have a digester: the baseline recovers no methane.")
+    if isinstance(row, Site) and row.starts_on and row.ends_on and row.ends_on < row.starts_on:
+        raise Refusal("The digester cannot shut down before it starts.")
+    try:
+        row.full_clean()
+    except ValidationError as error:
+        labels = {field.name: f"{field.verbose_name}: " for field in row._meta.fields}
+        problems = (
+            labels.get(name, "") + text for name, texts in error.message_dict.items() for text in texts
+        )
+        raise Refusal(*problems) from error
+
+
+def conflicts_in(site: Item) -> Iterable[str]:
+    for herd in herds_of(site):
+        shared = {f"{side} routes": routes_of(herd, side) for side in ("baseline", "project")} | {
+            "stores": herd.stores
+        }
+        for what, parts in shared.items():
+            if (share := sum(part.share_percent for part in parts)) > 100 + 1e-9:
+                yield f"The {what} of {herd.name} would take {share:g}% of its manure. Lower another share first."
+            if len({part.slot for part in parts}) < len(parts):
+                yield f"Two of the {what} of {herd.name} would overlap. Let the new one start when the old one ends."
+    names = {
+        "farms named": [farm.name for farm in site.farms],
+        "burners named": [burner.name for burner in site.burners],
+        "entries for": [fuel.fuel for fuel in site.fuels] + [leg.cargo for leg in site.transport],
+        **{f"herds at {farm.name} named": [herd.name for herd in farm.herds] for farm in site.farms},
+    }
+    for what, used in names.items():
+        for name, count in Counter(name.casefold() for name in used).items():
+            if count > 1:
+                yield f"{site.name} would have two {what} “{name}”."
+
+
+def check_override(offered: Value | None, value: float) -> None:
+    if not math.isfinite(value) or value < 0:
+        raise Refusal("A value that replaces a default must be a number, and not negative.")
+    if offered and not offered.lowest <= value <= offered.highest:
+        hint = " It is a fraction, so 60% is written 0.6." if offered.unit == "fraction" else ""
+        raise Refusal(
+            f"{offered.label} must be from {number(offered.lowest)} to {number(offered.highest)}.{hint}"
+        )
