@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from datetime import date
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django
 import pytest
@@ -73,6 +74,28 @@ def need_program():
         )
 
     return find
+
+
+@pytest.fixture
+def new_postgres():
+    """`new_postgres()` is the address of an empty database, on the server that the environment names."""
+    import psycopg
+
+    server = os.environ.get("KRAAL_TEST_POSTGRES") or os.environ.get("DATABASE_URL", "")
+    if not server.startswith("postgres"):
+        _unavailable("KRAAL_TEST_POSTGRES does not name a PostgreSQL server")
+    names = []
+    with psycopg.connect(server, dbname="postgres", autocommit=True) as connection:
+
+        def make():
+            names.append(f"kraal_test_{os.urandom(6).hex()}")
+            connection.execute(f"CREATE DATABASE {names[-1]}")
+            parts = urlsplit(server)
+            return f"{parts.scheme}://{parts.netloc}/{names[-1]}?{parts.query}"
+
+        yield make
+        for name in names:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture

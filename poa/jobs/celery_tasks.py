@@ -6,6 +6,7 @@ from django.db import close_old_connections
 
 from poa.jobs import running, upkeep
 from poa.jobs.dispatch import wake_workers
+from poa.jobs.signals import worker_seen
 from poa.site.celery import app
 
 TURN_SECONDS = 10
@@ -20,6 +21,7 @@ def work() -> None:
         running.run(job)
         if time.monotonic() > end:
             # Behind a long queue, beat's ticks expire before a worker is free for them.
+            worker_seen.send(None)
             upkeep.queue_scheduled()
             upkeep.requeue_abandoned()
             wake_workers()

@@ -11,6 +11,7 @@ from poa.jobs.models import Job, ScheduleState
 from poa.jobs.registry import SCHEDULES
 from poa.jobs.running import due_jobs, release
 from poa.jobs.services import enqueue_many
+from poa.jobs.signals import worker_seen
 
 SCHEDULE_SCOPE = "schedule"
 KEEP_SCHEDULED_RUNS = timedelta(days=30)
@@ -18,6 +19,7 @@ WORKER_DIED = "The worker stopped each time it tried this, perhaps for lack of m
 
 
 def tick() -> None:
+    worker_seen.send(None)
     queue_scheduled()
     sweep()
 

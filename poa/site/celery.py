@@ -1,12 +1,16 @@
 """The Celery application: `celery -A poa.site.celery worker` and `celery -A poa.site.celery beat`."""
 
-import os
+from typing import Any
 
-from celery import Celery
+import django
+from celery import Celery, signals
+from django.conf import settings
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
+from calculations.refusal import Refusal
+from poa.site.startup import check_fit_for_production, stopping_plainly
 
-app = Celery("kraal", broker=os.environ.get("REDIS_URL"), include=["poa.jobs.celery_tasks"])
+with stopping_plainly():
+    app = Celery("kraal", broker=settings.REDIS_URL or None, include=["poa.jobs.celery_tasks"])
 app.conf.update(
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
@@ -17,3 +21,13 @@ app.conf.update(
     # Schedules are remembered in the database, so beat needs no file of its own.
     beat_scheduler="celery.beat:Scheduler",
 )
+
+
+@signals.celeryd_init.connect
+@signals.beat_init.connect
+def refuse_unfit_start(**_: Any) -> None:
+    with stopping_plainly():
+        if not settings.REDIS_URL:
+            raise Refusal("REDIS_URL is not set. Celery needs it; `kraal serve` has a worker that does not.")
+        django.setup()
+        check_fit_for_production()

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from calculations.refusal import Refusal
+from poa.site.startup import database_faults_explained
 
 # Each module has `add_arguments(parser)` and `run(options) -> int`.
 COMMANDS = {
@@ -23,11 +24,13 @@ COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     name, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
-    if name in ("-h", "--help"):
-        print(_usage())
-        return 0
     try:
-        return _run(name, rest) if name in COMMANDS else _run_django([name, *rest])
+        try:
+            with database_faults_explained():
+                return _dispatch(name, rest)
+        finally:
+            # Output waits in a buffer, so a closed pipe may only show now.
+            sys.stdout.flush()
     except Refusal as refusal:
         for problem in refusal.problems:
             print(f"kraal {name}: {problem}", file=sys.stderr)
@@ -36,6 +39,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has seen enough; keep Python from complaining again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except KeyboardInterrupt:
+        print(f"kraal {name}: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _dispatch(name: str, arguments: list[str]) -> int:
+    if name in ("-h", "--help"):
+        print(_usage())
+        return 0
+    if name == "--version":
+        print(f"Kraal {import_module('poa.site.environment').release()}")
+        return 0
+    return _run(name, arguments) if name in COMMANDS else _run_django(name, arguments)
 
 
 def _usage() -> str:
@@ -53,8 +69,16 @@ def _run(name: str, arguments: list[str]) -> int:
     return int(module.run(parser.parse_args(arguments)))
 
 
-def _run_django(arguments: list[str]) -> int:
-    from django.core.management import execute_from_command_line
+def _run_django(name: str, arguments: list[str]) -> int:
+    from difflib import get_close_matches
 
-    execute_from_command_line(["kraal", *arguments])
+    import django
+    from django.core.management import execute_from_command_line, get_commands
+
+    django.setup()
+    known = [*COMMANDS, *get_commands(), "help"]
+    if name not in known:
+        guess = "".join(f" Did you mean {each}?" for each in get_close_matches(name, known, 1))
+        raise Refusal(f"There is no such command.{guess} `kraal --help` lists them.")
+    execute_from_command_line(["kraal", name, *arguments])
     return 0

@@ -3,6 +3,10 @@
 import os
 import secrets
 import tempfile
+import tomllib
+from functools import cache
+from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +19,13 @@ ROOT = Path(__file__).resolve().parents[2]
 IN_CHECKOUT = not (ROOT / "poa" / "templates").is_dir()
 ASSETS = ROOT if IN_CHECKOUT else ROOT / "poa"
 LAYERS = ("poa", "cpas", "monitoring")
+
+
+@cache
+def release() -> str:
+    if IN_CHECKOUT:
+        return str(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"])
+    return metadata.version("kraal")
 
 
 def flag(name: str, *, default: bool = False) -> bool:
@@ -33,6 +44,20 @@ def required(name: str, meaning: str) -> str:
     if not os.environ.get(name):
         raise Refusal(f"{name} is not set. In production it must hold {meaning}.")
     return os.environ[name]
+
+
+def production_secret() -> str:
+    secret = required("KRAAL_SECRET_KEY", "at least 50 random characters")
+    if len(secret) < 50 or len(set(secret)) < 5:
+        raise Refusal("KRAAL_SECRET_KEY is too easy to guess. It must hold at least 50 random characters.")
+    return secret
+
+
+def number(name: str, default: int) -> int:
+    value = os.environ.get(name, "").strip()
+    if value and not (value.isascii() and value.isdigit()):
+        raise Refusal(f"{name} is '{value}'. It must be a whole number.")
+    return int(value or default)
 
 
 def data_directory() -> Path:
@@ -66,7 +91,10 @@ def database(folder: Path) -> dict[str, Any]:
     if url := os.environ.get("DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
             raise Refusal("DATABASE_URL must look like postgres://user:password@host/name.")
-        config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        try:
+            config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+        except ValueError:
+            raise Refusal("DATABASE_URL cannot be read. Percent-encode any signs in its password.") from None
     options = config.setdefault("OPTIONS", {})
     if config["ENGINE"].endswith("sqlite3"):
         # IMMEDIATE makes writers queue instead of failing. Without recursive triggers,
@@ -80,6 +108,8 @@ def database(folder: Path) -> dict[str, Any]:
 
 def file_storage(folder: Path) -> dict[str, Any]:
     if bucket := os.environ.get("KRAAL_S3_BUCKET"):
+        if not find_spec("storages"):
+            raise Refusal("KRAAL_S3_BUCKET is set, but Kraal was installed without its s3 extra.")
         options = {"bucket_name": bucket, "endpoint_url": os.environ.get("KRAAL_S3_ENDPOINT") or None}
         return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
     return {"BACKEND": "poa.evidence.storage.AtomicFileStorage", "OPTIONS": {"location": folder / "files"}}

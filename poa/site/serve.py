@@ -11,7 +11,7 @@ import waitress
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
-from django.db import OperationalError, connection, transaction
+from django.db import connection, transaction
 from django.utils.crypto import salted_hmac
 from django.utils.module_loading import import_string
 
@@ -67,12 +67,7 @@ def _reserve(port: int) -> socket.socket:
 
 
 def _migrate() -> None:
-    try:
-        connection.ensure_connection()
-    except OperationalError as error:
-        raise Refusal(
-            f"The database cannot be opened. Check DATABASE_URL and KRAAL_DATA_DIR. {error}"
-        ) from error
+    connection.ensure_connection()
     _say("Preparing the database...")
     call_command("migrate", interactive=False, verbosity=0)
 

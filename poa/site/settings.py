@@ -17,7 +17,7 @@ DATA_DIR = environment.data_directory()
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
 if PRODUCTION:
-    SECRET_KEY = environment.required("KRAAL_SECRET_KEY", "at least 50 random characters")
+    SECRET_KEY = environment.production_secret()
     SITE_URL = environment.required("KRAAL_URL", "the site's address, such as https://kraal.example.org")
 else:
     SECRET_KEY = os.environ.get("KRAAL_SECRET_KEY") or environment.generated_secret(DATA_DIR)
@@ -118,7 +118,7 @@ LOGOUT_REDIRECT_URL = "accounts:login"
 OTP_TOTP_ISSUER = "Kraal"
 
 # How many proxies of our own stand in front: only their X-Forwarded-* headers are believed.
-TRUSTED_PROXIES = int(os.environ.get("KRAAL_PROXIES") or (1 if PRODUCTION else 0))
+TRUSTED_PROXIES = environment.number("KRAAL_PROXIES", 1 if PRODUCTION else 0)
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -146,7 +146,7 @@ if PRODUCTION:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
 
 EMAIL_HOST = os.environ.get("KRAAL_SMTP_HOST", "")
-EMAIL_PORT = int(os.environ.get("KRAAL_SMTP_PORT") or 587)
+EMAIL_PORT = environment.number("KRAAL_SMTP_PORT", 587)
 EMAIL_HOST_USER = os.environ.get("KRAAL_SMTP_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("KRAAL_SMTP_PASSWORD", "")
 EMAIL_USE_SSL = EMAIL_PORT == 465
@@ -155,7 +155,7 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = os.environ.get("KRAAL_MAIL_FROM") or f"kraal@{ALLOWED_HOSTS[0]}"
 
 # A running job renews its lease four times in this span; one that stops doing so is given to another worker.
-JOB_LEASE_SECONDS = float(os.environ.get("KRAAL_JOB_LEASE_SECONDS") or 60)
+JOB_LEASE_SECONDS = float(environment.number("KRAAL_JOB_LEASE_SECONDS", 60))
 
 LOGGING = {
     "version": 1,

@@ -1,6 +1,7 @@
-import os
-
 from django.core.wsgi import get_wsgi_application
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
-application = get_wsgi_application()
+from poa.site.startup import check_fit_for_production, stopping_plainly
+
+with stopping_plainly():
+    application = get_wsgi_application()
+    check_fit_for_production()

@@ -2,27 +2,15 @@
 
 import os
 import signal
-import socket
-import subprocess
-import time
 from pathlib import Path
-from urllib.parse import quote
 
 import pytest
-import redis
-from django.db import connection
 
 from poa.jobs import dispatch, registry, upkeep
 from poa.jobs.models import Job
 from poa.jobs.services import enqueue
 from poa.jobs.supervisor import supervised_worker
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
+from tests.processes import PrivateRedis, database_url, wait_until
 
 
 def is_done(job):
@@ -32,13 +20,7 @@ def is_done(job):
 @pytest.fixture(autouse=True)
 def runs(transactional_db, tmp_path, monkeypatch, settings):
     """Points workers at the test database, and gives the process id of each run of the task."""
-    database = connection.settings_dict
-    if connection.vendor == "sqlite":
-        url = f"sqlite:///{database['NAME']}"
-    else:
-        login = f"{quote(database['USER'])}:{quote(database['PASSWORD'])}"
-        url = f"postgres://{login}@{quote(database['HOST'], safe='')}:{database['PORT']}/{database['NAME']}"
-    monkeypatch.setenv("DATABASE_URL", url)
+    monkeypatch.setenv("DATABASE_URL", database_url())
     monkeypatch.setenv("REDIS_URL", "")
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "fault_settings")
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent))
@@ -47,24 +29,6 @@ def runs(transactional_db, tmp_path, monkeypatch, settings):
     settings.REDIS_URL = ""
     trace = tmp_path / "runs"
     return lambda: [int(line) for line in trace.read_text().split()] if trace.exists() else []
-
-
-class PrivateRedis:
-    def __init__(self, program, folder):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-        self.url = f"redis://127.0.0.1:{port}/0"
-        self.command = [program, "--port", str(port), "--bind", "127.0.0.1", "--save", "", "--dir", folder]
-        self.client = redis.Redis.from_url(self.url)
-
-    def start(self):
-        self.process = subprocess.Popen(self.command, stdout=subprocess.PIPE, text=True)
-        assert any("Ready to accept" in line for line in self.process.stdout)
-
-    def stop(self):
-        self.process.kill()
-        self.process.communicate()
 
 
 @pytest.fixture

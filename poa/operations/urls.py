@@ -1,0 +1,9 @@
+from django.urls import path
+
+from poa.operations import views
+
+urlpatterns = [
+    path("status/", views.status, name="status"),
+    path("status/jobs/retry/", views.retry_all, name="retry_all"),
+    path("status/jobs/<int:pk>/retry/", views.retry, name="retry"),
+]

@@ -1,0 +1,60 @@
+"""What the web server, the workers and the command check before they begin."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from calculations.refusal import Refusal
+
+# Gunicorn stops for good on this code, where any other makes it try again without end.
+CANNOT_BOOT = 3
+
+
+@contextmanager
+def database_faults_explained() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        # File commands run without Django, and must not pay for importing it.
+        database = sys.modules.get("django.db")
+        if database is None or not isinstance(error, database.Error):
+            raise
+        cause = str(error).strip().partition("\n")[0]
+        if "no such table" in cause or getattr(error.__cause__, "sqlstate", "") == "42P01":
+            raise Refusal(f"The database is not ready ({cause}). Run `kraal migrate` first.") from error
+        raise Refusal(
+            f"The database cannot be used: {cause}", "Check DATABASE_URL and KRAAL_DATA_DIR."
+        ) from error
+
+
+@contextmanager
+def stopping_plainly() -> Iterator[None]:
+    """For programs other than `kraal`, which would show a refusal as a traceback."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
+    try:
+        with database_faults_explained():
+            yield
+    except Refusal as refusal:
+        print(f"Kraal cannot start. {refusal}", file=sys.stderr)
+        raise SystemExit(CANNOT_BOOT) from None
+
+
+def check_fit_for_production() -> None:
+    from django.conf import settings
+    from django.contrib.auth import get_user_model
+    from django.db import connection
+    from django.db.migrations.executor import MigrationExecutor
+
+    if not settings.PRODUCTION:
+        return
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise Refusal("The database is not ready for this release. Run `kraal migrate` first.")
+    if demo := list(get_user_model().objects.filter(is_demo=True).values_list("username", flat=True)):
+        raise Refusal(
+            f"This database holds demo users ({', '.join(demo)}) and invented data, so it cannot be used in "
+            "production. Start from an empty database."
+        )
+    # The server forks next, and its children must not share this connection.
+    connection.close()
