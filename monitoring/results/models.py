@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.urls import reverse
 
 from calculations import ENGINE_VERSION
 from calculations.engine import calculate
@@ -56,6 +57,9 @@ class Result(models.Model):
 
     def __str__(self) -> str:
         return f"{self.site}, {span_text(self.start, self.end)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("results:result", args=[self.pk])
 
     @property
     def span(self) -> Span:

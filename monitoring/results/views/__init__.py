@@ -1,0 +1,1 @@
+"""Dashboards, and the drill-down from a result to its evidence."""

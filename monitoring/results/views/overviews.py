@@ -1,0 +1,151 @@
+"""Results of the programme, a CPA and a site, year by year."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Count, F, Q, QuerySet, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+
+from calculations.expressions.nodes import Literal
+from calculations.totals import vintage
+from cpas.design.calendar import whole_year
+from cpas.design.models import CPA, Herd, Site
+from monitoring.assembly.months import Status
+from monitoring.records.lateness import late_farms
+from monitoring.results.charts import monthly_chart
+from monitoring.results.models import Result, SiteMonth, SiteYear
+from monitoring.results.views.rows import month_rows
+from poa.accounts.access import STAFF, allow
+from poa.jobs.services import failures
+
+PER_PAGE = 25
+MOST_LATE = 10
+_WITH_GAPS = ~Q(status__in=(Status.COMPLETE, Status.STOPPED))
+_SUMS = {"earned": Sum("reductions"), "expected": Sum("estimate"), "gaps": Count("pk", filter=_WITH_GAPS)}
+_LIGHT = [f"result__{name}" for name in (*Result.BULKY, "months", "values", "unconfirmed")]
+
+
+@allow(*STAFF)
+def dashboard(request: HttpRequest) -> HttpResponse:
+    years = list(SiteYear.objects.order_by("year").values_list("year", flat=True).distinct())
+    year = _chosen_year(request, years)
+    page = Paginator(CPA.objects.all(), PER_PAGE).get_page(request.GET.get("page"))
+    months = SiteMonth.objects.filter(month__year=year)
+    sums = {row["cpa"]: row for row in months.filter(cpa__in=list(page)).values("cpa").annotate(**_SUMS)}
+    context = {
+        "title": "Dashboard",
+        "years": years,
+        "year": year,
+        "totals": _with_share(months.aggregate(**_SUMS)),
+        "chart": monthly_chart(months, year, "cpa", {cpa.pk: cpa.reference for cpa in page}),
+        "page": page,
+        "rows": [{"cpa": cpa, **_with_share(sums.get(cpa.pk, {}))} for cpa in page],
+        "has_herds": bool(years) or Herd.objects.exists(),
+        **_attention(SiteYear.objects.all()),
+        "failed": failures().count(),
+    }
+    return render(request, "results/dashboard.html", context)
+
+
+@allow(*STAFF)
+def cpa_results(request: HttpRequest, pk: int) -> HttpResponse:
+    cpa = get_object_or_404(CPA, pk=pk)
+    site_years = SiteYear.objects.filter(site__cpa=cpa)
+    yearly = list(
+        site_years.values("year")
+        .annotate(earned=Sum("result__reductions"), expected=Sum("result__estimate"))
+        .order_by("year")
+    )
+    year = _chosen_year(request, [row["year"] for row in yearly])
+    shown = (
+        site_years.filter(year=year).select_related("site", "result").defer(*_LIGHT).order_by("site__name")
+    )
+    page = Paginator(shown, PER_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "title": str(cpa),
+        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "page_tabs": ("cpa", cpa),
+        "cpa": cpa,
+        "years": [row["year"] for row in yearly],
+        "year": year,
+        "yearly": _with_claims(cpa, yearly),
+        "chart": monthly_chart(
+            SiteMonth.objects.filter(cpa=cpa), year, "site", {row.site_id: row.site.name for row in page}
+        ),
+        "page": page,
+        **_attention(site_years),
+    }
+    return render(request, "results/cpa.html", context)
+
+
+@allow(*STAFF)
+def site_results(request: HttpRequest, pk: int) -> HttpResponse:
+    site = get_object_or_404(Site.objects.select_related("cpa"), pk=pk)
+    rows = list(site.years.select_related("result").defer(*_LIGHT))
+    year = _chosen_year(request, [row.year for row in rows])
+    shown = next((row for row in rows if row.year == year), None)
+    context = {
+        "title": site.name,
+        "breadcrumbs": [
+            ("CPAs", reverse("design:cpas")),
+            (site.cpa.reference, reverse("design:cpa", args=[site.cpa_id])),
+        ],
+        "page_tabs": ("site", site),
+        "scope": f"site:{site.pk}",
+        "years": [row.year for row in rows],
+        "year": year,
+        "rows": rows,
+        "shown": shown,
+        "months": month_rows(shown.result) if shown and shown.result else [],
+        "chart": monthly_chart(SiteMonth.objects.filter(site=site), year, "site", {site.pk: "Reductions"}),
+    }
+    return render(request, "results/site.html", context)
+
+
+def latest_result_panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
+    latest = site.years.select_related("result").defer(*_LIGHT).last()
+    return {"site": site, "latest": latest, "scope": f"site:{site.pk}"} if latest else None
+
+
+def late_farms_panel(request: HttpRequest, _: object) -> dict[str, Any] | None:
+    late = late_farms()
+    return {"late": late[:MOST_LATE], "more": len(late[MOST_LATE:])} if late else None
+
+
+def _chosen_year(request: HttpRequest, years: Sequence[int]) -> int:
+    asked = [year for year in years if str(year) == request.GET.get("year")]
+    return (asked or years or [timezone.localdate().year])[-1]
+
+
+def _with_share(sums: dict[str, Any]) -> dict[str, Any]:
+    earned, expected = sums.get("earned"), sums.get("expected")
+    share = earned / expected if earned is not None and expected and expected > 0 else None
+    return {"earned": earned, "expected": expected, "share": share, "gaps": sums.get("gaps")}
+
+
+def _with_claims(cpa: CPA, yearly: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """What the years would claim if each were one monitoring period. Reports settle the real claim."""
+    owed = 0.0
+    for row in yearly:
+        row |= _with_share(row)
+        if row["earned"] is not None:
+            days = whole_year(row["year"]).overlap((cpa.crediting_start, cpa.closed_on or date.max))
+            claim = vintage(
+                [Literal(row["earned"])],
+                days.overlap((date.min, cpa.crediting_end)).days,
+                cpa.rules.yearly_cap,
+                owed,
+            )
+            row["credits"], owed = claim.credits.value, claim.carried_forward.value
+            row["is_capped"] = claim.cap is not None and claim.cap.value < row["earned"]
+    return yearly
+
+
+def _attention(site_years: QuerySet[SiteYear]) -> dict[str, Any]:
+    unsolved = site_years.exclude(problem="").select_related("site").order_by("-year", "site__name")
+    return {"waiting": site_years.filter(calculated__lt=F("revision")).count(), "problems": unsolved[:5]}

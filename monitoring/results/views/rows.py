@@ -1,0 +1,49 @@
+"""A result's months and lines as rows of a table."""
+
+from datetime import date
+from typing import Any
+
+from django.urls import reverse
+
+from calculations.expressions.nodes import Input
+from calculations.expressions.trace import Line
+from monitoring.assembly.months import STATUS_LABELS, Status
+from monitoring.results.models import Result
+from monitoring.results.sources import address_of
+from poa.accounts.models import User
+
+
+def month_rows(result: Result) -> list[dict[str, Any]]:
+    return [
+        month
+        | {
+            "month": date.fromisoformat(month["month"]),
+            "label": STATUS_LABELS[month["status"]],
+            "is_whole": month["status"] in (Status.COMPLETE, Status.STOPPED),
+        }
+        for month in result.months
+    ]
+
+
+def line_address(result: Result, line: Line) -> str:
+    return reverse("results:line", args=[result.pk, result.trace.number_of(line)])
+
+
+def line_row(
+    line: Line, result: Result, user: User, confirmed: frozenset[str] = frozenset()
+) -> dict[str, Any]:
+    # A template would try to call the term itself.
+    row = {
+        "term": line.term._asdict(),
+        "value": line.value,
+        "scope": ", ".join(line.scope),
+        "url": line_address(result, line),
+    }
+    if isinstance(line, Input):
+        prefix, _, key = line.source.ref.partition(":")
+        row |= {
+            "source": line.source,
+            "source_url": address_of(line.source, user, result),
+            "unconfirmed": prefix == "unconfirmed" and key not in confirmed,
+        }
+    return row

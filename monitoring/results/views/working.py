@@ -1,0 +1,153 @@
+"""The drill-down: a result, and each line of its working."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from calculations.defaults.tables import Row, rows
+from calculations.expressions import latex
+from calculations.expressions.nodes import Input, Named
+from calculations.expressions.trace import inputs_behind, used_by
+from cpas.design.confirmations import confirmed_keys
+from monitoring.results.access import visible_results
+from monitoring.results.models import Result, SiteYear
+from monitoring.results.views.rows import line_address, line_row, month_rows
+from poa.accounts.access import STAFF, allow, signed_in_user
+from poa.accounts.models import Role, User
+
+READERS = (*STAFF, Role.VERIFIER)
+MOST_INPUTS = 150
+_FIXED = ("constant", "default", "override", "design")
+_MEASURED = ("record", "log", "sample", "register")
+
+
+def result_of(request: HttpRequest, pk: int) -> Result:
+    return get_object_or_404(visible_results(signed_in_user(request)), pk=pk)
+
+
+def trail(user: User, result: Result) -> list[tuple[str, str]]:
+    if not user.is_programme_staff:
+        return [("Signed reports", "/")]
+    cpa, site = result.site.cpa, result.site
+    return [
+        (cpa.reference, reverse("results:cpa", args=[cpa.pk])),
+        (site.name, f"{reverse('results:site', args=[site.pk])}?year={result.start.year}"),
+    ]
+
+
+@allow(*READERS)
+def result_page(request: HttpRequest, pk: int) -> HttpResponse:
+    result, user = result_of(request, pk), signed_in_user(request)
+    trace, confirmed = result.trace, frozenset(confirmed_keys())
+    fixed = _distinct(line for line in trace.inputs if line.source.kind in _FIXED and line.term.symbol != "c")
+    newest = SiteYear.objects.filter(site=result.site_id, year=result.start.year).first()
+    is_superseded = user.is_programme_staff and newest and newest.result_id not in (None, result.pk)
+    context = {
+        "title": str(result),
+        "breadcrumbs": trail(user, result),
+        "result": result,
+        "newest": newest if is_superseded else None,
+        "reductions": _equation(trace.results["ER"]) | {"url": line_address(result, trace.results["ER"])},
+        "terms": [line_row(line, result, user) for name, line in trace.results.items() if name != "CER"],
+        "months": _with_records(result),
+        "fixed": [
+            line_row(line, result, user, confirmed) | {"scope": ", ".join(line.scope[1:])} for line in fixed
+        ],
+    }
+    return render(request, "results/result.html", context)
+
+
+@allow(*READERS)
+def line_page(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    result, user = result_of(request, pk), signed_in_user(request)
+    if number >= len(result.trace.lines):
+        raise Http404
+    line, confirmed = result.trace.lines[number], frozenset(confirmed_keys())
+    context: dict[str, Any] = {
+        "title": line.term.description,
+        "breadcrumbs": [*trail(user, result), (f"Result for {result.start.year}", result.get_absolute_url())],
+        "result": result,
+        "line": line_row(line, result, user, confirmed),
+        "used_in": [line_row(each, result, user) for each in result.trace.equations if line in used_by(each)][
+            :MOST_INPUTS
+        ],
+    }
+    if isinstance(line, Named):
+        direct = used_by(line)
+        measured = [
+            each for each in inputs_behind(line) if each.source.kind in _MEASURED and each not in direct
+        ]
+        context |= {
+            "equation": _equation(line),
+            "uses": [line_row(each, result, user, confirmed) for each in direct],
+            "readings": [line_row(each, result, user) for each in measured[:MOST_INPUTS]],
+            "more_readings": max(0, len(measured) - MOST_INPUTS),
+        }
+    else:
+        context["table_row"] = _table_row(line)
+    return render(request, "results/line.html", context)
+
+
+@allow(*READERS)
+def case_file(request: HttpRequest, pk: int) -> HttpResponse:
+    result = result_of(request, pk)
+    response = HttpResponse(json.dumps(result.case, indent=1), content_type="application/json")
+    response["Content-Disposition"] = (
+        f'attachment; filename="case-{result.site_id}-{result.start}-{result.end}.json"'
+    )
+    return response
+
+
+def _equation(line: Named) -> dict[str, str]:
+    return {
+        "symbols": latex.with_symbols(line),
+        "values": latex.with_values(line),
+        "number": line.term.equation,
+    }
+
+
+def _distinct(inputs: Iterable[Input]) -> list[Input]:
+    """A value that every month repeats is listed once."""
+    return list(
+        {(line.term.symbol, line.value, line.source, line.scope[1:]): line for line in inputs}.values()
+    )
+
+
+def _with_records(result: Result) -> list[dict[str, Any]]:
+    names = dict(_herd_names(result))
+    months = month_rows(result)
+    for month in months:
+        month["records"] = [
+            (
+                names.get(record.herd_id, "Gas and power"),
+                reverse("results:record", args=[result.pk, record.id]),
+            )
+            for record in result.dossier.records
+            if record.month == month["month"]
+        ]
+    return months
+
+
+def _herd_names(result: Result) -> Iterable[tuple[int | None, str]]:
+    changes = result.dossier.changes
+    return (
+        (change.item_id, change.after["name"])
+        for change in changes
+        if change.kind == "herd" and "name" in change.after
+    )
+
+
+def _table_row(line: Input) -> Row | None:
+    """The row of the packaged table from which a default was taken."""
+    prefix, _, key = line.source.ref.partition(":")
+    if prefix not in ("default", "unconfirmed"):
+        return None
+    table, *place = key.split("/")
+    for row in rows(table):
+        if all(step in row or step in row.values() for step in place):
+            return {name.replace("_", " "): cell for name, cell in row.items() if cell}
+    return None
