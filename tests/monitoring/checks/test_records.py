@@ -24,6 +24,7 @@ from tests.monitoring.checks.sound_site import (
     put,
     record_soundly,
     redesign,
+    sample,
     sound_site,
 )
 
