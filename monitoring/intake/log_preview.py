@@ -34,6 +34,14 @@ class LogPreview:
     months: list[MonthLine] = field(default_factory=list)
 
     @property
+    def interval(self) -> str:
+        seconds = self.prepared.interval_seconds
+        sizes = {"day": 86_400, "hour": 3600, "minute": 60}
+        unit = next((unit for unit, size in sizes.items() if seconds % size == 0), "second")
+        count = seconds / sizes.get(unit, 1)
+        return unit if count == 1 else f"{number(count)} {unit}s"
+
+    @property
     def short_months(self) -> list[MonthLine]:
         return [line for line in self.months if line.loses_credit]
 
@@ -68,7 +76,9 @@ def log_previews(upload: Upload) -> list[LogPreview]:
             )
             return MonthLine(figures, hours, f"{why}, so the month's totals still count.", False)
         if log.point in standing:
-            return MonthLine(figures, hours, "Adds to the log that this month already has.", False)
+            return MonthLine(
+                figures, hours, "Joins this month's log. Time that neither covers earns nothing.", False
+            )
         if unrecorded:
             note = f"The other {number(unrecorded)} hours earn nothing."
             return MonthLine(figures, hours, note, unrecorded > 1)

@@ -55,9 +55,10 @@ class Owners:
     def named(self, kind: str, names: list[str]) -> Herd | Site | None:
         """None where the name is unknown, or could mean two."""
         key = name_key(names)
-        if chosen := self.kept[kind].get(self.matched.get(key, 0)):
+        chosen, alike = self.kept[kind].get(self.matched.get(key, 0)), self._by_name.get(key, [])
+        # A match remembered from another site's file says nothing of this site's.
+        if chosen and (self.upload.site_id in (None, chosen.design_site.pk) or chosen in alike):
             return chosen
-        alike = self._by_name.get(key, [])
         alike = [each for each in alike if each.design_site.pk == self.upload.site_id] or alike
         alike = [each for each in alike if not each.removed] or alike
         return alike[0] if len(alike) == 1 else None

@@ -1,6 +1,6 @@
 """Reads an upload as far as its recipe allows, and says what must be asked next. It runs in a job."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from calculations.refusal import Refusal
@@ -69,7 +69,7 @@ class Reading:
                 grid = grid_of(data, self.upload.name, part.mapping)
             survey = survey_of(grid, part.mapping, self.recipe.kind)
             self.recipe.kind = survey.kind
-            self.outcome["fingerprint"] = survey.fingerprint
+            self.recipe.fingerprint = self.recipe.fingerprint or survey.fingerprint
             self.outcome["suggestions"] = [asdict(each) for each in survey.suggestions]
             self.outcome["sheets"] = [sheet.name for sheet in grid.sheets if sheet.name]
             if survey.needs_confirming or part.revisit == "columns":
@@ -83,12 +83,8 @@ class Reading:
         upload, mapping = self.upload, self.recipe.parts[0].mapping
         grid = grid_of(data, upload.name, mapping)
         survey = survey_of(grid, mapping)
-        if (
-            not upload.site
-            and len(only := sites_kept_by(upload.uploaded_by)[:2]) == 1
-            and survey.kind == "log"
-        ):
-            upload.site = only[0]
+        if survey.kind == "log":
+            self._take_only_site()
         # Answers given for this file outrank all but what its own site remembers.
         senders = senders_of(upload)[: None if self.recipe.kind is None else 1]
         self.recipe.is_begun = True
@@ -99,9 +95,17 @@ class Reading:
             self.recipe = Recipe.model_validate(
                 earlier.stored_recipe | {"is_remembered": True, "is_begun": True}
             )
+            names = {sheet.name for sheet in grid.sheets}
+            for part in self.recipe.parts:
+                if not names.issuperset(part.mapping.sheets or ()):
+                    part.mapping = replace(part.mapping, sheets=None)
         if same:
             upload.site = same.site
         return grid
+
+    def _take_only_site(self) -> None:
+        if not self.upload.site and len(only := sites_kept_by(self.upload.uploaded_by)[:2]) == 1:
+            self.upload.site = only[0]
 
     def _records(self, grid: Grid, part: Part) -> None:
         records = records_in(grid, part.mapping)
@@ -119,6 +123,7 @@ class Reading:
         ]
 
     def _log(self, grid: Grid, part: Part) -> Step | None:
+        self._take_only_site()
         log, site = log_in(grid, part.mapping), self.upload.site
         part.mapping = log.mapping
         self.outcome["log"] = {

@@ -25,6 +25,8 @@ class Part(BaseModel):
 class Recipe(BaseModel):
     version: Literal[1] = 1
     kind: FileKind | None = None
+    # Of the file's headers, before any answer narrowed them.
+    fingerprint: str = ""
     parts: list[Part] = [Part()]
     # By `name_key`: the id of the herd or site that a file's name stands for, or LEAVE_OUT.
     names: dict[str, int] = {}
@@ -34,7 +36,7 @@ class Recipe(BaseModel):
 
     def for_next_file(self) -> "Recipe":
         """Without the answers that were true of one file only."""
-        once: dict[str, Any] = dict.fromkeys(("farm", "herd", "site", "interval_seconds", "sheets"))
+        once: dict[str, Any] = dict.fromkeys(("farm", "herd", "site", "interval_seconds"))
         parts = [
             part.model_copy(update={"mapping": replace(part.mapping.for_next_file(), **once)})
             for part in self.parts

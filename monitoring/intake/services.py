@@ -109,7 +109,6 @@ def set_aside(user: User, upload: Upload) -> None:
         _close(user, stored, Step.SET_ASIDE)
 
 
-@transaction.atomic
 def import_file(
     user: User,
     name: str,
@@ -139,14 +138,15 @@ def import_file(
 def add_receipt(user: User, farm: Farm, month: date, picture: File, description: str = "") -> Receipt:
     if not farms_of(user).filter(pk=farm.pk).exists():
         raise PermissionDenied("You do not keep the records of this farm.")
-    evidence = attach(user, picture, scope=farm.audit_scope, description=description)
     lock_sites([farm.site_id])
+    evidence = attach(user, picture, scope=farm.audit_scope, description=description)
     # A slow line tempts people to send twice.
     if sent := farm.receipts.filter(month=month, evidence__stored=evidence.stored).first():
         return sent
     return audit.save(user, Receipt(farm=farm, month=month, evidence=evidence))
 
 
+@transaction.atomic
 def _kept(user: User, name: str, data: bytes, site: Site | None, recipe: Recipe) -> Upload:
     require_role(user, RECORDERS)
     if site:
@@ -230,7 +230,7 @@ def _remember(upload: Upload) -> None:
             # A metering point belongs to one site; the same logger elsewhere shares only its columns.
             recipe.parts = [Part(mapping=recipe.parts[0].mapping)]
         Source.objects.update_or_create(
-            fingerprint=upload.outcome["fingerprint"],
+            fingerprint=recipe.fingerprint,
             sender=sender,
             defaults={"stored_recipe": recipe.model_dump(mode="json")},
         )

@@ -69,7 +69,7 @@ def result_period(request: HttpRequest, pk: int, point: str, when: str) -> HttpR
     def stretches(span: Span) -> list[Stretch]:
         return [each for each in stretches_of(result.dossier) if each.span.overlap(span).days]
 
-    above = [(str(result), "")]
+    above = [(str(result), reverse("results:result", args=[pk]))]
     return _page(request, Viewpoint(result.site, stretches, "result_", pk, above), point, when)
 
 

@@ -1,9 +1,11 @@
 import errno
 import io
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import openpyxl
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 from calculations.refusal import Refusal
@@ -11,6 +13,7 @@ from cpas.design import services as design
 from cpas.design.calendar import whole_year
 from monitoring.intake import services
 from monitoring.intake.models import Upload
+from monitoring.intake.preview import preview_of
 from monitoring.intake.rereading import disagreements
 from monitoring.records.models import Record, current_records
 from monitoring.records.services import Submission, save_records
@@ -77,6 +80,26 @@ def test_confirming_twice_imports_once(operator, phone):
     submit(phone, preview)
     assert "1 new" in text_of(submit(phone, preview))
     assert services.confirm(operator, upload).step == "imported"
+    assert Record.objects.count() == 1
+
+
+def test_of_confirmations_at_one_moment_only_one_file_is_imported(transactional_db, operator, farm):
+    uploads = [services.receive(operator, "records.csv", cows(count).encode()) for count in (900, 800)]
+    run_pending()
+    for upload in uploads:
+        upload.refresh_from_db()
+
+    def confirm(seen):
+        try:
+            return services.confirm(operator, *seen, reason="Recounted").step
+        except services.Outdated:
+            return "refused"
+        finally:
+            connection.close()
+
+    seen = [(upload, preview_of(upload).seal) for upload in uploads * 2]
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(pool.map(confirm, seen)) == ["imported", "imported", "refused", "refused"]
     assert Record.objects.count() == 1
 
 

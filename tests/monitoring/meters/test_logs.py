@@ -1,6 +1,9 @@
 """Expected volumes are by hand: 100 m³/h at 60% is 60 m³ of methane an hour, and 1,440 m³ a day."""
 
+import subprocess
+import sys
 from datetime import date, datetime, timedelta
+from pathlib import Path
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -10,6 +13,7 @@ from calculations.refusal import Refusal
 from calculations.tools.gas import AT_REFERENCE, Meter
 from cpas.design import services as design
 from cpas.design.calendar import whole_month, whole_year
+from monitoring.assembly.readings import amount
 from monitoring.meters import services
 from monitoring.meters.gathering import logs_for_dossier, reduction_for, reduction_of
 from monitoring.meters.replay import replay, workbook_logs
@@ -186,3 +190,19 @@ def test_readings_are_refused_from_strangers_and_from_the_future(staff, operator
     later = datetime.now().replace(microsecond=0) + timedelta(days=5)
     with pytest.raises(Refusal, match="in the future"):
         services.post_readings(staff, site, "produced", [{"time": later, "flow_m3h": 1}], AT_REFERENCE, 60)
+
+
+def test_a_verifier_can_replay_and_reread_without_django():
+    code = (
+        "import sys, monitoring.meters.replay, monitoring.intake.rereading; sys.exit('django' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
+
+
+def test_an_engine_not_metered_apart_is_credited_as_the_flare(staff, site, post):
+    site.energy_metered_apart = False
+    design.save_item(staff, site)
+    record_months(staff, site, months=[3])
+    post(range(31 * 24), str(site.burners.get(name="Engine").pk), values=HOT | {"running": 1})
+    month = next(each for each in result_of(site).case["months"] if "Mar" in each["name"])
+    assert amount(month["biogas"]["burnt"][1]["destroyed_m3"]) == pytest.approx(31 * 1440 * 0.9)
