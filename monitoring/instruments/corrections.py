@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from calculations.formatting import day, number
+from calculations.formatting import day, number, percent
 from calculations.formatting import span as span_text
 from calculations.tools.calibration import Uncovered
-from calculations.tools.gas import dry_share
+from calculations.tools.gas import Meter, dry_share
 from cpas.design.calendar import Span
 from cpas.design.history import History, Item, herds_of
 from cpas.design.models import Site
@@ -20,19 +20,21 @@ WARM_GAS_C = 40
 THIN_AIR_KPA = 88
 
 # Only these can move the result one way. All others are tried both ways.
-_DIRECTIONS: dict[str, Any] = {Measures.POWER_IN: 1, Measures.POWER_OUT: -1, Measures.FLARE_TEMPERATURE: -1}
+_DIRECTIONS: dict[str, Any] = {Measures.POWER_IN: 1, Measures.POWER_OUT: -1}
 
 
 def corrections_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Correction]]:
     instruments = instruments_of(site)
-    late = [
-        correction
-        for instrument in instruments
-        for uncovered in instrument.uncovered(dossier.span)
-        for span, design in history.stretches(Span(uncovered.start, uncovered.end))
-        for correction in _late(instrument, uncovered, span, design)
-    ]
-    return {"corrections": [*late, *_for_vapour(instruments, history, dossier)]}
+    corrections: list[Correction] = []
+    for instrument in instruments:
+        spans = instrument.uncovered(dossier.span)
+        for stretch, design in history.stretches(dossier.span) if spans else ():
+            for uncovered in (each for each in spans if each.days_within(*stretch)):
+                if instrument.measures == Measures.FLARE_TEMPERATURE:
+                    corrections += _late_thermocouple(site, instrument, uncovered, stretch, design)
+                else:
+                    corrections += _late(instrument, uncovered, stretch.overlap(uncovered[:2]), design)
+    return {"corrections": [*corrections, *_for_vapour(site, instruments, history, dossier)]}
 
 
 def late_group(instrument: Instrument) -> str:
@@ -43,19 +45,41 @@ def vapour_group(instrument: Instrument) -> str:
     return f"vapour:{instrument.pk}"
 
 
+def _lapse(instrument: Instrument, uncovered: Uncovered) -> str:
+    ending = f"calibrated on {day(uncovered.closed_by.on)}" if uncovered.closed_by else "not yet calibrated"
+    return f"{instrument} had no valid calibration, {span_text(uncovered.start, uncovered.end)} ({ending})"
+
+
+def _late_thermocouple(
+    site: Site, instrument: Instrument, uncovered: Uncovered, stretch: Span, design: Item
+) -> Iterator[Correction]:
+    # Imported late: few sites need it, and Polars is slow to load.
+    from monitoring.instruments.thermocouple import share_in_doubt
+
+    for flare in (
+        each for each in design.burners if each.id == instrument.burner_id and each.kind in ENCLOSED
+    ):
+        for piece in (month for month in stretch.months() if uncovered.days_within(*month)):
+            yield Correction(
+                group=late_group(instrument),
+                columns=("flare_efficiency_percent",),
+                start=piece.start,
+                end=piece.end,
+                error=share_in_doubt(site, flare, piece, piece.overlap(uncovered[:2]), uncovered.error),
+                direction=-1,
+                text=f"{_lapse(instrument, uncovered)}, so less the time that no log shows to be "
+                f"{percent(uncovered.error)} inside the flare's limits",
+                ref=instrument.ref,
+            )
+
+
 def _late(instrument: Instrument, uncovered: Uncovered, span: Span, design: Item) -> Iterator[Correction]:
     kind = next((burner.kind for burner in design.burners if burner.id == instrument.burner_id), None)
-    columns, error = columns_read(instrument, kind), uncovered.error
-    ending = f"calibrated on {day(uncovered.closed_by.on)}" if uncovered.closed_by else "not yet calibrated"
-    text = f"{instrument} had no valid calibration, {span_text(*span)} ({ending})"
-    if instrument.measures == Measures.FLARE_TEMPERATURE:
-        # Efficiency hangs on a threshold, so a small error can be the difference between 90% and nothing.
-        columns, error = columns if kind in ENCLOSED else (), 1.0
-        text += ", so the flare is not shown to have been hot"
-    elif columns in (("gas_temp_c",), ("pressure_kpa",)) and design.gas_basis != "actual":
+    columns, text = columns_read(instrument, kind), _lapse(instrument, uncovered)
+    if columns in (("gas_temp_c",), ("pressure_kpa",)) and design.gas_basis != "actual":
         columns = GAS_VOLUMES
         text += ", and the meters correct their volumes with it"
-    elif columns == (GAS_VOLUMES[1],) and not design.energy_metered_apart:
+    elif columns == ("flared_m3",) and not design.energy_metered_apart:
         columns = ("flared_m3", "energy_m3")
     herds = [herd.id for herd in herds_of(design) if herd.farm.id == instrument.farm_id]
     for herd_id in (herds if instrument.farm_id else [None]) if columns else ():
@@ -65,7 +89,7 @@ def _late(instrument: Instrument, uncovered: Uncovered, span: Span, design: Item
             herd_id=herd_id,
             start=span.start,
             end=span.end,
-            error=error,
+            error=uncovered.error,
             direction=_DIRECTIONS.get(instrument.measures),
             text=text,
             ref=instrument.ref,
@@ -86,11 +110,12 @@ def on_another_basis(instruments: Sequence[Instrument], span: Span) -> Iterator[
 
 
 def _for_vapour(
-    instruments: Sequence[Instrument], history: History, dossier: Dossier
+    site: Site, instruments: Sequence[Instrument], history: History, dossier: Dossier
 ) -> Iterator[Correction]:
     for analyser, span in on_another_basis(instruments, dossier.span):
         recorded = {each.month: each.values for each in dossier.records if each.herd_id is None}
-        for month in span.months():
+        dried = _dried_by_logs(site, history, dossier)
+        for month in (month for month in span.months() if month.start.month not in dried):
             temperature = recorded.get(month.start.replace(day=1), {}).get("gas_temp_c", WARM_GAS_C)
             pressure = history.on(month.start).atmospheric_kpa or THIN_AIR_KPA
             yield Correction(
@@ -103,6 +128,24 @@ def _for_vapour(
                 f"water in saturated gas at {number(temperature)} °C and {number(pressure)} kPa",
                 ref=analyser.ref,
             )
+
+
+def _dried_by_logs(site: Site, history: History, dossier: Dossier) -> set[int]:
+    """The months in which all the gas comes from logs whose reduction has taken the water out already."""
+    from monitoring.meters.gathering import logs_for_dossier
+
+    logged = logs_for_dossier(site, history, dossier)
+    dried: set[int] = set()
+    undried: set[int] = set()
+    for each in logged.get("logs", ()):
+        design = history.on(each.day)
+        points = {str(burner.id) for burner in design.burners} | (
+            {"produced"} if design.produced_metered else set()
+        )
+        files = [file for file in logged["log_files"] if file.start.date() <= each.day <= file.end.date()]
+        is_dried = points <= each.points.keys() and all(Meter(**file.meter).needs_drying for file in files)
+        (dried if is_dried else undried).add(each.day.month)
+    return dried - undried
 
 
 def _vapour_share(temperature_c: float, absolute_kpa: float) -> float:

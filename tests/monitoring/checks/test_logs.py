@@ -1,5 +1,6 @@
 """Checks of meter logs. March's flare takes about 24.5 m³/h, inside its maker's limits."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
@@ -37,7 +38,7 @@ def site(programme, staff):
 
 @pytest.fixture
 def log(staff, site):
-    def post(flare=lambda hour: {}, outlet=lambda hour: {}, hours=HOURS):
+    def post(flare=lambda hour: {}, outlet=lambda hour: {}, hours=HOURS, meter=AT_REFERENCE):
         for point, flow, changed in ((str(site.burners.get().pk), 24, flare), ("produced", 24.2, outlet)):
             rows = [
                 {"time": datetime(2025, 3, 1) + timedelta(hours=hour + 1), "flow_m3h": flow + hour % 2}
@@ -45,7 +46,7 @@ def log(staff, site):
                 | changed(hour)
                 for hour in hours
             ]
-            post_readings(staff, site, point, rows, AT_REFERENCE, 3600)
+            post_readings(staff, site, point, rows, meter, 3600)
 
     return post
 
@@ -104,7 +105,14 @@ def test_thin_gas_in_a_log(site, log):
     assert found(site).keys() == {"air_in_log"}
 
 
-def test_a_late_thermocouple_takes_the_logged_flares_credit(staff, site, log):
-    log()
+def test_a_late_thermocouple_costs_the_hours_that_its_error_puts_in_doubt(staff, site, log):
+    # With 5% permissible, 520 °C may be 494 and 530 °C is still 503.5. Other months have no log, and earn nothing.
+    log(flare=lambda hour: {"flare_temp_c": 520 if hour < 100 else 530})
     alter(staff, site, "flare_temperature", "Flare", interval_months=12)
-    assert result_of(site).values["MD"] == 0
+    assert result_of(site).values["MD"] == approx(T * (744 - 100) * 24.5 * 0.6 * 0.9)
+
+
+def test_water_is_taken_out_of_logged_gas_only_once(staff, site, log):
+    log(meter=replace(AT_REFERENCE, flow_wet=True, gas_temp_c=35, pressure_kpa=92))
+    alter(staff, site, "methane", basis="dry")
+    assert [each.start.month for each in result_of(site).dossier.corrections] == [1, 2, 4, 5, 6]

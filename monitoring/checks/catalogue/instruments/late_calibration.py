@@ -25,7 +25,7 @@ def late_calibration(facts: Facts) -> Iterator[Observation]:
             if each.closed_by:
                 is_flare = instrument.measures == Measures.FLARE_TEMPERATURE
                 effect = (
-                    "an enclosed flare earns nothing"
+                    f"an enclosed flare earns only where its log is {percent(each.error)} inside its limits"
                     if is_flare
                     else f"its readings are corrected by {percent(each.error)}"
                 )
