@@ -64,6 +64,13 @@ class Equations:
             blocks += [c.Paragraph(c.Bold("Totals")), *self._steps(totals, months)]
         return [*blocks, _results(trace)]
 
+    def limit(self, trace: Trace) -> list[c.Block]:
+        """Both sides of the minimum and the result, in symbols and with values. An estimate has no sides."""
+        return [
+            c.Equation(with_symbols(line), self.number_of(line), with_values(line), _caption(line.term))
+            for line in (*_sides(trace), trace.results["ER"])
+        ]
+
     def _steps(self, lines: Iterable[Named], months: list[str]) -> list[c.Block]:
         return [
             c.Equation(with_values(line), self.number_of(line), caption=_label(line, months))
@@ -114,9 +121,12 @@ def _corrected(lines: Iterable[Named], months: list[str]) -> list[c.Block]:
     return [c.Table(columns, rows, caption="Values to which factors were applied")] if rows else []
 
 
+def _sides(trace: Trace) -> list[Named]:
+    return [line for line in trace.equations if line.term.symbol in ("ER_{baseline}", "ER_{metered}")]
+
+
 def _results(trace: Trace) -> c.Table:
-    sides = [line for line in trace.equations if line.term.symbol in ("ER_{baseline}", "ER_{metered}")]
-    lines = sorted({*trace.results.values(), *sides}, key=trace.number_of)
+    lines = sorted({*trace.results.values(), *_sides(trace)}, key=trace.number_of)
     rows: list[list[c.Text]] = [
         [c.Maths(line.term.symbol), line.term.description, with_unit(line.value, line.term.unit)]
         for line in lines

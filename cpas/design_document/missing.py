@@ -1,0 +1,70 @@
+"""What a design document still lacks, each with the page that supplies it."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from cpas.design.history import Item, burners_for
+from cpas.design_document import plan
+from cpas.design_document.narratives import NARRATIVES, to_do
+from cpas.design_document.subject import Subject
+from cpas.inclusion import conditions
+from cpas.inclusion.criteria import listed
+
+_COORDINATES = re.compile(
+    r"\d\s*°\s*\d{1,2}(\.\d+)?\s*['′’]|\b\d{1,2}\.\d{3,}\s*°?\s*[NS]?\s*[,;]\s*[-−]?\d{1,3}\.\d{3,}"
+)
+_LIMITS = ("temp_low_c", "temp_high_c", "flow_low_m3h", "flow_high_m3h")
+
+
+class Missing(NamedTuple):
+    subject: str
+    text: str
+    url: str
+
+
+def missing_from(subject: Subject) -> list[Missing]:
+    """Nothing is issued while anything is listed. A draft needs only an estimate."""
+    if not subject.has_estimate:
+        return [Missing("Design", each.sentence, each.url) for each in conditions.complete(subject).unmet]
+    plant = (gap for site in subject.latest for gap in _plant(site))
+    return [*_eligibility(subject), *plant, *_plan(subject), *_text(subject)]
+
+
+def _eligibility(subject: Subject) -> Iterator[Missing]:
+    page = reverse("inclusion:overview", args=[subject.cpa.pk])
+    for each in subject.assessed:
+        if each.unmet:
+            text = f"{each.criterion.text} ({each.status.capitalize()})"
+            yield Missing("Eligibility", text, f"{page}#{each.criterion.key}")
+
+
+def _plant(site: Item) -> Iterator[Missing]:
+    gas = reverse("design:edit", args=["gas", site.id])
+    if site.flow_accuracy_percent is None:
+        yield Missing("Monitoring plan", f"{site.name}: state the accuracy of the gas meters.", gas)
+    if site.methane_method != "default" and site.methane_accuracy_percent is None:
+        yield Missing("Monitoring plan", f"{site.name}: state the accuracy of the methane content.", gas)
+    for flare in burners_for(site, "flare"):
+        if flare.kind != "open" and any(getattr(flare, name) is None for name in _LIMITS):
+            text = f"{site.name}: give the maker's temperature and flow limits for {flare.name}."
+            yield Missing("Monitoring plan", text, reverse("design:edit", args=["burner", flare.id]))
+
+
+def _plan(subject: Subject) -> Iterator[Missing]:
+    if lacking := plan.lacking(subject):
+        names = listed(f"“{parameter.description}”" for parameter in lacking)
+        url = reverse("design_document:plan", args=[subject.cpa.pk])
+        yield Missing("Monitoring plan", f"Say how the CPA monitors {names}.", url)
+
+
+def _text(subject: Subject) -> Iterator[Missing]:
+    for key, narrative in NARRATIVES.items():
+        url = reverse("design_document:narrative", args=[subject.cpa.pk, key])
+        if text := to_do(subject, key):
+            yield Missing(narrative.title, text, url)
+        if key in subject.passages and _COORDINATES.search(subject.passages[key].text):
+            text = "Take the coordinates out of the text. The document prints one set, from the design."
+            yield Missing(narrative.title, text, url)

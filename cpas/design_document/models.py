@@ -1,0 +1,58 @@
+from django.db import models
+from django.urls import reverse
+
+from cpas.design.models import CPA
+from poa.audit.immutability import AppendOnly
+from poa.evidence.models import StoredFile
+
+
+class Passage(models.Model):
+    """A narrative section, or the monitoring plan's entry for a parameter, as staff left it."""
+
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="passages")
+    key = models.CharField(max_length=60)
+    text = models.TextField()
+    # The starting text of that day. Once the data gives another, this passage may be out of date.
+    started_from = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["cpa", "key"], name="one_passage_per_key")]
+
+    def __str__(self) -> str:
+        return f"CPA-DD text: {self.key}"
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.cpa_id}"
+
+
+class Version(models.Model):
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="design_documents")
+    # Empty for a draft.
+    number = models.PositiveIntegerField(null=True)
+    note = models.TextField(blank=True)
+    design_version = models.PositiveIntegerField()
+    # What it was made from, as `state.state_of` gives it.
+    state = models.JSONField()
+    pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    docx = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    # One request makes one version, however often its job runs.
+    token = models.CharField(max_length=32, unique=True)
+    made_by_name = models.CharField(max_length=300)
+    made_on = models.DateField()
+
+    immutability = AppendOnly()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(fields=["cpa", "number"], name="one_document_per_number")]
+
+    def __str__(self) -> str:
+        return f"{self.cpa.reference} CPA-DD {f'version {self.number}' if self.number else 'draft'}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("design_document:download", args=[self.pk, "pdf"])
+
+    @property
+    def audit_scope(self) -> str:
+        return f"cpa:{self.cpa_id}"

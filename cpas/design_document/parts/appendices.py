@@ -1,0 +1,65 @@
+from collections.abc import Iterator
+
+from calculations.formatting import day, tonnes
+from cpas.additionality.document import evidence_of
+from cpas.design.models import DesignChange
+from cpas.design_document.parts.description import narrated
+from cpas.design_document.parts.eligibility import is_assessed_in_full
+from cpas.design_document.subject import Subject
+from cpas.inclusion.conditions import milestones_of
+from poa.documents import content as c
+from poa.evidence.models import Evidence
+
+
+def appendices(subject: Subject, this_version: list[str]) -> Iterator[c.Section]:
+    yield narrated(subject, "contact")
+    if len(subject.sites) > 1:
+        yield c.Section("The estimate by site", [_by_site(subject)])
+    yield c.Section("Evidence", [_evidence(subject)])
+    yield c.Section("Versions and changes", [_versions(subject, this_version), _changes(subject)])
+
+
+def _by_site(subject: Subject) -> c.Table:
+    years = sorted(
+        (each for row in subject.table.rows for each in row.sites), key=lambda each: each.site.name
+    )
+    rows = [
+        [each.site.name, str(each.span.start.year)]
+        + [tonnes(each.estimate.calculation.values[name]) for name in ("BE", "PE", "LE", "ER")]
+        for each in years
+    ]
+    amounts = (c.Column(name, "right") for name in ("Baseline", "Project", "Leakage", "Reductions"))
+    return c.Table([c.Column("Site"), c.Column("Year"), *amounts], rows, caption="Each site and year (tCO₂e)")
+
+
+def _evidence(subject: Subject) -> c.Table:
+    ids = {
+        proof.evidence_id for each in subject.assessed for found in each.findings for proof in found.proofs
+    }
+    ids |= {burner.evidence_id for site in subject.stages for burner in site.burners}
+    ids |= {found.pk for site in subject.sites if (found := milestones_of(site).evidence)}
+    ids |= {each.pk for each in evidence_of(subject.cpa)} if is_assessed_in_full(subject) else set()
+    files = Evidence.objects.filter(pk__in=ids).select_related("stored").order_by("pk")
+    rows = [
+        [each.name, each.description, f"{each.stored.sha256[:32]}\n{each.stored.sha256[32:]}"]
+        for each in files
+    ]
+    columns = [c.Column("File", width=3), c.Column("Description", width=3), c.Column("SHA-256", width=4)]
+    return c.Table(columns, rows, caption="Files that this document rests on", empty="No file is cited.")
+
+
+def _versions(subject: Subject, this_version: list[str]) -> c.Table:
+    issued = subject.cpa.design_documents.exclude(number=None).order_by("number")
+    rows = [[str(each.number), day(each.made_on), str(each.design_version), each.note] for each in issued]
+    widths = {"Version": 1, "Date": 1.2, "Design version": 1.5, "Note": 5}
+    columns = [c.Column(name, width=width) for name, width in widths.items()]
+    return c.Table(columns, [*rows, this_version], caption="Versions of this document")
+
+
+def _changes(subject: Subject) -> c.Table:
+    changes = DesignChange.objects.filter(site__cpa=subject.cpa, version__gt=1)
+    rows = [[str(each.version), day(each.holds_from), str(each), each.reason] for each in changes]
+    columns = [c.Column(name) for name in ("Design version", "Holds from", "Change", "Reason")]
+    return c.Table(
+        columns, rows, caption="Changes to the design since inclusion", empty="There has been none."
+    )

@@ -1,0 +1,126 @@
+"""The boundary, the options chosen, and why each default suits the sites."""
+
+from collections.abc import Iterator
+
+from calculations.defaults.animals import ANIMALS, DEVELOPED, REGIONS
+from calculations.expressions.nodes import Input
+from calculations.formatting import number
+from calculations.methodologies.declarations import Parameter
+from cpas.design.history import Item, burners_for, rated_kw
+from cpas.design.wording import in_words
+from cpas.design_document.subject import Subject
+from cpas.inclusion.criteria import listed
+from poa.documents import content as c
+
+
+def sources_and_gases(subject: Subject) -> c.Table:
+    keys = set().union(*(calculation.keys for calculation in subject.calculations))
+    # A monitored month can fall back on the rated power, even where the estimate expects none to be drawn.
+    if any(site.supply != "own" and rated_kw(site) for site in subject.stages):
+        keys.add("electricity.rated_mw")
+    rows: list[list[c.Text]] = [
+        [row.side.capitalize(), row.source, row.gas, c.Bold("Yes") if row.included else "No", row.reason]
+        for row in subject.rules.boundary_for(keys)
+    ]
+    widths = {"Side": 2, "Source": 4.5, "Gas": 1.2, "Included": 2, "Reason": 9}
+    return c.Table(
+        [c.Column(name, width=width) for name, width in widths.items()], rows, caption="Sources and gases"
+    )
+
+
+def flare_options(subject: Subject) -> c.Table:
+    rows = [
+        [f"{flare.name} at {site.name}", in_words("burner", "kind", flare.kind)[1], _flare_option(flare)]
+        for site in subject.latest
+        for flare in burners_for(site, "flare")
+    ]
+    columns = [
+        c.Column("Flare", width=2),
+        c.Column("Type", width=1.5),
+        c.Column("Option for its efficiency", width=6),
+    ]
+    return c.Table(columns, rows, caption="Flare efficiency", empty="The design has no flare.")
+
+
+def _flare_option(flare: Item) -> str:
+    tool = in_words("burner", "tool", flare.tool)[1].lower()
+    text = f"The default efficiencies of the flaring tool ({tool}), applied to the flare's log."
+    limits = flare.temp_low_c, flare.temp_high_c, flare.flow_low_m3h, flare.flow_high_m3h
+    if flare.kind != "open" and None not in limits:
+        text += " The maker's limits are {} to {} °C and {} to {} m³/h.".format(*map(number, limits))
+    if flare.logged:
+        return f"{text} Time without a log earns nothing."
+    if flare.efficiency_percent is not None and flare.evidence_id:
+        return f"{text} A month with only a total takes {number(flare.efficiency_percent)}%, on the evidence held."
+    return f"{text} A month with only a total takes 0, unless its efficiency is recorded with evidence."
+
+
+def options(subject: Subject) -> c.Table:
+    rules = subject.rules
+    rows = []
+    for site in subject.latest:
+        chosen = [
+            in_words("site", name, getattr(site, name)) for name in ("methane_method", "gas_basis", "supply")
+        ]
+        leakage = site.leakage if site.leakage in rules.leak_fractions else ""
+        way = (
+            f"A share of the methane produced ({leakage})"
+            if leakage
+            else "The methodology's rule for each stage"
+        )
+        chosen.append(("Leakage from the digester", way))
+        if site.digestate in rules.digestate_fractions:
+            chosen.append(("Digestate is", site.digestate.capitalize()))
+        rows += [(label, value, site.name) for label, value in chosen]
+    merged = [
+        [*choice, listed(name for *other, name in rows if tuple(other) == choice)]
+        for choice in sorted({(label, value) for label, value, _ in rows})
+    ]
+    return c.Table(
+        [c.Column("Choice"), c.Column("Option"), c.Column("Sites")], merged, caption="Options chosen"
+    )
+
+
+def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c.Text]]:
+    """A row for a parameter that takes a default. An override gives its own reason beside its value."""
+    lines = (line for working in subject.workings for line in parameter.lines_in(working.trace))
+    sources = [line.source for line in lines if isinstance(line, Input) and line.source.kind == "default"]
+    tables = dict.fromkeys(source.ref.partition(":")[2].partition("/")[0] for source in sources)
+    reasons = dict.fromkeys(reason for table in tables for reason in _reasons(subject, parameter, table))
+    return [("Why the default suits", " ".join(reasons))] if reasons else []
+
+
+def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str]:
+    programme = subject.programme
+    if table == "mcf":
+        yield "It is the IPCC's value for the system in the design, at the site's annual mean temperature."
+        climates: dict[tuple[float, str], list[str]] = {}
+        for site in subject.latest:
+            climates.setdefault((site.temperature_c, site.temperature_source), []).append(site.name)
+        for (mean, source), names in climates.items():
+            yield f"At {listed(names)} that is {number(mean)} °C ({source})."
+    elif table in ("livestock", "nitrogen_excretion"):
+        for animal, region in dict.fromkeys((herd.animal, herd.region) for herd in subject.herds):
+            yield f"{ANIMALS[animal].label} take the value for {REGIONS[region]}{_standing_of(subject, region)}."
+    elif table == "gwp":
+        yield f"The programme's setting is: {programme.get_gwp_rule_display().lower()}."
+    elif table == "anaerobic_units":
+        yield "It is published for this kind of stage, and is the end of its range that credits less."
+    elif table in ("n2o_direct", "n_volatilisation", "nitrogen_retention"):
+        yield "It is the IPCC's value for the animals and manure systems in the design, or the nearest that it lists."
+    elif table == "fuels":
+        yield "It is the IPCC's value for the fuel in the design, at the bound that credits less."
+    elif parameter.key in ("grid_factor", "export_factor"):
+        yield f"It describes the power pool's grid, which the programme applies in {programme.host_country}."
+    elif parameter.monitored and parameter.columns:
+        yield "The estimate uses it because nothing has been measured yet. Reports follow the method above."
+    else:
+        yield "The methodology or its tool offers it for any site, and the design has no value of its own."
+
+
+def _standing_of(subject: Subject, region: str) -> str:
+    if region in DEVELOPED:
+        return ", under the four conditions for a developed country's values in section F"
+    if region == subject.programme.region:
+        return f", the IPCC's region for {subject.programme.host_country}"
+    return ", the region chosen for the herd in the design"

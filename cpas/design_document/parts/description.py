@@ -1,0 +1,95 @@
+"""Section A: what the CPA is, and where."""
+
+from collections.abc import Iterator
+
+from calculations.defaults.animals import ANIMALS
+from calculations.formatting import number
+from cpas.design.coordinates import OUTLINE_CREDIT, format_point
+from cpas.design.diagrams import herd_size, metering_points, project_diagram
+from cpas.design.history import Item, herds_of
+from cpas.design.wording import in_words
+from cpas.design_document.narratives import NARRATIVES, text_of
+from cpas.design_document.parts.eligibility import how_met
+from cpas.design_document.subject import Subject
+from cpas.inclusion.double_counting import NOT_DEBUNDLED
+from cpas.inclusion.maps import cpa_maps
+from poa.documents import content as c
+
+
+def narrated(subject: Subject, key: str, *blocks: c.Block) -> c.Section:
+    return c.Section(NARRATIVES[key].title, [c.UserText(text_of(subject, key)), *blocks])
+
+
+def section(subject: Subject) -> c.Section:
+    return c.Section(
+        "Description of the CPA",
+        [
+            narrated(subject, "purpose"),
+            c.Section("Location", list(_location(subject))),
+            narrated(subject, "technology", *(_plant(subject, site) for site in subject.latest)),
+            narrated(subject, "implementer"),
+            narrated(subject, "funding"),
+            narrated(subject, "history"),
+            c.Section("De-bundling", [_debundling(subject)]),
+        ],
+    )
+
+
+def _location(subject: Subject) -> Iterator[c.Block]:
+    country = subject.programme.host_country
+    places = {item.ref: item for site in subject.stages for item in (site, *site.farms)}.values()
+    rows = [
+        [
+            item.name,
+            "Digester" if item.item_kind == "site" else f"Farm{f' in {item.place}' if item.place else ''}",
+            format_point((item.latitude, item.longitude)),
+        ]
+        for item in places
+    ]
+    yield c.Paragraph(f"The host Party is {country}.")
+    columns = [c.Column("Name"), c.Column("Kind"), c.Column("Latitude and longitude")]
+    yield c.Table(columns, rows, caption="Digesters and farms")
+    for drawn in cpa_maps(subject.stages, country, linked=False):
+        yield c.Figure(
+            drawn, drawn.title + (f". {OUTLINE_CREDIT}" if drawn.border and not drawn.close else "")
+        )
+
+
+def _plant(subject: Subject, site: Item) -> c.Section:
+    herds = [
+        [herd.farm.name, herd.name, ANIMALS[herd.animal].label, herd_size(herd), number(herd.growth_percent)]
+        for herd in herds_of(site)
+    ]
+    burners = [
+        [each.name, in_words("burner", "kind", each.kind)[1], number(each.share_percent)]
+        for each in site.burners
+    ]
+    points = [[point.tag, point.text] for point in metering_points(site, subject.rules)]
+    names = [c.Column(heading) for heading in ("Farm", "Herd", "Animals", "Size")]
+    blocks: list[c.Block] = [
+        c.Table(
+            [*names, c.Column("Growth (% a year)", "right")], herds, caption=f"Herds that feed {site.name}"
+        ),
+        c.Table(
+            [c.Column("Burner"), c.Column("Kind"), c.Column("Expected share of the gas (%)", "right")],
+            burners,
+            caption=f"Uses of the gas at {site.name}",
+        ),
+        c.Figure(
+            project_diagram(site, subject.rules), f"The project at {site.name}, with its metering points"
+        ),
+        c.Table([c.Column("Tag", width=1), c.Column("Measures", width=8)], points, caption="Metering points"),
+    ]
+    if equipment := [[item.name, number(item.rated_kw)] for item in site.equipment]:
+        columns = [c.Column("Equipment"), c.Column("Rated power (kW)", "right")]
+        blocks.append(c.Table(columns, equipment, caption=f"Electrical equipment at {site.name}"))
+    return c.Section(site.name, blocks)
+
+
+def _debundling(subject: Subject) -> c.Block:
+    for each in subject.assessed:
+        if each.criterion == NOT_DEBUNDLED:
+            return c.Paragraph(how_met(each))
+    return c.Paragraph(
+        f"The rule on de-bundling concerns small-scale activities, and {subject.rules.name} is large-scale."
+    )

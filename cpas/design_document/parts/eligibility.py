@@ -1,0 +1,79 @@
+"""Sections C and F: dates, and how each criterion is met."""
+
+from calculations.formatting import day, number, span
+from cpas.additionality import analysis
+from cpas.additionality.document import sections as additionality_sections
+from cpas.design.eligibility import Status
+from cpas.design_document.subject import Subject
+from cpas.inclusion.conditions import ADDITIONAL, milestones_of, programme_end
+from cpas.inclusion.criteria import Assessed
+from cpas.inclusion.models import Milestones
+from poa.documents import content as c
+
+
+def how_met(assessed: Assessed) -> list[c.Inline]:
+    parts: list[c.Inline] = []
+    for finding in assessed.summary:
+        cited = [
+            f"{proof.statement} (Evidence: {proof.evidence_name}; attested by {proof.by}, {proof.on}.)"
+            for proof in finding.proofs
+        ]
+        parts += ["\n" if parts else "", c.Emphasis(f"{finding.place}: ") if finding.place else ""]
+        if finding.status != Status.MET:
+            parts.append(c.Bold(f"{finding.status.capitalize()}. "))
+        parts.append(" ".join(cited) or finding.sentence)
+    return parts
+
+
+def dates(subject: Subject) -> c.Section:
+    cpa = subject.cpa
+    milestones = [milestones_of(site) for site in subject.sites]
+    blocks: list[c.Block] = []
+    if commitments := [each.committed_on for each in milestones if each.committed_on]:
+        blocks.append(
+            c.Paragraph(f"The CPA's start date is {day(min(commitments))}, the day of its first contract.")
+        )
+    columns = [c.Column(heading) for heading in ("Site", *Milestones.labels(), "Earns from")]
+    rows = [[each.site.name, *map(day, each.dates), day(each.site.credited_span[0])] for each in milestones]
+    blocks.append(c.Table(columns, rows, caption="Milestones. A date later than this document's is planned"))
+    facts = [
+        ("Kind", cpa.get_crediting_display()),
+        ("Period", f"{span(cpa.crediting_start, cpa.crediting_end)} ({number(cpa.crediting_years)} years)"),
+        *([("Included on", day(cpa.included_on))] if cpa.included_on else []),
+        *([("Closed on", day(cpa.closed_on))] if cpa.closed_on else []),
+        ("The programme", span(subject.programme.start_date, programme_end(subject.programme))),
+    ]
+    return c.Section(
+        "Dates and crediting period",
+        [
+            c.Section("Start date and milestones", blocks),
+            c.Section("Crediting period", [c.Parameters(facts)]),
+        ],
+    )
+
+
+def section(subject: Subject) -> c.Section:
+    rows: list[list[c.Text]] = [
+        [str(place), each.criterion.text, each.criterion.evidence, how_met(each)]
+        for place, each in enumerate(subject.assessed, 1)
+    ]
+    widths = {"No.": 1.1, "Criterion": 5, "Evidence required": 3.5, "How it is met": 8}
+    table = c.Table(
+        [c.Column(name, width=width) for name, width in widths.items()],
+        rows,
+        caption="Criteria for inclusion",
+    )
+    return c.Section(
+        "Eligibility", [c.Section("Criteria", [table]), c.Section("Additionality", _additionality(subject))]
+    )
+
+
+def is_assessed_in_full(subject: Subject) -> bool:
+    return analysis.verdict(subject.cpa).status != analysis.Status.UNFINISHED
+
+
+def _additionality(subject: Subject) -> list[c.Block]:
+    if is_assessed_in_full(subject):
+        return [*additionality_sections(subject.cpa)]
+    found = next(each for each in subject.assessed if each.criterion == ADDITIONAL)
+    return [c.Paragraph("Additionality has not yet been shown." if found.unmet else how_met(found))]

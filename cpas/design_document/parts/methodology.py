@@ -1,0 +1,133 @@
+"""Section B: the methodology as this CPA applies it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from calculations.engine import Calculation, calculate
+from calculations.formatting import number, span, tonnes
+from calculations.methodologies.declarations import Parameter
+from cpas.design.confirmations import confirmed_keys
+from cpas.design.diagrams import baseline_diagram
+from cpas.design_document import plan
+from cpas.design_document.parts import choices, monitoring
+from cpas.design_document.parts.description import narrated
+from cpas.design_document.subject import Subject
+from cpas.write_up.equations import Equations
+from cpas.write_up.parameters import Row, parameter_tables
+from poa.documents import content as c
+
+_TERMS = ("baseline", "project", "leakage", "reductions")
+
+
+def section(subject: Subject) -> c.Section:
+    rules, confirmed = subject.rules, confirmed_keys()
+    year, worked = subject.worked_year
+    as_monitored = calculate(worked.case | {"ex_ante": False})
+    equations = Equations(each.trace for each in (as_monitored, *subject.calculations))
+    baselines = (
+        c.Figure(baseline_diagram(site, rules), f"The baseline at {site.name}") for site in subject.latest
+    )
+    fixed = parameter_tables(
+        rules,
+        subject.workings,
+        monitored=False,
+        confirmed=confirmed,
+        extra_rows=partial(choices.why_it_suits, subject),
+    )
+    introduction = f"The calculation is worked here for {year.site.name}, {span(*year.span)}."
+    return c.Section(
+        "Application of the methodology",
+        [
+            c.Section("Reference", [c.Paragraph(_reference(subject))]),
+            c.Section(
+                "Sources and gases", [choices.sources_and_gases(subject), choices.flare_options(subject)]
+            ),
+            narrated(subject, "baseline", *baselines),
+            narrated(
+                subject, "choices", choices.options(subject), c.Section("Equations", equations.listed())
+            ),
+            c.Section("Parameters fixed ex ante", fixed),
+            c.Section(
+                "Ex-ante calculation",
+                [
+                    c.Section(
+                        "A worked year",
+                        [c.Paragraph(introduction), *equations.worked(worked.calculation.trace)],
+                    ),
+                    c.Section("The limit that applies ex post", list(_limit(equations, as_monitored))),
+                ],
+            ),
+            c.Section("Summary by year", list(_summary(subject))),
+            c.Section("Monitored parameters", _monitored(subject, confirmed)),
+            c.Section("Sampling", monitoring.sampling(subject)),
+            narrated(subject, "organisation", *monitoring.rules(subject)),
+        ],
+    )
+
+
+def _reference(subject: Subject) -> str:
+    rules = subject.rules
+    text = f"The CPA applies {rules.name}, “{rules.title}”, a {rules.scale}-scale methodology"
+    text += f" that credits at most {number(rules.yearly_cap)} tCO₂e a year." if rules.yearly_cap else "."
+    return f"{text} With it go the CDM tools for emissions from flaring, electricity and fossil fuel."
+
+
+def _limit(equations: Equations, as_monitored: Calculation) -> Iterator[c.Block]:
+    yield c.Paragraph(
+        "The estimate is not limited by metered gas, but every monitoring report is: it takes the lower of the two "
+        "sides below, on the totals of each site and calendar year. They are worked here for the same year, as "
+        "if the meters read exactly the gas that is expected."
+    )
+    yield from equations.limit(as_monitored.trace)
+    yield c.Note(as_monitored.outcome.explanation, warning=as_monitored.outcome.limit == "metered")
+
+
+def _summary(subject: Subject) -> Iterator[c.Block]:
+    table = subject.table
+    rows = [
+        [span(*row.span) if row.span.days < 365 else str(row.year)]
+        + [tonnes(getattr(row, name)) for name in _TERMS]
+        + [number(row.credits, 0)]
+        for row in table.rows
+    ]
+    headings = ("Baseline emissions", "Project emissions", "Leakage", "Emission reductions", "Credits")
+    yield c.Table(
+        [c.Column("Year"), *(c.Column(heading, "right") for heading in headings)],
+        rows,
+        total=["Total", *(tonnes(table.total[name]) for name in _TERMS), number(table.total["credits"], 0)],
+        caption="The ex-ante estimate (tCO₂e)",
+    )
+    averages = (
+        (f"Annual average: {heading.lower()}", f"{tonnes(table.average[name])} tCO₂e")
+        for name, heading in zip(_TERMS, headings, strict=False)
+    )
+    yield c.Parameters([("Crediting years", number(table.years)), *averages])
+    yield c.Paragraph(
+        "Credits are whole tonnes, rounded down, after any negative year is made good"
+        + (", and within the yearly limit." if subject.rules.yearly_cap else ".")
+    )
+
+
+def _monitored(subject: Subject, confirmed: set[str]) -> list[c.Block]:
+    def extra_rows(parameter: Parameter) -> list[Row]:
+        return [
+            ("At this CPA", plan.entry_for(subject, parameter)),
+            *choices.why_it_suits(subject, parameter),
+        ]
+
+    required = tuple(
+        replace(each, lines=()) if each.key == plan.CORRECTION else each
+        for each in plan.required_parameters(subject)
+    )
+    return [
+        c.Paragraph("The values are those of the estimate, for a whole year where the site has one."),
+        *parameter_tables(
+            replace(subject.rules, parameters=required),
+            subject.workings,
+            monitored=True,
+            confirmed=confirmed,
+            extra_rows=extra_rows,
+            without_values=lambda _: "The estimate needs no value for it.",
+        ),
+    ]

@@ -1,0 +1,106 @@
+"""The parameters that a CPA's design makes it monitor, and what its plan says of each."""
+
+from collections.abc import Iterator
+
+from calculations.methodologies.declarations import Parameter
+from cpas.design.history import Item, burners_for
+from cpas.design.values import MEASURED
+from cpas.design_document.subject import Subject
+from cpas.inclusion.conditions import developed_herds
+from cpas.inclusion.criteria import listed
+
+PREFIX = "monitor:"
+# An estimate has factors too, but they are not corrections to readings.
+CORRECTION = "correction"
+
+_GAS_BASIS = "Converted to 20 °C and 101.325 kPa before use."
+_METHANE = {
+    "continuous": "a continuous analyser",
+    "sampled": "periodic readings at 90/10 precision",
+    "default": "the default of 60%, without measurement",
+}
+
+
+def required_parameters(subject: Subject) -> list[Parameter]:
+    """Those that the estimate uses, and those that only monitoring needs."""
+    symbols = {line.term.symbol for working in subject.workings for line in working.trace.lines}
+    also = set(_needed_ex_post(subject))
+    return [
+        parameter
+        for parameter in subject.rules.parameters
+        if parameter.monitored
+        and subject.workings
+        and (
+            parameter.key in also
+            or not symbols.isdisjoint(parameter.lines)
+            or (not parameter.lines and parameter.key != "developed_values")
+        )
+    ]
+
+
+def _needed_ex_post(subject: Subject) -> Iterator[str]:
+    yield from ("project_share", "operating_days", "gas_temperature", "gas_pressure", CORRECTION)
+    if any(herd.solids not in MEASURED for herd in subject.herds):
+        yield from ("animals", "weight")
+    if developed_herds(subject):
+        yield "developed_values"
+    for site in subject.stages:
+        if site.supply == "metered":
+            yield from ("electricity", "rated_power")
+        if site.land_measured:
+            yield from ("applied", "applied_nitrogen")
+        if any(burner.engine_efficiency_percent for burner in burners_for(site, "energy")):
+            yield "generated"
+
+
+def starting_entry(subject: Subject, parameter: Parameter) -> str:
+    if parameter.key in ("gas_burnt", "gas_produced", "methane_fraction", "gas_temperature", "gas_pressure"):
+        ways: dict[str, list[str]] = {}
+        for site in subject.latest:
+            ways.setdefault(_at_the_gas_line(site, parameter.key), []).append(site.name)
+        return " ".join(way if len(ways) == 1 else f"{listed(names)}: {way}" for way, names in ways.items())
+    keeper, manager = subject.cpa.implementer, subject.programme.managing_entity
+    own = {
+        "animals": "count each herd, and record the month's average with the animals bought, born, sold and dead",
+        "weight": "weigh a random sample of each herd, and record the mean",
+        "project_share": "record each month the share of each herd's manure that took each route",
+        "flare_efficiency": "keep the record of each flare's flame, temperature and flow",
+    }
+    if parameter.key in own:
+        return f"The operators of {keeper} {own[parameter.key]}. {manager} checks the figures against other records."
+    if parameter.columns:
+        return f"The operators of {keeper} enter it in the monthly records, which {manager} checks."
+    return f"{manager} establishes it from the source above, and reviews it for each monitoring report."
+
+
+def _at_the_gas_line(site: Item, key: str) -> str:
+    if key == "methane_fraction":
+        return f"From {_METHANE[site.methane_method]}."
+    if key == "gas_burnt":
+        shared = not site.energy_metered_apart and burners_for(site, "flare") and burners_for(site, "energy")
+        return f"Metered {'for the flare and energy together' if shared else 'at each burner'}. {_GAS_BASIS}"
+    if key == "gas_produced":
+        how = (
+            "Metered at the digester's outlet."
+            if site.produced_metered
+            else "Taken as the gas sent to the burners."
+        )
+        return f"{how} {_GAS_BASIS}"
+    if site.gas_basis == "actual":
+        return "Measured beside the flow meter, and recorded with the volume."
+    return "Measured within the flow meter, which reports a normalised volume."
+
+
+def entry_for(subject: Subject, parameter: Parameter) -> str:
+    passage = subject.passages.get(PREFIX + parameter.key)
+    return passage.text if passage else starting_entry(subject, parameter)
+
+
+def lacking(subject: Subject) -> list[Parameter]:
+    """Required parameters of which staff have adopted no entry, or one that the design has since outgrown."""
+    return [
+        parameter
+        for parameter in required_parameters(subject)
+        if (passage := subject.passages.get(PREFIX + parameter.key)) is None
+        or passage.started_from != starting_entry(subject, parameter)
+    ]

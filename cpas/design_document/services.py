@@ -1,0 +1,110 @@
+"""Editing a design document's text, and asking a worker for a draft or an issued version."""
+
+from collections.abc import Mapping
+from uuid import uuid4
+
+from django.db import transaction
+
+from calculations.refusal import Refusal
+from cpas.design.models import CPA
+from cpas.design_document import plan
+from cpas.design_document.missing import missing_from
+from cpas.design_document.models import Passage, Version
+from cpas.design_document.narratives import NARRATIVES
+from cpas.design_document.state import changes_between, state_of
+from cpas.design_document.subject import Subject
+from poa.accounts.access import STAFF, require_role
+from poa.accounts.models import User
+from poa.audit import services as audit
+from poa.jobs.models import Job
+from poa.jobs.services import enqueue
+
+RENDER = "design_document.render"
+LONGEST_TEXT = 20_000
+
+
+def job_scope(cpa: CPA) -> str:
+    return f"design_document:{cpa.pk}"
+
+
+def locked(cpa_id: int) -> CPA:
+    return CPA.objects.select_for_update(no_key=True).get(pk=cpa_id)
+
+
+@transaction.atomic
+def save_narrative(user: User, cpa: CPA, key: str, text: str | None = None) -> Passage:
+    """`key` is one of `NARRATIVES`. Without `text`, the starting text is confirmed as it stands."""
+    require_role(user, STAFF)
+    if key not in NARRATIVES:
+        raise Refusal(f"The CPA-DD has no section called {key}.")
+    subject = Subject(locked(cpa.pk))
+    return _save(user, subject, key, NARRATIVES[key].title, text, NARRATIVES[key].start(subject))
+
+
+@transaction.atomic
+def save_plan(user: User, cpa: CPA, entries: Mapping[str, str] | None = None) -> None:
+    """Adopts an entry for every required parameter. `entries`, by parameter key, replace what stands."""
+    require_role(user, STAFF)
+    subject, entries = Subject(locked(cpa.pk)), entries or {}
+    required = {parameter.key: parameter for parameter in plan.required_parameters(subject)}
+    if not required:
+        raise Refusal("Complete the design first: it decides what must be monitored.")
+    if unknown := entries.keys() - required.keys():
+        raise Refusal(f"The design does not call for monitoring {', '.join(sorted(unknown))}.")
+    for key, parameter in required.items():
+        stored = subject.passages.get(plan.PREFIX + key)
+        text = entries.get(key, stored.text if stored and stored.text != stored.started_from else None)
+        _save(
+            user,
+            subject,
+            plan.PREFIX + key,
+            parameter.description,
+            text,
+            plan.starting_entry(subject, parameter),
+        )
+
+
+def _save(user: User, subject: Subject, key: str, title: str, text: str | None, start: str) -> Passage:
+    text = (start if text is None else text).replace("\r\n", "\n").strip()
+    if not text:
+        raise Refusal(f"{title}: the document needs this, so it cannot be empty.")
+    if len(text) > LONGEST_TEXT:
+        raise Refusal(f"{title}: shorten it to {LONGEST_TEXT:,} characters.")
+    passage = subject.passages.get(key) or Passage(cpa=subject.cpa, key=key)
+    passage.text, passage.started_from = text, start
+    return audit.save(user, passage)
+
+
+def check_ready(subject: Subject, draft: bool) -> None:
+    if not (draft and subject.has_estimate) and (missing := missing_from(subject)):
+        raise Refusal(*(f"{each.subject}: {each.text}" for each in missing))
+
+
+def request_draft(user: User, cpa: CPA) -> Job:
+    return _request(user, cpa, draft=True, note="")
+
+
+def request_issue(user: User, cpa: CPA, note: str = "") -> Job:
+    """The job's result is the id of the `Version`."""
+    return _request(user, cpa, draft=False, note=note)
+
+
+@transaction.atomic
+def _request(user: User, cpa: CPA, draft: bool, note: str) -> Job:
+    require_role(user, STAFF)
+    cpa = locked(cpa.pk)
+    check_ready(Subject(cpa), draft)
+    # An issued version must say what the person who asked for it saw.
+    arguments = {"note": note, "state": None if draft else state_of(cpa), "token": uuid4().hex}
+    key = f"{cpa.pk}:{'draft' if draft else 'issue'}"
+    return enqueue(RENDER, key=key, scope=job_scope(cpa), cpa_id=cpa.pk, user_id=user.pk, **arguments)
+
+
+def issued_versions(cpa: CPA) -> list[Version]:
+    """The newest first."""
+    return list(cpa.design_documents.exclude(number=None).select_related("pdf", "docx"))
+
+
+def changed_since(version: Version) -> list[str]:
+    """What has moved on since it was made, in words."""
+    return changes_between(version.state, state_of(CPA.objects.get(pk=version.cpa_id)))

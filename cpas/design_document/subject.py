@@ -1,0 +1,81 @@
+"""What is read and calculated about a CPA once, for all the sections of its document."""
+
+from datetime import date
+from functools import cached_property
+
+from calculations.engine import Calculation
+from cpas.design.history import Item, herds_of
+from cpas.design.models import CPA
+from cpas.design_document.models import Passage
+from cpas.estimates.estimate import Estimate, estimate
+from cpas.estimates.table import SiteYear
+from cpas.inclusion.assessment import assess
+from cpas.inclusion.candidate import Candidate
+from cpas.inclusion.criteria import Assessed
+from cpas.write_up.lines import Working
+
+
+class Subject(Candidate):
+    def __init__(self, cpa: CPA) -> None:
+        super().__init__(cpa)
+        self.programme = cpa.programme
+        self.passages = {each.key: each for each in Passage.objects.filter(cpa=cpa)}
+
+    @cached_property
+    def latest(self) -> list[Item]:
+        """Each site's last design within the crediting period, which is the one described."""
+        return [self.stages_of(design)[-1] for design in self.designs]
+
+    @cached_property
+    def herds(self) -> list[Item]:
+        return [herd for site in self.latest for herd in herds_of(site)]
+
+    @cached_property
+    def assessed(self) -> list[Assessed]:
+        return assess(self)
+
+    @property
+    def has_estimate(self) -> bool:
+        return not self.table.problems and any(row.sites for row in self.table.rows)
+
+    @cached_property
+    def typical_years(self) -> list[SiteYear]:
+        """Each site's first whole year, and any other year that has a design or setting not yet seen."""
+        years = [each for row in self.table.rows for each in row.sites]
+        seen: set[object] = set()
+        chosen = []
+        for each in sorted(years, key=lambda year: year.span.days < 365):
+            gwp = each.estimate.calculation.case.gwp_ch4.value
+            designs = {
+                (site, gwp, self.cpa.framework.is_renewed(part.start))
+                for part, site in each.site.history.stretches(
+                    each.span, self.cpa.framework.renewed_from or date.min
+                )
+            }
+            if not designs <= seen:
+                seen |= designs
+                chosen.append(each)
+        return chosen
+
+    @property
+    def calculations(self) -> list[Calculation]:
+        return [each.estimate.calculation for each in self.typical_years]
+
+    @cached_property
+    def workings(self) -> list[Working]:
+        years = sorted(self.typical_years, key=lambda each: (each.site.name, each.span))
+        by_year = len(years) > len({each.site.id for each in years})
+        return [
+            Working(
+                f"{each.site.name} in {each.span.start.year}" if by_year else each.site.name,
+                each.estimate.calculation.trace,
+            )
+            for each in years
+        ]
+
+    @cached_property
+    def worked_year(self) -> tuple[SiteYear, Estimate]:
+        """The largest site's first whole year, calculated afresh so that its labels name that year."""
+        firsts = {each.site.id: each for each in reversed(self.typical_years)}.values()
+        chosen = max(firsts, key=lambda each: each.estimate.reductions)
+        return chosen, estimate(chosen.site.history, self.cpa.framework, chosen.span) or chosen.estimate

@@ -1,0 +1,120 @@
+from datetime import date
+
+import pytest
+
+from calculations.methodologies.registry import METHODOLOGIES
+from calculations.refusal import Refusal
+from cpas.design import services as design
+from cpas.design.models import CPA, Fuel, Storage
+from cpas.design_document import services
+from cpas.design_document.document import design_document
+from cpas.design_document.missing import missing_from
+from cpas.design_document.subject import Subject
+from poa.documents import content as c
+from poa.documents.outline import Heading, Outline
+from tests.cpas.design_document.writing import make_ready
+from tests.designs import herd_of, make_cpa, make_herd, make_site
+
+pytestmark = pytest.mark.usefixtures("programme")
+
+
+def words(text):
+    return "".join(getattr(part, "text", getattr(part, "latex", part)) for part in c.inlines(text))
+
+
+def items(cpa, kind=object):
+    document = design_document(Subject(CPA.objects.get(pk=cpa.pk)), 1, date(2024, 1, 1))
+    return [item for item in Outline(document).items if isinstance(item, kind)]
+
+
+def table(cpa, caption):
+    found = next(each for each in items(cpa, c.Table) if caption in each.caption)
+    return [[words(cell) for cell in row] for row in found.rows_and_total]
+
+
+def parameters(cpa):
+    tables = (each for each in items(cpa, c.Parameters) if each.heading)
+    return {words(each.heading[1]): {label: words(text) for label, text in each.rows} for each in tables}
+
+
+def missing(cpa):
+    return " ".join(each.text for each in missing_from(Subject(cpa)))
+
+
+@pytest.mark.parametrize("methodology", METHODOLOGIES)
+def test_each_methodology_prints_the_outline_the_minimum_and_the_herd_parameters(staff, methodology):
+    cpa = make_site(staff, make_cpa(staff, methodology=methodology)).cpa
+    assert [each.number for each in items(cpa, Heading) if each.level == 1][:7] == [*"ABCDEF", "Appendix 1"]
+    limit = [
+        each for each in items(cpa, c.Equation) if r"\min\left(ER_{baseline}, ER_{metered}" in each.latex
+    ]
+    assert [bool(each.with_values) for each in limit] == [False, True]
+    found = parameters(cpa)
+    assert all(found[symbol]["At this CPA"] for symbol in ("N_{LT}", "W_{site}", r"MS\%_{i}"))
+    assert "21 °C (Weather station)" in found["MCF_{j}"]["Why the default suits"]
+
+
+def test_the_summary_gives_each_year_and_the_total(staff):
+    # 21 × 0.00067 × 0.94 × 0.78 × 0.13 × 1,000 cows × 1.9 kg = 2.548083 t a day, for 365 and 3,653 days.
+    rows = table(make_site(staff).cpa, "ex-ante estimate")
+    assert (rows[1][:2], rows[-1][:2], len(rows)) == (["2025", "930.1"], ["Total", "9,308.1"], 11)
+
+
+def test_the_boundary_follows_the_design_and_explains_every_exclusion(staff):
+    site = make_site(staff)
+
+    def included():
+        rows = table(site.cpa, "Sources and gases")
+        assert all(row[4] for row in rows)
+        return {row[1] for row in rows if row[3] == "Yes"}
+
+    before = included()
+    store = {"system": "slurry", "share_percent": 50, "interval_days": 7, "dry_matter_percent": 8}
+    design.save_item(staff, Storage(herd=herd_of(site), **store))
+    assert included() - before == {"Manure stored before the digester"}
+    assert "version 1, by the hour" in table(site.cpa, "Flare efficiency")[0][2]
+
+
+def test_a_herd_that_joins_later_has_its_values_too(staff):
+    site = make_site(staff)
+    make_herd(staff, herd_of(site).farm, "Heifers", holds_from=date(2028, 7, 1), animals=321)
+    assert (
+        "321 head for Morula digester in 2028, Heifers" in parameters(site.cpa)["N_{LT}"]["Value(s) applied"]
+    )
+
+
+def test_a_plan_that_lacks_a_required_parameter_blocks_the_issue(staff):
+    site = make_site(staff)
+    assert missing(make_ready(staff, site.cpa)) == ""
+    with pytest.raises(Refusal, match="cannot be empty"):
+        services.save_plan(staff, site.cpa, {"weight": " "})
+    design.save_item(staff, Fuel(site=site, fuel="diesel", per_year=100, most_per_month=20))
+    with pytest.raises(Refusal, match=r"Say how the CPA monitors .*uel"):
+        services.request_issue(staff, site.cpa)
+
+
+@pytest.mark.parametrize("typed", ["24° 41′ S, 25° 50′ E", "-24.6812, 25.8333"])
+def test_the_document_has_one_set_of_coordinates(staff, typed):
+    site = make_site(staff)
+    farm = herd_of(site).farm
+    farm.latitude = -24.5
+    design.save_item(staff, farm)
+    assert table(site.cpa, "Digesters and farms")[1][2] == "24° 30′ 00.0″ S, 25° 54′ 00.0″ E"
+    services.save_narrative(staff, make_ready(staff, site.cpa), "purpose", f"The farm is at {typed}.")
+    assert "Take the coordinates out" in missing(site.cpa)
+
+
+def test_edited_text_must_be_checked_when_its_data_changes(staff):
+    site = make_site(staff)
+    services.save_narrative(staff, make_ready(staff, site.cpa), "baseline", "A lagoon at 21 °C.")
+    assert missing(site.cpa) == ""
+    site.refresh_from_db()
+    site.temperature_c = 19
+    design.save_item(staff, site)
+    assert "data behind this text has changed" in missing(site.cpa)
+
+
+def test_saving_the_starting_text_does_not_stand_for_a_consultation(staff):
+    cpa = make_ready(staff, make_site(staff).cpa)
+    services.save_narrative(staff, cpa, "stakeholders")
+    assert "how and when they were invited" in missing(cpa)

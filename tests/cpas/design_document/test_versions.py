@@ -1,0 +1,74 @@
+import io
+import subprocess
+
+import docx
+import pytest
+from django.db import IntegrityError, transaction
+
+from calculations.refusal import Refusal
+from cpas.design import services as design
+from cpas.design_document import services, tasks
+from cpas.design_document.models import Version
+from poa.jobs.services import run_pending
+from tests.cpas.design_document.writing import make_ready
+from tests.designs import herd_of, make_cpa, make_site
+
+pytestmark = pytest.mark.usefixtures("programme")
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    monkeypatch.setattr("poa.documents.pdf.render_pdf", lambda content, archival: content.footer.encode())
+    monkeypatch.setattr("poa.documents.word.render_docx", lambda content: b"Word")
+
+
+def test_the_pdf_and_the_word_file_say_the_same(staff, need_program):
+    need_program("pdftotext")
+    cpa = make_site(staff).cpa
+    services.save_narrative(staff, cpa, "purpose", "<b>Cows</b> & {{ gas }}")
+    services.request_draft(staff, cpa)
+    run_pending()
+    version = Version.objects.get()
+    pdf = subprocess.run(["pdftotext", "-", "-"], input=version.pdf.read(), capture_output=True, check=True)
+    word = "\n".join(each.text for each in docx.Document(io.BytesIO(version.docx.read())).paragraphs)
+    for text in ("<b>Cows</b> & {{ gas }}", "Still missing from this draft", "not an official form"):
+        assert text in " ".join(pdf.stdout.decode().split()) and text in word
+
+
+def test_a_draft_needs_an_estimate_and_an_issue_needs_everything(staff):
+    cpa = make_cpa(staff)
+    with pytest.raises(Refusal, match="Add a site"):
+        services.request_draft(staff, cpa)
+    make_site(staff, cpa)
+    with pytest.raises(Refusal, match="accuracy of the gas meters"):
+        services.request_issue(staff, cpa)
+
+
+def test_issued_versions_are_numbered_kept_and_marked_when_the_design_moves_on(staff, quick):
+    site = make_site(staff)
+    job = services.request_issue(staff, make_ready(staff, site.cpa))
+    run_pending()
+    first = Version.objects.get()
+    assert tasks.render(**job.arguments) == first.pk and services.changed_since(first) == []
+    herd = herd_of(site)
+    herd.animals = 900
+    design.save_item(staff, herd)
+    assert services.changed_since(first) == ["the design"]
+    services.request_issue(staff, site.cpa, "A smaller herd")
+    run_pending()
+    assert [each.pdf.read()[:9] for each in services.issued_versions(site.cpa)] == [
+        b"Version 2",
+        b"Version 1",
+    ]
+    for change in (lambda rows: rows.update(note="x"), lambda rows: rows.delete()):
+        with pytest.raises(IntegrityError), transaction.atomic():
+            change(Version.objects.all())
+
+
+def test_nothing_is_issued_if_the_text_changes_before_the_worker_gets_to_it(staff, quick):
+    cpa = make_ready(staff, make_site(staff).cpa)
+    job = services.request_issue(staff, cpa)
+    services.save_narrative(staff, cpa, "purpose", "Unread by whoever asked.")
+    with pytest.raises(Refusal, match="the text changed meanwhile"):
+        tasks.render(**job.arguments)
+    assert not Version.objects.exists()
