@@ -73,7 +73,7 @@ def _form_field(field: Any, **options: Any) -> Any:
 class EntryForm(forms.ModelForm):
     def __init__(self, *args: Any, register: Register, user: User, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.fields["files"] = FilesField(register.needs_file)
+        self.fields["evidence"] = FilesField(register.needs_file)
         if "day" in self.fields:
             self.fields["day"].label = register.day_label
         for name, rows in _choices(user, self.instance.cpa).items():
@@ -86,7 +86,7 @@ class EntryForm(forms.ModelForm):
                 self.initial[name] = only[0].pk
 
 
-def entry_form(register: Register, user: User) -> type[EntryForm]:
+def entry_form(register: Register, user: User) -> type[forms.ModelForm]:
     names = ["day", *register.fields, "notes"]
     if register.model is CorrectiveAction:
         names = ["farm", "problem"] if user.is_operator else names[:-1]
@@ -94,7 +94,7 @@ def entry_form(register: Register, user: User) -> type[EntryForm]:
 
 
 class EvidenceForm(forms.Form):
-    files = FilesField(required=True)
+    evidence = FilesField(required=True)
 
 
 class WithdrawForm(forms.Form):
@@ -109,14 +109,14 @@ class AssignForm(forms.Form):
     def __init__(self, *args: Any, action: CorrectiveAction, **options: Any) -> None:
         super().__init__(*args, **options)
         owner: Any = self.fields["owner"]
-        owner.queryset = people_for(Farm.ever.filter(pk=action.farm_id)).filter(is_active=True)
+        owner.queryset = people_for(Farm.ever.filter(pk=action.farm_id or 0)).filter(is_active=True)
         self.initial = {"owner": action.owner_id, "due_on": action.due_on}
 
 
 class CloseForm(forms.Form):
     day = forms.DateField(label="Done on", initial=timezone.localdate)
     resolution = forms.CharField(label="What was done", widget=forms.Textarea, max_length=4000)
-    files = FilesField()
+    evidence = FilesField()
 
 
 class SpanForm(forms.Form):

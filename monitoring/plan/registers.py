@@ -13,7 +13,7 @@ from cpas.design.models import Burner, Herd
 from monitoring.plan import models
 from poa.evidence.models import Evidence
 
-_DERIVED = {"who": "Person", "state": "State"}
+_HEADINGS = {"who": "Person", "state": "State", "makes_up_for": "For period ending"}
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class Register:
     def heading(self, name: str) -> str:
         if name == "day":
             return self.day_label
-        field: Any = None if name in _DERIVED else self.model._meta.get_field(name)
-        return str(capfirst(field.verbose_name)) if field else _DERIVED[name]
+        field: Any = None if name in _HEADINGS else self.model._meta.get_field(name)
+        return str(capfirst(field.verbose_name)) if field else _HEADINGS[name]
 
 
 def shown(value: Any) -> str:

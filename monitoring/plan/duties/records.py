@@ -7,7 +7,7 @@ from calculations.formatting import day, month
 from cpas.design.calendar import ONE_DAY, Span, whole_month
 from cpas.design.history import herds_of
 from monitoring.plan.duties.outcome import Duty, Shortfall, judged
-from monitoring.plan.duties.scope import Scope
+from monitoring.plan.duties.scope import Presence, Scope
 from monitoring.plan.intervals import audit_windows
 from monitoring.plan.models import HardCopy
 from monitoring.records.models import current_records
@@ -53,8 +53,10 @@ def soft_copies(scope: Scope) -> Duty:
     records = current_records().filter(
         site__cpa=scope.cpa, month__range=(scope.span.start.replace(day=1), scope.span.end)
     )
-    received = set(records.values_list("site", "herd", "month"))
-    keepers = [(site, site.item.name, site_id, None) for site_id, site in scope.sites.items()]
+    received = set(records.exclude(values={}).values_list("site", "herd", "month"))
+    keepers: list[tuple[Presence, str, int, int | None]] = [
+        (site, site.item.name, site_id, None) for site_id, site in scope.sites.items()
+    ]
     keepers += [
         (herd, f"{herd.item.name} at {herd.item.farm.name}", herd.item.farm.site_id, herd_id)
         for herd_id, herd in scope.present(herds_of).items()

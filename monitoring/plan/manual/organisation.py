@@ -73,7 +73,7 @@ def quality_control(cpa: CPA, designs: list[Item]) -> c.Section:
 
 
 def keeping_records(cpa: CPA) -> c.Section:
-    points = [
+    points: list[c.Text] = [
         [
             c.Bold(f"Keep everything until {day(cpa.retained_until)}"),
             f", which is {cpa.rules.retention_years} years after crediting ends: logbooks, logger files, weigh "

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from cpas.design.diagrams import metering_points, project_diagram
-
 from calculations.formatting import day, number
 from calculations.methodologies.declarations import Methodology
+from cpas.design.diagrams import metering_points, project_diagram
 from cpas.design.history import USES, Item, burners_for, herd_label, herds_of
 from cpas.design.models import CPA, Burner
 from monitoring.instruments.models import Instrument
@@ -73,7 +72,9 @@ def _readings(caption: str, columns: list[str], site: Item, instruments: list[In
     for name in columns:
         column, method = ALL_COLUMNS[name], METHODS[base_column(name)]
         used = [
-            str(each) for each in instruments if name in columns_read(each, each.burner and each.burner.kind)
+            str(each)
+            for each in instruments
+            if name in columns_read(each, each.burner.kind if each.burner else None)
         ]
         often = method.often
         if name == "methane_percent" and site.methane_method == "sampled":

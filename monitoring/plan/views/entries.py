@@ -101,7 +101,7 @@ class AddEntry(InRegister, ServiceFormView):
         return super().get_form_kwargs() | {"register": self.register, "user": self.user}
 
     def perform(self, form: Any) -> Any:
-        return services.add_entry(self.user, form.save(commit=False), form.cleaned_data["files"])
+        return services.add_entry(self.user, form.save(commit=False), form.cleaned_data["evidence"])
 
 
 class OnEntry(InRegister):
@@ -165,7 +165,7 @@ class AddEvidence(ChangeEntry):
     form_class = forms.EvidenceForm
 
     def perform(self, form: Any) -> None:
-        services.add_evidence(self.user, self.entry, form.cleaned_data["files"])
+        services.add_evidence(self.user, self.entry, form.cleaned_data["evidence"])
 
 
 class Withdraw(ChangeEntry):
@@ -204,4 +204,7 @@ class CloseAction(ChangeEntry):
         return super().get_form_kwargs()
 
     def perform(self, form: Any) -> Any:
-        return services.close_action(self.user, self.entry, **form.cleaned_data)
+        typed = form.cleaned_data
+        return services.close_action(
+            self.user, self.entry, typed["day"], typed["resolution"], typed["evidence"]
+        )

@@ -46,7 +46,7 @@ def test_an_entry_is_added_with_files_listed_reported_and_withdrawn(key, site, f
     assert client.post(f"{listing}add/", {}).context["form"].errors
 
     files = [SimpleUploadedFile(name, name.encode()) for name in ("one.pdf", "two.jpg")]
-    typed = typed_for(key, site, farm, manager) | {"day": "2025-03-01", "files": files}
+    typed = typed_for(key, site, farm, manager) | {"day": "2025-03-01", "evidence": files}
     page = client.post(f"{listing}add/", typed, follow=True)
     entry = REGISTERS[key].model.objects.get()
     assert "one.pdf" in page.text and "two.jpg" in page.text

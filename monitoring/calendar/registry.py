@@ -1,0 +1,35 @@
+"""The sources of due items. Each answers for many CPAs at once, in a fixed number of queries."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+from django.db.models import QuerySet
+
+from cpas.design.models import CPA
+
+if TYPE_CHECKING:
+    from monitoring.calendar.models import DueItem
+
+# Given CPAs and today's date, it gives unsaved items. A `key` need only be unique within its source and CPA.
+Finder = Callable[[QuerySet[CPA], date], Iterable["DueItem"]]
+
+
+class Source(NamedTuple):
+    label: str
+    find: Finder
+
+
+SOURCES: dict[str, Source] = {}
+
+
+def source(kind: str, label: str) -> Callable[[Finder], Finder]:
+    def register(find: Finder) -> Finder:
+        SOURCES[kind] = Source(label, find)
+        return find
+
+    return register
+
+
+def kind_choices() -> list[tuple[str, str]]:
+    return [(kind, each.label) for kind, each in SOURCES.items()]

@@ -1,0 +1,109 @@
+"""Records, calibrations and samples."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from calculations.formatting import month
+from cpas.design.calendar import Span, whole_year
+from cpas.design.models import CPA, Herd, Site
+from monitoring.calendar.models import DueItem
+from monitoring.calendar.registry import source
+from monitoring.calendar.sources import running_sites
+from monitoring.instruments.register import calibrations_due
+from monitoring.records.asked import MANURE_COLUMNS
+from monitoring.records.lateness import days_allowed, due_on, late_farms
+from monitoring.records.models import current_records
+from monitoring.sampling.models import Sample
+
+# A site, a herd or None, a column and a year.
+Taken = tuple[int, int | None, str, int]
+
+_SAMPLED = {
+    "methane_percent": "the gas for methane",
+    "svs": "the manure for organic matter",
+    "manure_density": "the manure for density",
+}
+
+
+@source("records", "Monthly records")
+def records(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
+    allowed = days_allowed()
+    # Looking ahead by the days allowed brings in the month that has just ended.
+    for farm, months in late_farms(Site.objects.filter(cpa__in=cpas), today + timedelta(allowed)):
+        later = len(months) - 1
+        which = month(months[0]) + (f" and {later} later month{'s' * (later > 1)}" if later else "")
+        yield DueItem(
+            key=str(farm.pk),
+            cpa_id=farm.site.cpa_id,
+            site_id=farm.site_id,
+            farm=farm,
+            due_on=due_on(months[0], allowed),
+            title=f"Records of {farm} for {which}",
+            url=reverse("intake:farm_records", args=[farm.pk]),
+            request=f"Send the figures of {farm} for {which}.",
+            operator_url=reverse("intake:month", args=[farm.pk, f"{months[0]:%Y-%m}"]),
+        )
+
+
+@source("calibrations", "Calibrations")
+def calibrations(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
+    sites = Site.objects.filter(cpa__in=cpas.exclude(status=CPA.Status.CLOSED))
+    for on, instrument, _ in calibrations_due(None, date.max, sites):
+        yield DueItem(
+            key=str(instrument.pk),
+            cpa_id=instrument.site.cpa_id,
+            site=instrument.site,
+            farm=instrument.farm,
+            due_on=on,
+            title=f"Calibrate {instrument} at {instrument.site} ({instrument.point})",
+            url=instrument.get_absolute_url(),
+            request=f"The instrument {instrument} at {instrument.site} must be checked by a laboratory. "
+            "Agree a day with the office.",
+        )
+
+
+@source("samples", "Samples")
+def samples(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
+    """Whatever the design takes from samples needs some in each calendar year: this one and the last."""
+    sites = {site.pk: site for site in running_sites(cpas)}
+    wanted: list[tuple[Site, Herd | None, str]] = [
+        (site, None, "methane_percent") for site in sites.values() if site.methane_method == "sampled"
+    ]
+    for measured in Herd.objects.filter(farm__site__in=sites, solids__in=MANURE_COLUMNS).select_related(
+        "farm"
+    ):
+        columns = [name for name in MANURE_COLUMNS[measured.solids].values() if name in _SAMPLED]
+        wanted += [(sites[measured.farm.site_id], measured, name) for name in columns]
+    recent = Span(date(today.year - 1, 1, 1), whole_year(today.year).end)
+    taken = _years_sampled({site.pk for site, _, _ in wanted}, recent)
+    for site, herd, column in wanted:
+        for year in recent.overlap(site.credited_span).years():
+            if (site.pk, herd.pk if herd else None, column, year.start.year) not in taken:
+                what = (
+                    f"{_SAMPLED[column]} in {year.start.year}: {f'{herd} at {herd.farm}' if herd else site}"
+                )
+                yield DueItem(
+                    key=f"{site.pk}:{herd.pk if herd else ''}:{column}:{year.start.year}",
+                    cpa_id=site.cpa_id,
+                    site=site,
+                    farm=herd.farm if herd else None,
+                    due_on=year.end,
+                    title=f"Sample {what}",
+                    url=reverse("sampling:site", args=[site.pk]),
+                    # A year that is over can no longer be sampled.
+                    request=f"Sample {what}. Send the results to the office." if year.end >= today else "",
+                )
+
+
+def _years_sampled(site_ids: set[int], span: Span) -> set[Taken]:
+    standing = Sample.objects.filter(round__site__in=site_ids, taken_on__range=span, withdrawn_at=None)
+    taken: set[Taken] = set(
+        standing.values_list("round__site", "round__herd", "round__column", "taken_on__year")
+    )
+    recorded = current_records().filter(site__in=site_ids, month__range=span)
+    for site, herd, when, values in recorded.values_list("site", "herd", "month", "values"):
+        taken |= {(site, herd, column, when.year) for column in values if column in _SAMPLED}
+    return taken
