@@ -12,6 +12,7 @@ from cpas.design.models import CPA, Herd, Site
 from monitoring.calendar.models import DueItem
 from monitoring.calendar.registry import source
 from monitoring.calendar.sources import running_sites
+from monitoring.checks.models import Finding
 from monitoring.instruments.register import calibrations_due
 from monitoring.records.asked import MANURE_COLUMNS
 from monitoring.records.lateness import days_allowed, due_on, late_farms
@@ -96,6 +97,25 @@ def samples(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
                     # A year that is over can no longer be sampled.
                     request=f"Sample {what}. Send the results to the office." if year.end >= today else "",
                 )
+
+
+@source("precision", "Further samples")
+def further_samples(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
+    short = Finding.objects.filter(
+        site__cpa__in=cpas, check_key="precision_short", status=Finding.Status.OPEN
+    )
+    for finding in short.select_related("site", "herd"):
+        end = whole_year(finding.year).end
+        yield DueItem(
+            key=str(finding.pk),
+            cpa_id=finding.site.cpa_id,
+            site=finding.site,
+            farm_id=finding.herd.farm_id if finding.herd else None,
+            due_on=end,
+            title=f"More samples for {finding.year} ({finding.about})",
+            url=finding.get_absolute_url(),
+            request=f"Take more samples ({finding.about}). Ask the office how many." if end >= today else "",
+        )
 
 
 def _years_sampled(site_ids: set[int], span: Span) -> set[Taken]:

@@ -1,6 +1,7 @@
 from datetime import date, timedelta
 
 import pytest
+from django.template import RequestContext, Template
 from django.urls import reverse
 from django.utils import timezone
 
@@ -28,6 +29,10 @@ def site(programme, staff, operator):
     site.farms.get().operators.add(operator)
     record_months(staff, site, 2024, months=[1, 2, 3])
     return site
+
+
+def dashboard_panels(request):
+    return Template('{% panels "dashboard" %}').render(RequestContext(request))
 
 
 def due(kind, today=TODAY):
@@ -74,7 +79,7 @@ def test_recurring_duties_move_on_once_done(site, staff):
 
 def test_calibrations_samples_and_genetics(programme, staff):
     site = make_site(staff, methane_method="sampled", herd={"region": "oceania"})
-    record_months(staff, site, 2024, months=[1], methane_percent=None)
+    record_months(staff, site, 2024, months=range(1, 6), methane_percent=None)
     meter = {"make": "Turbine", "serial": "T-77", "accuracy_percent": 1, "permissible_error_percent": 2}
     save_instrument(
         staff,
@@ -84,7 +89,11 @@ def test_calibrations_samples_and_genetics(programme, staff):
     assert due("samples") == due("genetics") == due("reviews") == [date(2024, 12, 31)]
     readings = [(TODAY, value) for value in (58.2, 61.0, 59.5, 62.3)]
     add_samples(staff, site, "methane_percent", readings, make_evidence(staff, site.cpa))
-    assert due("samples") == []
+    run_pending()
+    assert due("samples") == due("precision") == []
+    add_samples(staff, site, "methane_percent", [(TODAY, 20), (TODAY, 80)], make_evidence(staff, site.cpa))
+    run_pending()
+    assert due("precision") == [date(2024, 12, 31)]
 
 
 def test_before_crediting_only_the_manual_roles_and_training_are_due(programme, staff, manager):
@@ -150,7 +159,7 @@ def test_the_page_filters_and_every_link_opens(site, staff, operator, client_for
     for chosen in ({"state": "overdue"}, {"kind": "audits"}, {"cpa": "CPA-002"}, {"start": "never"}):
         assert "Torn" not in client.get(page, chosen).text
     assert b"Today" in client.get(page, {"export": "csv"}).getvalue()
-    assert "Due and overdue" in client.get(reverse("results:dashboard")).text
+    assert "Due and overdue" in dashboard_panels(client.get(page).wsgi_request)
     for item in DueItem.objects.all():
         assert client.get(item.url).status_code == 200, item
     for item in items_for(operator).exclude(operator_url=""):
