@@ -1,0 +1,1 @@
+"""Credits claimed, verified and issued, by CPA and vintage."""

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+from monitoring.ledger.exclusion import install_exclusion
+
+
+class LedgerConfig(AppConfig):
+    name = "monitoring.ledger"
+
+    def ready(self) -> None:
+        post_migrate.connect(install_exclusion, sender=self)

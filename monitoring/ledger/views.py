@@ -1,0 +1,158 @@
+from itertools import groupby
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.urls import reverse
+from django.utils import timezone
+
+from calculations.formatting import span as span_text
+from monitoring.ledger import services
+from monitoring.ledger.models import Claim, Movement
+from monitoring.periods.forms import ReasonForm
+from monitoring.periods.views import trail
+from poa.accounts.access import STAFF
+from poa.evidence.services import attach
+from poa.pages.editing import ServiceFormView
+from poa.pages.listing import NumberColumn, TableView
+
+_AMOUNTS = ("tonnes", "verified", "issued")
+
+
+def warning_about(claim: Any) -> str:
+    """Takes a row of `balances`. Only a correction can bring either about."""
+    if claim.superseded_at or not claim.issued or claim.issued <= (claim.verified or 0):
+        return ""
+    if claim.issued > claim.tonnes:
+        return f"{claim.issued - claim.tonnes:,} t more were issued than this version claims."
+    return "Issued on an earlier version; this one is not yet verified."
+
+
+class ClaimTable(tables.Table):
+    cpa = tables.Column("CPA", accessor="cpa__reference")
+    vintage = tables.Column()
+    start = tables.Column("Days", linkify=True)
+    version = tables.Column("Version", accessor="version__number")
+    tonnes = NumberColumn("Claimed, t")
+    verified = NumberColumn("Verified, t")
+    issued = NumberColumn("Issued, t")
+    note = tables.Column(orderable=False, empty_values=())
+    package = tables.Column("Report's hash", accessor="version__package_hash", visible=False)
+
+    def render_start(self, record: Claim) -> str:
+        return span_text(record.start, record.end)
+
+    def render_note(self, record: Claim) -> str:
+        return warning_about(record)
+
+
+class VintageTable(tables.Table):
+    cpa = tables.Column("CPA")
+    vintage = tables.Column()
+    tonnes = NumberColumn("Claimed, t")
+    verified = NumberColumn("Verified, t")
+    issued = NumberColumn("Issued, t")
+
+
+class ClaimFilter(django_filters.FilterSet):
+    class Meta:
+        model = Claim
+        fields = ["cpa", "vintage"]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.filters["cpa"].label = "CPA"
+
+
+class Ledger(TableView):
+    roles = STAFF
+    title = "Ledger of credits"
+    lead = "Signing a report claims its tonnes. Open a claim to enter what was verified and issued."
+    table_class: Any = ClaimTable
+    filterset_class = ClaimFilter
+    empty_text = "Nothing has been claimed. Sign a monitoring report, and its credits appear here."
+
+    def get_queryset(self) -> Any:
+        standing = services.balances().filter(superseded_at=None).select_related("version__manifest")
+        return standing.order_by("cpa__reference", "start")
+
+    def get_breadcrumbs(self) -> list[tuple[str, str]]:
+        return trail()
+
+    def get_actions(self) -> list[tuple[str, str]]:
+        return [("Totals by CPA and vintage", reverse("ledger:vintages"))]
+
+
+class Vintages(Ledger):
+    title = "Credits by CPA and vintage"
+    lead = "Over all signed periods."
+
+    def get_table(self, rows: Any) -> VintageTable:
+        totals = []
+        for (cpa, vintage), own in groupby(rows, lambda claim: (claim.cpa.reference, claim.vintage)):
+            claims = list(own)
+            amounts = {name: [getattr(claim, name) for claim in claims] for name in _AMOUNTS}
+            sums = {name: sum(filter(None, each)) for name, each in amounts.items() if set(each) != {None}}
+            totals.append({"cpa": cpa, "vintage": vintage, **dict.fromkeys(_AMOUNTS), **sums})
+        return VintageTable(totals)
+
+    def get_actions(self) -> list[tuple[str, str]]:
+        return [("Each claim", reverse("ledger:list"))]
+
+
+class MovementForm(forms.Form):
+    step = forms.ChoiceField(label="These tonnes were", choices=Movement.Step.choices)
+    tonnes = forms.IntegerField(label="Whole tonnes", min_value=1)
+    on = forms.DateField(label="On", initial=timezone.localdate)
+    reference = forms.CharField(
+        max_length=300, required=False, help_text="The verification report's number, or the serial numbers."
+    )
+    evidence = forms.FileField(help_text="The verification report, or the registry's notice of issuance.")
+
+
+class ClaimPage(ServiceFormView):
+    roles = STAFF
+    template_name = "ledger/claim.html"
+    form_class = MovementForm
+    submit_label = "Enter"
+    success_message = "Entered in the ledger."
+
+    def get_queryset(self) -> Any:
+        return services.balances()
+
+    def get_title(self) -> str:
+        return str(self.object)
+
+    def get_breadcrumbs(self) -> list[tuple[str, str]]:
+        return [*trail(), (Ledger.title, reverse("ledger:list"))]
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"step": Movement.Step.ISSUED if self.object.verified else Movement.Step.VERIFIED}
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        movements = services.movements_of(self.object).select_related("evidence", "claim__version")
+        return super().get_context_data(movements=movements, warning=warning_about(self.object), **extra)
+
+    def _refuse_stale_edit(self, form: Any) -> None:
+        """The service checks the claim under its CPA's lock, which a signature takes before the claim's."""
+
+    def perform(self, form: MovementForm) -> Movement:
+        typed, claim = form.cleaned_data, self.object
+        description = f"{claim}: {typed['step']}"
+        evidence = attach(self.user, typed["evidence"], scope=claim.cpa.audit_scope, description=description)
+        return services.enter_movement(self.user, claim, **typed | {"evidence": evidence})
+
+
+class Withdraw(ServiceFormView):
+    roles = STAFF
+    model = Movement
+    form_class = ReasonForm
+    submit_label = "Withdraw"
+    success_message = "The entry is withdrawn."
+
+    def get_title(self) -> str:
+        return f"Withdraw {self.object}"
+
+    def perform(self, form: ReasonForm) -> Movement:
+        return services.withdraw_movement(self.user, self.object, form.cleaned_data["reason"])

@@ -1,0 +1,1 @@
+"""Monitoring periods: which days of which CPAs a report covers."""

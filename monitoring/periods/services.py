@@ -1,0 +1,131 @@
+"""Making, changing and withdrawing periods. A period is locked first, then its CPAs."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import pairwise
+
+from django.db import transaction
+from django.db.models import Max, Q, QuerySet
+from django.utils import timezone
+
+from calculations.formatting import day
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design.calendar import ONE_DAY, Span
+from cpas.design.models import CPA
+from monitoring.periods.models import Coverage, Narrative, Period
+from poa.accounts.access import STAFF, require_role
+from poa.accounts.models import User
+from poa.audit import services as audit
+
+
+def crediting_days(cpa: CPA) -> Span:
+    return Span(cpa.crediting_start, min(cpa.crediting_end, cpa.closed_on or date.max))
+
+
+def standing_coverages() -> QuerySet[Coverage]:
+    return Coverage.objects.filter(period__withdrawn_at=None).select_related("period").order_by("start")
+
+
+def next_starts() -> dict[CPA, date]:
+    """The first day that is in no period yet, for each CPA that has such a day."""
+    last = Max("coverages__end", filter=Q(coverages__period__withdrawn_at=None))
+    cpas = CPA.objects.annotate(last=last).order_by("reference")
+    starts = {cpa: cpa.last + ONE_DAY if cpa.last else cpa.crediting_start for cpa in cpas}
+    return {cpa: start for cpa, start in starts.items() if start <= crediting_days(cpa).end}
+
+
+def lock_period(period: Period) -> Period:
+    stored = Period.objects.select_for_update(no_key=True).get(pk=period.pk)
+    if stored.withdrawn_at:
+        raise Refusal("This period has been withdrawn.")
+    return stored
+
+
+def lock_cpas(ids: Iterable[int]) -> list[CPA]:
+    return list(CPA.objects.select_for_update(no_key=True).filter(pk__in=list(ids)).order_by("pk"))
+
+
+@transaction.atomic
+def save_period(user: User, period: Period, cpas: Iterable[CPA], reason: str = "") -> Period:
+    require_role(user, STAFF)
+    wanted = {cpa.pk for cpa in cpas}
+    if not wanted:
+        raise Refusal("Choose at least one CPA.")
+    if period.end < period.start:
+        raise Refusal(f"The last day, {day(period.end)}, comes before the first, {day(period.start)}.")
+    before = _unsigned_coverages(period) if period.pk else []
+    locked = lock_cpas(wanted | {each.cpa_id for each in before})
+    own = {cpa: period.span.overlap(crediting_days(cpa)) for cpa in locked if cpa.pk in wanted}
+    if problems := [text for cpa in locked for text in _problems(period, cpa, own.get(cpa))]:
+        raise Refusal(*problems)
+    if not period.pk:
+        period.created_by = user
+    audit.save(user, period, reason)
+    after = [Coverage(period=period, cpa=cpa, start=span.start, end=span.end) for cpa, span in own.items()]
+    old, new = ({each.cpa.reference: span_text(*each.span) for each in side} for side in (before, after))
+    if old != new:
+        period.coverages.all().delete()
+        Coverage.objects.bulk_create(after)
+        audit.record(user, "chose the CPAs of", period, before=old, after=new, reason=reason)
+    return period
+
+
+@transaction.atomic
+def withdraw_period(user: User, period: Period, reason: str) -> Period:
+    require_role(user, STAFF)
+    if not reason.strip():
+        raise Refusal("Say why the period is withdrawn.")
+    cpas = lock_cpas(each.cpa_id for each in _unsigned_coverages(period))
+    if problems := [text for cpa in cpas for text in _problems(period, cpa, None)]:
+        raise Refusal(*problems)
+    period.withdrawn_at, period.withdrawn_because = timezone.now(), reason.strip()
+    period.save(update_fields=["withdrawn_at", "withdrawn_because"])
+    audit.record(user, "withdrew", period, reason=reason)
+    return period
+
+
+@transaction.atomic
+def save_texts(user: User, period: Period, cpa: CPA, **texts: str) -> Narrative:
+    """Takes any of `Narrative.TEXTS`. They reach the report with its next draft."""
+    require_role(user, STAFF)
+    if not lock_period(period).coverages.filter(cpa=cpa).exists():
+        raise Refusal(f"{cpa.reference} is not in this period.")
+    if unknown := texts.keys() - set(Narrative.TEXTS):
+        raise TypeError(f"A report has no text named {', '.join(unknown)}.")
+    narrative = narrative_of(period, cpa)
+    for name, text in texts.items():
+        setattr(narrative, name, text.strip())
+    return audit.save(user, narrative)
+
+
+def narrative_of(period: Period, cpa: CPA) -> Narrative:
+    return Narrative.objects.filter(period=period, cpa=cpa).first() or Narrative(period=period, cpa=cpa)
+
+
+def _unsigned_coverages(period: Period) -> list[Coverage]:
+    stored = lock_period(period)
+    if stored.signed_at:
+        raise Refusal("This period is signed, so its dates and CPAs are fixed. Prepare a correction instead.")
+    return stored.covered()
+
+
+def _problems(period: Period, cpa: CPA, own: Span | None) -> Iterator[str]:
+    """`own` is the CPA's days in the period, or None where it leaves the period."""
+    if own is not None and not own.days:
+        crediting = span_text(*crediting_days(cpa))
+        yield f"{cpa.reference}: these dates lie outside its crediting period, {crediting}."
+        return
+    others = [each.span for each in standing_coverages().filter(cpa=cpa) if each.period_id != period.pk]
+    if clash := next((other for other in others if own and own.overlap(other).days), None):
+        yield (
+            f"{cpa.reference} already has the period {span_text(*clash)}, and periods never overlap. "
+            f"Its next period starts on {day(others[-1].end + ONE_DAY)}."
+        )
+        return
+    for earlier, later in pairwise(sorted([*others, own] if own else others)):
+        if (gap := Span(earlier.end + ONE_DAY, later.start - ONE_DAY)).days:
+            yield (
+                f"{cpa.reference}: {span_text(*gap)} would be in no period. "
+                "Each period starts on the day after the one before it ends."
+            )

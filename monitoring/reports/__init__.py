@@ -1,0 +1,1 @@
+"""Monitoring reports: drafts, readiness, the signature and corrections."""

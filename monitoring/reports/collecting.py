@@ -1,0 +1,210 @@
+"""Reads from the database all that a report says about its results. It calculates nothing slow."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import Q
+from django.utils import timezone
+
+from calculations import ENGINE_VERSION
+from calculations.defaults.gwp import gwp
+from cpas.additionality.document import evidence_of
+from cpas.design.calendar import Span
+from cpas.design.models import CPA, DesignChange, Site
+from cpas.design.services import confirmed_keys, histories_of
+from cpas.design.wording import differences_in
+from cpas.estimates.estimate import designed_stretches
+from cpas.inclusion.models import Attestation, Milestones
+from monitoring.checks.models import Finding
+from monitoring.instruments.register import instrument_table
+from monitoring.periods.models import Coverage, Narrative, Period
+from monitoring.periods.services import crediting_days, narrative_of
+from monitoring.plan.duties import duties
+from monitoring.plan.extracts import register_tables
+from monitoring.plan.people import responsible_manager
+from monitoring.reports import snapshot as s
+from monitoring.reports.carrying import brought_forward
+from monitoring.reports.credits import cap_days, with_credits
+from monitoring.results.models import Result
+from monitoring.sampling.precision import sample_table
+from poa.evidence.models import Evidence
+from poa.evidence.services import safe_name
+from poa.programme.models import Programme
+
+
+def site_years(coverage: Coverage) -> list[tuple[Site, Span]]:
+    """Every stretch that needs a result, with records or without. Before its first herd a site is no project."""
+    cpa = coverage.cpa
+    sites = list(cpa.sites.order_by("name", "pk"))
+    histories = histories_of([site.pk for site in sites])
+    return [
+        (site, year)
+        for site in sites
+        for year in coverage.span.overlap(site.credited_span).years()
+        if any(designed_stretches(histories[site.pk], cpa.framework, year))
+    ]
+
+
+def collect(period: Period, number: int, results: Sequence[Result]) -> s.Snapshot:
+    programme = Programme.current()
+    cpas = [
+        _cpa(coverage, [each for each in results if each.site.cpa_id == coverage.cpa_id])
+        for coverage in period.covered()
+    ]
+    shown = {"standard": programme.get_standard_display(), "gwp_rule": programme.get_gwp_rule_display()}
+    about = {name: getattr(programme, name) for name in s.ProgrammePart.model_fields} | shown
+    return s.Snapshot(
+        engine_version=ENGINE_VERSION,
+        period_id=period.pk,
+        start=period.start,
+        end=period.end,
+        version=number,
+        programme=s.ProgrammePart(**about),
+        cpas=cpas,
+        evidence=_evidence(cpas, results),
+        uploads=_uploads(results),
+    )
+
+
+def _cpa(coverage: Coverage, results: list[Result]) -> s.CpaPart:
+    cpa, span = coverage.cpa, coverage.span
+    by_site: dict[Site, list[Result]] = {}
+    for result in sorted(results, key=lambda each: (each.site.name, each.site_id, each.start)):
+        by_site.setdefault(result.site, []).append(result)
+    sites = [_site(site, own) for site, own in by_site.items()]
+    narrative, crediting = narrative_of(coverage.period, cpa), crediting_days(cpa)
+    part = s.CpaPart(
+        **{name: getattr(cpa, name) for name in ("id", "reference", "title", "implementer", "methodology")},
+        start=span.start,
+        end=span.end,
+        yearly_cap=cpa.rules.yearly_cap,
+        crediting=s.Dated(start=crediting.start, end=crediting.end),
+        included_on=cpa.included_on,
+        responsible_manager=str(responsible_manager(cpa) or ""),
+        texts={name: getattr(narrative, name) for name in Narrative.TEXTS},
+        brought_forward=brought_forward(coverage),
+        vintages=[_vintage(cpa, year, sites) for year in span.years()],
+        sites=sites,
+        findings=_findings(cpa, span),
+        duties=[asdict(each) for each in duties(cpa, span)],
+        registers=[asdict(each) for each in register_tables(cpa, span)],
+        confirmed_defaults=sorted({key for each in results for key in each.unconfirmed} & confirmed_keys()),
+    )
+    return with_credits(part)
+
+
+def _vintage(cpa: CPA, year: Span, sites: list[s.SitePart]) -> s.Vintage:
+    results = [each for site in sites for each in site.results if each.start.year == year.start.year]
+    return s.Vintage(
+        start=year.start,
+        end=year.end,
+        cap_days=cap_days(year, crediting_days(cpa)),
+        gwp_ch4=gwp("ch4", cpa.programme.gwp_rule, year.start.year).value,
+        estimate=math.fsum(each.estimate for each in results),
+    )
+
+
+def _site(site: Site, results: list[Result]) -> s.SitePart:
+    span = Span(results[0].start, results[-1].end)
+    milestones = Milestones.objects.filter(site=site).first() or Milestones()
+    return s.SitePart(
+        id=site.pk,
+        name=site.name,
+        start=span.start,
+        end=span.end,
+        milestones=list(zip(Milestones.labels(), milestones.dates, strict=True)),
+        design_changes=_design_changes(site, span),
+        instruments=instrument_table(site, span),
+        samples=sample_table(site, span),
+        results=[_result(each) for each in results],
+    )
+
+
+def _result(result: Result) -> s.SiteResult:
+    was_included = result.dossier.changes[0].version == 1
+    kept = {name: getattr(result, name) for name in s.SiteResult.model_fields}
+    return s.SiteResult(**kept | {"estimate": (result.estimate or 0) if was_included else 0})
+
+
+def _design_changes(site: Site, span: Span) -> list[s.DesignChange]:
+    """Those made since inclusion, and those planned from the start for a day inside the period."""
+    bearing = Q(version__gt=1) | Q(holds_from__gt=span.start)
+    rows = list(DesignChange.objects.filter(bearing, site=site, holds_from__lte=span.end))
+    return [
+        s.DesignChange(
+            version=row.version,
+            holds_from=row.holds_from or span.start,
+            what=str(row),
+            differences=[
+                f"{label}: from {old} to {new}" for label, old, new in found if row.action == "change"
+            ],
+            reason=row.reason,
+        )
+        for row, found in zip(rows, differences_in(rows) if rows else [], strict=True)
+    ]
+
+
+def _findings(cpa: CPA, span: Span) -> list[s.Finding]:
+    rows = Finding.objects.filter(site__cpa=cpa, start__lte=span.end, end__gte=span.start).order_by("pk")
+    return [
+        s.Finding(
+            **{name: getattr(row, name) for name in ("id", "title", "about", "when", "detail", "status")},
+            site=row.site.name,
+            **_resolution(row),
+        )
+        for row in rows.select_related("site", "acceptance__accepted_by")
+    ]
+
+
+def _resolution(finding: Finding) -> dict[str, Any]:
+    if finding.status == Finding.Status.RESOLVED:
+        return {"closed_on": finding.resolved_at and timezone.localdate(finding.resolved_at)}
+    if finding.status == Finding.Status.OPEN or not (accepted := finding.acceptance):
+        return {}
+    return {
+        "tonnes": accepted.tonnes,
+        "reason": accepted.reason,
+        "closed_by": str(accepted.accepted_by),
+        "closed_on": timezone.localdate(accepted.accepted_at),
+        "evidence_id": accepted.evidence_id,
+    }
+
+
+def _evidence(cpas: list[s.CpaPart], results: Sequence[Result]) -> list[s.File]:
+    proofs = [
+        each for cpa in cpas for duty in cpa.duties for proof in duty["evidence"] for each in proof.files
+    ]
+    ids = {*_cited_ids(cpas, results), *(each.evidence_id for each in proofs)} - {None}
+    files = [
+        s.File(name=each.name, sha256=each.stored.sha256, evidence_id=each.pk, description=each.description)
+        for _, each in sorted(Evidence.objects.select_related("stored").in_bulk(ids).items())
+    ]
+    manuals = sorted({(each.name, each.sha256) for each in proofs if each.evidence_id is None})
+    return files + [s.File(name=safe_name(name), sha256=sha256) for name, sha256 in manuals]
+
+
+def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int | None]:
+    ids = [cpa.id for cpa in cpas]
+    yield from Attestation.objects.filter(cpa__in=ids, withdrawn_at=None).values_list("evidence", flat=True)
+    yield from Milestones.objects.filter(site__cpa__in=ids).values_list("evidence", flat=True)
+    yield from (each.pk for cpa in CPA.objects.filter(pk__in=ids) for each in evidence_of(cpa))
+    for cpa in cpas:
+        yield from (each.evidence_id for each in cpa.findings)
+        yield from (each.evidence_id for register in cpa.registers for each in register["files"])
+        for site in cpa.sites:
+            yield from (each["certificate_id"] for row in site.instruments for each in row["calibrations"])
+            yield from (each["evidence_id"] for series in site.samples for each in series["samples"])
+    for result in results:
+        yield from (change.after.get("evidence_id") for change in result.dossier.changes)
+        yield from (test.evidence_id for test in result.dossier.flare_tests)
+
+
+def _uploads(results: Sequence[Result]) -> list[s.File]:
+    names = {}
+    for dossier in (each.dossier for each in results):
+        origins = (origin for record in dossier.records for origin in record.origins.values())
+        names |= {each["sha256"]: each["file"] for each in origins if each.get("sha256")}
+        names |= {each.sha256: each.name for each in dossier.log_files}
+    return [s.File(name=safe_name(names[each]), sha256=each, folder="uploads") for each in sorted(names)]

@@ -1,0 +1,65 @@
+"""What a correction changes, against the signed version that it replaces."""
+
+import math
+from collections.abc import Iterator
+
+from calculations.formatting import span as span_text
+from calculations.formatting import tonnes
+from monitoring.periods.models import Coverage, Period
+from monitoring.reports.carrying import is_same, later_than
+from monitoring.reports.differences import moves
+from monitoring.reports.snapshot import CpaChanges, CpaPart, Snapshot, Step, differing_parts
+from monitoring.results.models import Result
+
+
+def changes_between(period: Period, old: Snapshot, new: Snapshot) -> list[CpaChanges]:
+    before, after = ({cpa.id: cpa for cpa in side.cpas} for side in (old, new))
+    return [_of_cpa(each, before[each.cpa_id], after[each.cpa_id]) for each in period.covered()]
+
+
+def _of_cpa(coverage: Coverage, old: CpaPart, new: CpaPart) -> CpaChanges:
+    steps = list(_site_steps(old, new))
+    if not is_same(old.brought_forward, new.brought_forward):
+        what = "Negative reductions brought forward from the period before"
+        steps.append(Step(where=new.reference, what=what, tonnes=old.brought_forward - new.brought_forward))
+    if rest := new.credits - old.credits - math.fsum(step.tonnes for step in steps):
+        what = "The yearly limit, negative amounts carried forward, and rounding down to whole tonnes"
+        steps.append(Step(where=new.reference, what=what, tonnes=rest))
+    return CpaChanges(
+        reference=new.reference,
+        before=old.credits,
+        after=new.credits,
+        steps=steps,
+        also=list(differing_parts(new, old)),
+        knock_on=_knock_on(coverage, old, new),
+    )
+
+
+def _site_steps(old: CpaPart, new: CpaPart) -> Iterator[Step]:
+    before, after = (
+        {(site.id, result.start.year): result for site, result in side.site_results} for side in (old, new)
+    )
+    names = {site.id: site.name for site in [*old.sites, *new.sites]}
+    for site_id, year in dict.fromkeys([*after, *before]):
+        where, was, now = f"{names[site_id]}, {year}", before.get((site_id, year)), after.get((site_id, year))
+        if was and now and was.id != now.id:
+            first, second = (Result.objects.get(pk=each.id).dossier for each in (was, now))
+            found = moves(
+                first, was.reductions, second, now.reductions, (was.engine_version, now.engine_version)
+            )
+            yield from (Step(where=where, what=what, tonnes=moved) for what, moved in found)
+        elif now and not was:
+            yield Step(where=where, what="Added to the report", tonnes=now.reductions)
+        elif was and not now:
+            yield Step(where=where, what="No longer in the report", tonnes=-was.reductions)
+
+
+def _knock_on(coverage: Coverage, old: CpaPart, new: CpaPart) -> str:
+    later = later_than(coverage)
+    if not later or is_same(old.carried_forward, new.carried_forward):
+        return ""
+    return (
+        f"The negative amount carried forward goes from {tonnes(old.carried_forward)} to "
+        f"{tonnes(new.carried_forward)} tCO₂e, so the period {span_text(*later[0].span)} must be "
+        f"{'corrected too' if later[0].period.signed_at else 'prepared again'}."
+    )

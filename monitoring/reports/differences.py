@@ -1,0 +1,127 @@
+"""Leads from one dossier to another, a change at a time, and weighs each. No Django."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from calculations.formatting import day, month, number
+from calculations.formatting import span as span_text
+from calculations.refusal import Refusal
+from cpas.design.history import Change, History
+from monitoring.assembly.assemble import assemble
+from monitoring.assembly.dossier import Dossier, MonthlyRecord
+from monitoring.records.columns import ALL_COLUMNS
+
+
+class Move(NamedTuple):
+    what: str
+    tonnes: float
+
+
+Stage = tuple[str, Dossier]
+
+# For each list of a dossier but its records: what makes one change, and how to name it.
+_LISTS: dict[str, tuple[Callable[[Any], Hashable], Callable[[Any], str]]] = {
+    "logs": (lambda each: each.day.replace(day=1), lambda each: f"Meter logs of {month(each.day)}"),
+    "samples": (
+        lambda each: (each.column, each.herd_id),
+        lambda each: f"Samples of “{ALL_COLUMNS[each.column].label}”",
+    ),
+    "corrections": (lambda each: each.group, lambda each: f"Correction of readings ({each.text})"),
+    "batches": (lambda each: (each.day, each.ref), lambda each: f"Residue taken to land on {day(each.day)}"),
+}
+
+
+def moves(old: Dossier, was: float, new: Dossier, now: float, engines: tuple[str, str]) -> list[Move]:
+    """They add up to `now - was`. A change that cannot be calculated alone is weighed with the next."""
+    stages = list(_stages(old, new))
+    if engines[0] != engines[1]:
+        stages.insert(0, (f"The calculation engine, from version {engines[0]} to {engines[1]}", old))
+    found, waiting, reached = [], [], was
+    for place, (what, dossier) in enumerate(stages, 1):
+        waiting.append(what)
+        try:
+            reductions = now if place == len(stages) else assemble(dossier).reductions
+        except Refusal:
+            continue
+        found.append(Move("; ".join(waiting), reductions - reached))
+        waiting, reached = [], reductions
+    return found
+
+
+def _stages(old: Dossier, new: Dossier) -> Iterator[Stage]:
+    reached = old
+    for what, update in _updates(old, new):
+        reached = reached.model_copy(update=update)
+        yield what, reached
+
+
+def _updates(old: Dossier, new: Dossier) -> Iterator[tuple[str, dict[str, Any]]]:
+    if old.framework != new.framework:
+        is_gwp = old.framework.gwp_rule != new.framework.gwp_rule
+        what = "The rule for global warming potentials" if is_gwp else "The CPA's crediting period"
+        yield what, {"framework": new.framework}
+    if old.span != new.span:
+        yield f"The site's days, now {span_text(*new.span)}", {"start": new.start, "end": new.end}
+    yield from _of_design(old, new)
+    history = History(new.changes)
+    for before, after, records in _by_key(old.records, new.records, lambda each: (each.month, each.herd_id)):
+        yield _record_change(history, next(iter(before), None), next(iter(after), None)), {"records": records}
+    for name, (key, label) in _LISTS.items():
+        for before, after, items in _by_key(getattr(old, name), getattr(new, name), key):
+            how = "changed" if before and after else "added" if after else "withdrawn"
+            yield f"{label((after or before)[0])}: {how}", {name: items}
+    if (old.log_files, old.flare_tests) != (new.log_files, new.flare_tests):
+        yield (
+            "The list of log files and flare tests",
+            {"log_files": new.log_files, "flare_tests": new.flare_tests},
+        )
+
+
+def _by_key(
+    old: Sequence[Any], new: Sequence[Any], key: Callable[[Any], Hashable]
+) -> Iterator[tuple[list[Any], list[Any], list[Any]]]:
+    """For each key whose items differ: the old ones, the new ones, and the whole list so far."""
+    reached = list(old)
+    for wanted in dict.fromkeys(map(key, [*old, *new])):
+        before, after = ([each for each in side if key(each) == wanted] for side in (old, new))
+        if before != after:
+            reached = [each for each in reached if key(each) != wanted] + after
+            yield before, after, reached
+
+
+def _of_design(old: Dossier, new: Dossier) -> Iterator[tuple[str, dict[str, Any]]]:
+    added = [change for change in new.changes if change not in old.changes]
+    history = History(new.changes)
+    for version in sorted({change.version for change in added}):
+        own = [change for change in added if change.version == version]
+        names = ", ".join(dict.fromkeys(_item_name(history, change) for change in own))
+        since = f", from {day(own[0].holds_from)}" if own[0].holds_from else ""
+        changes = [each for each in new.changes if each.version <= version or each in old.changes]
+        yield f"Design version {version}{since}: {names}", {"changes": changes}
+    if not added and old.changes != new.changes:
+        yield "Changes of design that no longer bear on these days", {"changes": new.changes}
+
+
+def _item_name(history: History, change: Change) -> str:
+    return str(getattr(history.last_seen(change.kind, change.item_id), "name", change.kind))
+
+
+def _record_change(history: History, old: MonthlyRecord | None, new: MonthlyRecord | None) -> str:
+    record = new or old
+    assert record is not None
+    herd = history.last_seen("herd", record.herd_id) if record.herd_id else None
+    whose = f"{herd.name} at {herd.farm.name}" if herd else history.on(date.max).name
+    title = f"Record of {whose} for {month(record.month)}"
+    if not (old and new):
+        return f"{title}: {'added' if new else 'withdrawn'}"
+
+    def shown(side: MonthlyRecord, name: str) -> str:
+        return number(side.values[name]) if name in side.values else "blank"
+
+    changed = [
+        f"“{column.label}” from {shown(old, name)} to {shown(new, name)}"
+        for name, column in ALL_COLUMNS.items()
+        if old.values.get(name) != new.values.get(name)
+    ]
+    return f"{title}: {', '.join(changed) or 'entered again with the same figures'}"

@@ -1,0 +1,181 @@
+"""A CPA's sites as built, its deviations, and where it is metered."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from calculations.formatting import day, month, number, tonnes
+from calculations.formatting import span as span_text
+from cpas.design.calendar import whole_month
+from cpas.design.diagrams import herd_size, metering_points, project_diagram
+from cpas.design.history import History, Item
+from cpas.estimates.estimate import designed_stretches
+from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.months import Status
+from monitoring.reports.document.parts import Workings, figures, words, written
+from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
+from poa.documents import content as c
+
+_KINDS = {
+    Status.METER_OFF: "Meter off",
+    Status.MISSING: "Not reported",
+    Status.INCOMPLETE: "Record incomplete",
+    Status.PARTIAL: "Some figures missing",
+}
+_TREATMENT = (
+    "Time without data earns nothing on either side of the minimum, and bears its project emissions at full "
+    "capacity. A plant that was stopped has data, and is listed so that it is not taken for a gap."
+)
+
+
+class Deviation(NamedTuple):
+    kind: str
+    month: date
+    days: float
+    note: str
+
+
+def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
+    designs = [(site, _last_design(site, workings)) for site in cpa.sites]
+    return [
+        c.Section("Implementation", _implementation(cpa, designs)),
+        c.Section("Deviations and changes", _deviations(cpa, workings)),
+        c.Section("Monitoring system", [block for each in designs for block in _meters(cpa, *each)]),
+    ]
+
+
+def deviations_in(result: SiteResult, dossier: Dossier) -> Iterator[Deviation]:
+    ran = {each.month: each.values.get("operating_days") for each in dossier.records if each.herd_id is None}
+    for each in result.months:
+        first = date.fromisoformat(each["month"])
+        if kind := _KINDS.get(Status(each["status"])):
+            yield Deviation(kind, first, each["days_without_data"], " ".join(each["notes"]))
+        # Of a part of a month, only what must have fallen inside it is known.
+        if (days := ran.get(first)) is not None and days < each["days"]:
+            note = f"The digester ran on {number(days)} of the month's {whole_month(first).days} days."
+            yield Deviation("Plant stopped", first, each["days"] - days, note)
+
+
+def _last_design(site: SitePart, workings: Workings) -> Item:
+    dossier = workings[site.results[-1].id].dossier
+    *_, (_, design) = designed_stretches(History(dossier.changes), dossier.framework, dossier.span)
+    return design
+
+
+def _implementation(cpa: CpaPart, designs: list[tuple[SitePart, Item]]) -> list[c.Block]:
+    facts = [
+        ("Implementer", cpa.implementer),
+        ("Methodology", f"{cpa.methodology}: {cpa.rules.title}"),
+        ("Days in this report", f"{span_text(*cpa.span)} ({number(cpa.span.days)} days)"),
+        ("Responsible manager", cpa.responsible_manager or "Not yet named"),
+    ]
+    farms = [
+        [
+            site.name,
+            farm.name,
+            f"{number(farm.latitude, 5)}, {number(farm.longitude, 5)}",
+            "\n".join(f"{herd.name}: {herd_size(herd)}" for herd in farm.herds),
+        ]
+        for site, design in designs
+        for farm in design.farms
+    ]
+    milestones = [[site.name, *(day(when) for _, when in site.milestones)] for site in cpa.sites]
+    return [
+        c.Parameters(facts),
+        *written(cpa.texts["implementation"]),
+        c.Table(
+            words("Site", "Farm", "Latitude, longitude", "Herds as designed"),
+            farms,
+            caption="Sites and farms",
+        ),
+        c.Table(
+            words("Site", *(label for label, _ in cpa.sites[0].milestones)), milestones, caption="Milestones"
+        ),
+    ]
+
+
+def _deviations(cpa: CpaPart, workings: Workings) -> list[c.Block]:
+    gaps = [row for site in cpa.sites for row in _gaps(site, workings)]
+    columns = [*words("Site", "When", "Kind"), *figures("Days"), *words("Detail")]
+    temporary = [
+        c.Table(
+            columns, gaps, caption="Temporary deviations", empty="No data is missing, and no plant stopped."
+        ),
+        *([c.Paragraph(_TREATMENT)] if gaps else []),
+        *written(cpa.texts["deviations"]),
+    ]
+    changes: list[list[c.Text]] = [
+        [
+            site.name,
+            day(each.holds_from),
+            str(each.version),
+            "\n".join([each.what, *each.differences]),
+            each.reason,
+        ]
+        for site in cpa.sites
+        for each in site.design_changes
+    ]
+    headings = words("Site", "Holds from", "Version", "Change", "Reason")
+    return [
+        c.Section("Temporary deviations", temporary),
+        c.Section(
+            "Changes of design",
+            [c.Table(headings, changes, caption="Changes of design", empty="The design has not changed.")],
+        ),
+        c.Section("Findings of the quality checks", _findings(cpa)),
+    ]
+
+
+def _gaps(site: SitePart, workings: Workings) -> Iterator[list[c.Text]]:
+    """Months that follow one another with the same deviation share a row."""
+    found = [each for result in site.results for each in deviations_in(result, workings[result.id].dossier)]
+
+    def run_of(numbered: tuple[int, Deviation]) -> tuple[str, str, int]:
+        place, each = numbered
+        return each.kind, each.note, each.month.year * 12 + each.month.month - place
+
+    for (kind, note, _), run in groupby(enumerate(found), run_of):
+        months = [each for _, each in run]
+        when = " to ".join(dict.fromkeys([month(months[0].month), month(months[-1].month)]))
+        yield [site.name, when, kind, number(round(math.fsum(each.days for each in months), 2)), note]
+
+
+def _findings(cpa: CpaPart) -> list[c.Block]:
+    accepted: list[list[c.Text]] = [
+        [
+            [c.Bold(each.title), f"\n{each.about}, {each.when}. {each.detail}"],
+            tonnes(each.tonnes),
+            f"{each.reason}\n{each.closed_by}, {day(each.closed_on)}",
+        ]
+        for each in cpa.findings
+        if each.status == "accepted"
+    ]
+    columns = [
+        c.Column("Finding", width=6),
+        c.Column("tCO₂e at stake", "right", 1.5),
+        c.Column("Why accepted", width=4),
+    ]
+    blocks: list[c.Block] = [
+        c.Table(columns, accepted, caption="Accepted findings", empty="No finding had to be accepted.")
+    ]
+    if resolved := sum(each.status == "resolved" for each in cpa.findings):
+        blocks.append(
+            c.Paragraph(f"Findings resolved by mending their cause: {resolved}. The workbook lists them.")
+        )
+    if still_open := sum(each.status == "open" for each in cpa.findings):
+        blocks.append(c.Note(f"Findings still open: {still_open}. They block the signature.", warning=True))
+    return blocks
+
+
+def _meters(cpa: CpaPart, site: SitePart, design: Item) -> list[c.Block]:
+    points = [[point.tag, point.text] for point in metering_points(design, cpa.rules)]
+    return [
+        c.Figure(project_diagram(design, cpa.rules), f"{site.name}: line diagram with the metering points"),
+        c.Table(
+            [c.Column("Tag", width=1), c.Column("What is measured", width=9)],
+            points,
+            caption=f"{site.name}: metering points",
+        ),
+    ]

@@ -1,0 +1,211 @@
+"""A CPA's fixed and monitored parameters, monthly values, instruments and samples."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from calculations.formatting import month, number, percent
+from calculations.methodologies.declarations import Parameter
+from cpas.design.calendar import whole_month
+from cpas.design.history import History
+from cpas.write_up.lines import Working
+from cpas.write_up.parameters import Row, parameter_tables
+from monitoring.assembly.dossier import Dossier, MonthlyRecord
+from monitoring.records.columns import ALL_COLUMNS, Column
+from monitoring.reports.document.parts import Workings, figures, iso_day, words
+from monitoring.reports.snapshot import CpaPart, SitePart
+from poa.documents import content as c
+
+COLUMNS_ACROSS = 7
+MOST_INSTRUMENTS_NAMED = 6
+
+_VERDICTS = {
+    "met": "Met",
+    "bound": "Missed: the end of the interval that credits less is used",
+    "insufficient": "More samples are needed",
+}
+_AS_RECORDED = (
+    "Values are as recorded, before any correction; a dash is a value that was not recorded. Where the period "
+    "holds only part of a month (*), the calculation takes that share of the month's totals."
+)
+
+
+def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
+    traces = [
+        Working(f"{site.name} {each.start.year}", workings[each.id].trace) for site, each in cpa.site_results
+    ]
+    fixed = parameter_tables(cpa.rules, traces, monitored=False, confirmed=cpa.confirmed_defaults)
+    monitored = parameter_tables(
+        cpa.rules,
+        traces,
+        monitored=True,
+        confirmed=cpa.confirmed_defaults,
+        extra_rows=lambda parameter: _equipment(cpa, parameter),
+        without_values=lambda parameter: _only_recorded(cpa, workings, parameter),
+        values_label="Value(s) monitored",
+    )
+    monthly = [table for site in cpa.sites for table in _monthly(site, workings)]
+    values = [c.Paragraph(_AS_RECORDED), *monthly] if monthly else [c.Paragraph("Nothing has been recorded.")]
+    return [
+        c.Section("Parameters fixed ex ante", fixed),
+        c.Section(
+            "Monitored parameters",
+            [
+                c.Section("Parameters", monitored),
+                c.Section("Monthly values", values),
+                c.Section("Instruments and calibration", [_instruments(site) for site in cpa.sites]),
+            ],
+        ),
+        c.Section("Sampling", _sampling(cpa)),
+    ]
+
+
+def _equipment(cpa: CpaPart, parameter: Parameter) -> Iterator[Row]:
+    named = [
+        f"{each['make']}, serial {each['serial']}, ±{number(each['accuracy_percent'])}% ({site.name})"
+        for site in cpa.sites
+        for each in site.instruments
+        if not set(each["columns"]).isdisjoint(parameter.columns)
+    ]
+    if named:
+        few = len(named) <= MOST_INSTRUMENTS_NAMED
+        yield "Monitoring equipment", "\n".join(named) if few else "See “Instruments and calibration”."
+
+
+def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
+    records = (record for _, each in cpa.site_results for record in workings[each.id].dossier.records)
+    is_recorded = any(name in record.values for record in records for name in parameter.columns)
+    return "See “Monthly values”." if is_recorded else ""
+
+
+def _monthly(site: SitePart, workings: Workings) -> Iterator[c.Table]:
+    dossiers = [workings[each.id].dossier for each in site.results]
+    history = History(dossiers[-1].changes)
+    records = [record for dossier in dossiers for record in dossier.records]
+    for herd_id, own in groupby(
+        sorted(records, key=lambda each: each.herd_id or 0), lambda each: each.herd_id
+    ):
+        herd = history.last_seen("herd", herd_id) if herd_id else None
+        if herd or not herd_id:
+            yield from _recorded(site, f"{herd.name} at {herd.farm.name}" if herd else site.name, list(own))
+    if any(dossier.logs for dossier in dossiers):
+        yield _logged(site, dossiers, history)
+
+
+def _recorded(site: SitePart, whose: str, records: list[MonthlyRecord]) -> Iterator[c.Table]:
+    by_month = {record.month: record.values for record in records}
+    used = [column for name, column in ALL_COLUMNS.items() if any(name in each for each in by_month.values())]
+    months = [whole_month(each.start) for each in site.span.months()]
+    across = math.ceil(len(used) / math.ceil(len(used) / COLUMNS_ACROSS)) if used else 1
+    for first in range(0, len(used), across):
+        shown = used[first : first + across]
+        rows = [
+            [
+                month(each.start) + ("" if each.overlap(site.span) == each else "*"),
+                *(number(by_month.get(each.start, {}).get(column.name)) for column in shown),
+            ]
+            for each in months
+        ]
+        columns = [*words("Month"), *figures(*(f"{column.label} ({column.unit})" for column in shown))]
+        total = ["Total", *(_total(column, records) for column in shown)]
+        caption = f"{whose}: monthly records" + (", continued" if first else "")
+        yield c.Table(columns, rows, total if any(total[1:]) else None, caption)
+
+
+def _total(column: Column, records: list[MonthlyRecord]) -> str:
+    values = (record.values[column.name] for record in records if column.name in record.values)
+    return number(math.fsum(values)) if column.roll_up == "total" else ""
+
+
+def _logged(site: SitePart, dossiers: Sequence[Dossier], history: History) -> c.Table:
+    rows = []
+    days = [each for dossier in dossiers for each in dossier.logs]
+    for first, run in groupby(days, lambda each: each.day.replace(day=1)):
+        own = list(run)
+        for point in dict.fromkeys(key for each in own for key in each.points):
+            gas = [each.points[point] for each in own if point in each.points]
+            burner = history.last_seen("burner", int(point)) if point.isdigit() else None
+            sent, destroyed = (
+                math.fsum(getattr(each, name) for each in gas) for name in ("sent_m3", "destroyed_m3")
+            )
+            rows.append(
+                [
+                    month(first),
+                    burner.name if burner else "Digester outlet",
+                    "Methane" if all(each.is_methane for each in gas) else "Biogas",
+                    number(24 * math.fsum(each.recorded for each in own), 1),
+                    number(sent, 1),
+                    number(destroyed if burner else None, 1),
+                    percent(destroyed / sent if burner and sent else None),
+                ]
+            )
+    columns = [
+        *words("Month", "Meter", "Gas"),
+        *figures("Hours recorded", "Sent (m³)", "Destroyed (m³)", "Efficiency"),
+    ]
+    return c.Table(columns, rows, caption=f"{site.name}: meter logs, at 20 °C and 101.325 kPa")
+
+
+def _instruments(site: SitePart) -> c.Table:
+    rows: list[list[c.Text]] = [
+        [
+            each["point"],
+            f"{each['make']}\nSerial {each['serial']}",
+            f"±{number(each['accuracy_percent'])}%",
+            f"{each['interval_months']} months",
+            "\n".join(_calibrations(each)) or "None",
+        ]
+        for each in site.instruments
+    ]
+    widths = {"Measures": 3, "Type and serial": 3, "Accuracy": 1.5, "Interval": 1.7, "Calibrations": 5}
+    columns = [c.Column(heading, width=width) for heading, width in widths.items()]
+    return c.Table(
+        columns, rows, caption=f"{site.name}: instruments", empty=f"{site.name} has no instruments listed."
+    )
+
+
+def _calibrations(instrument: dict[str, Any]) -> Iterator[str]:
+    for each in instrument["calibrations"]:
+        found = (
+            "" if each["error_found_percent"] is None else f", error {number(each['error_found_percent'])}%"
+        )
+        yield f"{iso_day(each['on'])}, valid to {iso_day(each['valid_until'])}{found}"
+    for each in instrument["uncovered"]:
+        yield f"Not covered: {iso_day(each['start'])} to {iso_day(each['end'])}"
+
+
+def _sampling(cpa: CpaPart) -> list[c.Block]:
+    rows = [
+        [
+            f"{each['label']} ({each['unit']})\n{each['whose']}, {date.fromisoformat(each['start']).year}",
+            f"{each['count']} of {number(each['population'])}" if each["population"] else str(each["count"]),
+            number(each["mean"]),
+            number(each["deviation"]),
+            percent(each["precision"]),
+            each["target"],
+            _outcome(each),
+        ]
+        for site in cpa.sites
+        for each in site.samples
+    ]
+    if not rows:
+        return [c.Paragraph("No parameter was sampled in this period.")]
+    columns = [
+        *words("Parameter"),
+        *figures("Samples", "Mean", "Standard deviation", "Precision", "Target"),
+        *words("Outcome"),
+    ]
+    text = (
+        "Precision is half the two-sided Student's t interval, over the mean, with the finite-population term "
+        "where there is a population. A target of 90/10 is 10% precision at 90% confidence. The workbook lists "
+        "every sample with its date."
+    )
+    return [c.Table(columns, rows, caption="Samples and the precision achieved"), c.Paragraph(text)]
+
+
+def _outcome(series: dict[str, Any]) -> str:
+    if not series["is_used"]:
+        return "For information"
+    return "Census" if series["is_census"] else _VERDICTS.get(series["verdict"], series["verdict"])

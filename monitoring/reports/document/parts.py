@@ -1,0 +1,35 @@
+"""What the report's chapters share."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
+
+from calculations.expressions.trace import Trace
+from calculations.formatting import day
+from monitoring.assembly.dossier import Dossier
+from poa.documents import content as c
+
+
+class Worked(NamedTuple):
+    dossier: Dossier
+    trace: Trace
+
+
+# By the result's id.
+Workings = Mapping[int, Worked]
+
+
+def figures(*headings: str) -> list[c.Column]:
+    return [c.Column(heading, "right") for heading in headings]
+
+
+def words(*headings: str) -> list[c.Column]:
+    return [c.Column(heading) for heading in headings]
+
+
+def iso_day(text: str | None) -> str:
+    return day(date.fromisoformat(text) if text else None)
+
+
+def written(text: str) -> list[c.Block]:
+    return [c.UserText(text)] if text else []

@@ -1,0 +1,116 @@
+"""The signature, which fixes a draft's snapshot, and the seal, which puts all its files under one hash."""
+
+import zlib
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.utils import timezone
+
+from calculations.refusal import Refusal
+from cpas.design.models import Site
+from cpas.design.services import lock_sites
+from monitoring.ledger.services import enter_claims
+from monitoring.periods.models import Period
+from monitoring.periods.services import lock_cpas, lock_period
+from monitoring.plan.people import responsible_manager
+from monitoring.reports import manifest
+from monitoring.reports.models import DOCUMENTS, Draft, Version
+from monitoring.reports.preparing import open_draft
+from monitoring.reports.readiness import blockers
+from monitoring.reports.snapshot import Signature
+from monitoring.results.models import Result
+from poa.accounts.access import MANAGERS, require_role
+from poa.accounts.models import User
+from poa.audit import chain
+from poa.audit import services as audit
+from poa.evidence.models import StoredFile
+from poa.evidence.services import store
+from poa.jobs.services import enqueue
+from poa.programme.models import Programme
+
+SEAL = "reports.seal"
+
+
+def objection_to(user: User, draft: Draft) -> str:
+    """Why this person may not sign this draft, if they may not."""
+    for cpa in draft.period.cpas.all():
+        if responsible_manager(cpa) != user:
+            return f"Only the responsible manager of {cpa.reference} may sign its report."
+    return "You prepared this draft, so you cannot sign it." if draft.prepared_by == user else ""
+
+
+@transaction.atomic
+def sign(user: User, draft: Draft) -> Version:
+    """`draft` is the one that the manager has read. Nothing is calculated or rendered under the locks."""
+    require_role(user, MANAGERS)
+    period = _lock_everything(draft.period)
+    latest = open_draft(period)
+    if latest is None or latest.pk != draft.pk:
+        raise Refusal("This draft has been signed or replaced since you opened it. Read the latest one.")
+    if objection := objection_to(user, latest):
+        raise Refusal(objection)
+    if found := blockers(period):
+        raise Refusal(*(each.text for notices in found.values() for each in notices))
+
+    now, (position, head) = timezone.now(), chain.head()
+    signature = Signature(
+        name=str(user), at=timezone.localtime(now), audit_position=position, audit_head=head
+    )
+    snapshot = latest.snapshot.model_copy(update={"signature": signature})
+    frozen = store(snapshot.dump())
+    period.versions.filter(superseded_at=None).update(superseded_at=now)
+    version = Version.objects.create(
+        period=period, number=latest.number, draft=latest, signed_by=user, snapshot_file=frozen
+    )
+    enter_claims(version, snapshot, now)
+    version.signed_at = now
+    version.save(update_fields=["signed_at"])
+    Period.objects.filter(pk=period.pk, signed_at=None).update(signed_at=now)
+    signed = {"credits": snapshot.credits, "snapshot": frozen.sha256}
+    audit.record(user, "signed", version, after=signed, reason=latest.reason)
+    request_seal(version)
+    return version
+
+
+def request_seal(version: Version) -> None:
+    enqueue(SEAL, key=str(version.pk), scope=version.audit_scope, version_id=version.pk)
+
+
+def seal(version_id: int) -> None:
+    """Reads only what the signature froze, so data that arrives meanwhile cannot reach the documents."""
+    from monitoring.reports.rendering import render  # Only workers load WeasyPrint.
+
+    version = Version.objects.get(pk=version_id)
+    if version.is_sealed or version.snapshot_file is None:
+        return
+    snapshot, results = version.snapshot, list(version.results())
+    documents = {kind: store(content) for kind, content in render(snapshot, results).items()}
+    files = {DOCUMENTS[kind]: stored.sha256 for kind, stored in documents.items()}
+    files[manifest.SNAPSHOT] = version.snapshot_file.sha256
+    for result in results:
+        files |= {manifest.result_path(result.pk, part): store(data).sha256 for part, data in _parts(result)}
+    for each in [*snapshot.uploads, *snapshot.evidence]:
+        # Reading checks the hash: a version is never sealed over a lost or damaged file.
+        StoredFile.objects.get(sha256=each.sha256).read()
+        files[each.path] = each.sha256
+    listed = store(manifest.dump(files))
+    with transaction.atomic():
+        if Version.objects.filter(pk=version.pk, manifest=None).update(manifest=listed, **documents):
+            audit.record(None, "sealed", version, after={"hash": listed.sha256})
+
+
+def _parts(result: Result) -> Iterator[tuple[str, bytes]]:
+    assert result.packed_trace is not None, "Preparing keeps the trace of every result."
+    yield "dossier", zlib.decompress(result.packed_dossier)
+    yield "case", zlib.decompress(result.packed_case)
+    yield "trace", zlib.decompress(result.packed_trace)
+    yield "values", manifest.canonical(result.values)
+
+
+def _lock_everything(period: Period) -> Period:
+    """In the order in which settings, inclusion, design changes and uploads take the same locks."""
+    period = lock_period(period)
+    list(Programme.objects.select_for_update(no_key=True))
+    cpas = lock_cpas(period.coverages.values_list("cpa", flat=True))
+    lock_sites(list(Site.ever.filter(cpa__in=cpas).values_list("pk", flat=True)))
+    return period

@@ -1,0 +1,302 @@
+"""All that a report says, apart from its results' own working. No Django."""
+
+import json
+import math
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from calculations.methodologies.declarations import Methodology
+from calculations.methodologies.registry import methodology_named
+from calculations.refusal import Refusal
+from cpas.design.calendar import Span
+from monitoring.reports.manifest import SNAPSHOT, canonical
+
+FORMAT = 1
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Dated(Part):
+    start: date
+    end: date
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.end)
+
+
+class File(Part):
+    name: str
+    sha256: str
+    # None for an upload of records or of a meter log.
+    evidence_id: int | None = None
+    description: str = ""
+    folder: Literal["evidence", "uploads"] = "evidence"
+
+    @property
+    def path(self) -> str:
+        return f"{self.folder}/{self.sha256[:16]}/{self.name}"
+
+
+class SiteResult(Dated):
+    id: int
+    site_id: int
+    digest: str
+    engine_version: str
+    reductions: float
+    # From the design as it was included, and so 0 for a site that joined later.
+    estimate: float
+    values: dict[str, float]
+    limit: str
+    explanation: str
+    months: list[dict[str, Any]]
+
+
+class DesignChange(Part):
+    version: int
+    holds_from: date
+    what: str
+    differences: list[str]
+    reason: str
+
+
+class SitePart(Dated):
+    id: int
+    name: str
+    milestones: list[tuple[str, date | None]]
+    design_changes: list[DesignChange]
+    # As `instruments.register.instrument_table` and `sampling.precision.sample_table` give them.
+    instruments: list[dict[str, Any]]
+    samples: list[dict[str, Any]]
+    results: list[SiteResult]
+
+
+class Vintage(Dated):
+    # The days that count towards the yearly limit.
+    cap_days: int
+    gwp_ch4: float
+    estimate: float
+    reductions: float = 0
+    cap: float | None = None
+    brought_forward: float = 0
+    credits: int = 0
+    carried_forward: float = 0
+
+    @property
+    def year(self) -> int:
+        return self.start.year
+
+    @property
+    def is_capped(self) -> bool:
+        return self.cap is not None and self.reductions > self.cap
+
+
+class Finding(Part):
+    id: int
+    site: str
+    title: str
+    about: str
+    when: str
+    detail: str
+    status: Literal["open", "accepted", "resolved"]
+    tonnes: float | None = None
+    reason: str = ""
+    closed_by: str = ""
+    closed_on: date | None = None
+    evidence_id: int | None = None
+
+
+class CpaPart(Dated):
+    id: int
+    reference: str
+    title: str
+    implementer: str
+    methodology: str
+    yearly_cap: float | None
+    crediting: Dated
+    included_on: date | None
+    responsible_manager: str
+    texts: dict[str, str]
+    brought_forward: float
+    vintages: list[Vintage]
+    sites: list[SitePart]
+    findings: list[Finding]
+    # As `plan.duties.duties` and `plan.extracts.register_tables` give them.
+    duties: list[dict[str, Any]]
+    registers: list[dict[str, Any]]
+    confirmed_defaults: list[str]
+
+    @property
+    def rules(self) -> Methodology:
+        return methodology_named(self.methodology)
+
+    @property
+    def site_results(self) -> list[tuple[SitePart, SiteResult]]:
+        return [(site, result) for site in self.sites for result in site.results]
+
+    @property
+    def credits(self) -> int:
+        return sum(each.credits for each in self.vintages)
+
+    @property
+    def reductions(self) -> float:
+        return math.fsum(each.reductions for each in self.vintages)
+
+    @property
+    def estimate(self) -> float:
+        return math.fsum(each.estimate for each in self.vintages)
+
+    @property
+    def excess(self) -> float:
+        """Over its own estimate. One too small to print counts as none."""
+        over = self.reductions - self.estimate
+        return over if round(over, 1) > 0 and self.reductions > 0 else 0
+
+    @property
+    def carried_forward(self) -> float:
+        return self.vintages[-1].carried_forward
+
+
+class LateInstrument(Part):
+    name: str
+    tonnes: float
+    # The fields of `instruments.effects.CorrectedReading`.
+    readings: list[dict[str, Any]]
+
+
+class Deduction(Part):
+    """What late calibration took off one result. Instruments' own amounts need not add up to it."""
+
+    result_id: int
+    tonnes: float
+    instruments: list[LateInstrument]
+
+
+class Step(Part):
+    where: str
+    what: str
+    tonnes: float
+
+
+class CpaChanges(Part):
+    """The steps lead from the credits of the version before to these."""
+
+    reference: str
+    before: int
+    after: int
+    steps: list[Step]
+    # Parts of the report that differ and move no tonnes.
+    also: list[str]
+    knock_on: str = ""
+
+    @property
+    def difference(self) -> int:
+        return self.after - self.before
+
+
+class Signature(Part):
+    name: str
+    at: datetime
+    audit_position: int
+    audit_head: str
+
+
+class ProgrammePart(Part):
+    name: str
+    reference: str
+    managing_entity: str
+    host_country: str
+    standard: str
+    gwp_rule: str
+    description: str
+    management_system: str
+
+
+class Snapshot(Dated):
+    format: Literal[1] = 1
+    engine_version: str
+    period_id: int
+    version: int
+    programme: ProgrammePart
+    cpas: list[CpaPart]
+    evidence: list[File]
+    uploads: list[File] = []
+    deductions: list[Deduction] = []
+    prepared_by: str = ""
+    prepared_on: date | None = None
+    # Of a correction: why it was made, the hash of the version that it replaces, and what moved.
+    reason: str = ""
+    replaces: str = ""
+    changes: list[CpaChanges] = []
+    signature: Signature | None = None
+
+    @classmethod
+    def load(cls, content: bytes) -> "Snapshot":
+        stored = json.loads(content)
+        if stored["format"] != FORMAT:
+            raise Refusal(f"{SNAPSHOT} is in format {stored['format']}, which needs a newer Kraal.")
+        return cls.model_validate(stored)
+
+    def dump(self) -> bytes:
+        return canonical(self.model_dump(mode="json"))
+
+    @property
+    def results(self) -> list[SiteResult]:
+        return [result for cpa in self.cpas for _, result in cpa.site_results]
+
+    @property
+    def credits(self) -> int:
+        return sum(cpa.credits for cpa in self.cpas)
+
+    @property
+    def reductions(self) -> float:
+        return math.fsum(cpa.reductions for cpa in self.cpas)
+
+    @property
+    def estimate(self) -> float:
+        return math.fsum(cpa.estimate for cpa in self.cpas)
+
+    @property
+    def credits_by_year(self) -> dict[int, int]:
+        vintages = [each for cpa in self.cpas for each in cpa.vintages]
+        years = sorted({each.year for each in vintages})
+        return {year: sum(each.credits for each in vintages if each.year == year) for year in years}
+
+
+_PARTS_OF_A_CPA = {
+    "particulars": ("reference", "title", "implementer", "methodology", "crediting", "included_on"),
+    "responsible manager": ("responsible_manager",),
+    "written texts": ("texts",),
+    "findings": ("findings",),
+    "monitoring plan's registers": ("duties", "registers"),
+    "confirmed defaults": ("confirmed_defaults",),
+}
+_PARTS_OF_A_SITE = {
+    "milestones": ("milestones",),
+    "changes of design": ("design_changes",),
+    "instruments and calibrations": ("instruments",),
+    "samples": ("samples",),
+}
+
+
+def differing_parts(one: CpaPart, other: CpaPart) -> Iterator[str]:
+    """Names what differs between two accounts of a CPA, leaving out results and what follows from them."""
+
+    def differing(parts: dict[str, tuple[str, ...]], first: Part, second: Part) -> Iterator[str]:
+        for label, names in parts.items():
+            old, new = (side.model_dump(mode="json", include=set(names)) for side in (first, second))
+            if old != new:
+                yield label
+
+    yield from (f"the {label}" for label in differing(_PARTS_OF_A_CPA, one, other))
+    others = {site.id: site for site in other.sites}
+    for site in one.sites:
+        if site.id in others:
+            yield from (
+                f"the {each} of {site.name}" for each in differing(_PARTS_OF_A_SITE, site, others[site.id])
+            )

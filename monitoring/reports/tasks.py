@@ -1,0 +1,12 @@
+from monitoring.reports import preparing, signing
+from poa.jobs.services import task
+
+
+@task(preparing.PREPARE)
+def prepare(period_id: int) -> None:
+    preparing.prepare(period_id)
+
+
+@task(signing.SEAL)
+def seal(version_id: int) -> None:
+    signing.seal(version_id)

@@ -1,0 +1,111 @@
+"""A report's workbook, from its snapshot and its results' stored working. No Django."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from calculations.formatting import span as span_text
+from calculations.workbook.book import Workbook
+from monitoring.assembly.dossier import Dossier
+from monitoring.meters.reduction import Reduction
+from monitoring.meters.replay import workbook_logs
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.reports import credits
+from monitoring.reports.document.parts import Workings
+from monitoring.reports.document.report import cover
+from monitoring.reports.snapshot import SitePart, Snapshot
+
+Rows = Iterator[Sequence[Any]]
+
+
+def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dossier], Reduction]) -> bytes:
+    """`reduction_of` gives the hours of a dossier's meter logs."""
+    # Figures on the cover are left out: the summary has them as formulas.
+    about = [(label, text) for label, text in cover(snapshot) if "tCO₂e" not in label + text]
+    title = f"{'' if snapshot.signature else 'DRAFT: '}Monitoring report, {snapshot.programme.name}"
+    book = Workbook(title, about)
+    for cpa in snapshot.cpas:
+        for site, result in cpa.site_results:
+            dossier, trace = workings[result.id]
+            owner = f" ({cpa.reference})" if len(snapshot.cpas) > 1 else ""
+            book.add_calculation(f"{result.start.year} {site.name}{owner}", trace)
+            if refs := [line.source.ref for line in trace.inputs if line.source.kind == "log"]:
+                for log in workbook_logs(dossier, reduction_of(dossier), refs):
+                    book.add_meter_log(f"{result.start.year} {log.name}, {site.name}", *log[1:])
+        reductions = {each.id: workings[each.id].trace.results["ER"] for _, each in cpa.site_results}
+        for vintage, lines in zip(cpa.vintages, credits.vintages(cpa, reductions), strict=True):
+            book.add_vintage(f"{cpa.reference}, {span_text(*vintage.span)}", lines)
+
+    sites = [site for cpa in snapshot.cpas for site in cpa.sites]
+    tables = {
+        "Samples": (("Site", "Of", "Parameter", "Taken on", "Value", "Unit"), _samples(sites)),
+        "Calibrations": (
+            ("Site", "Measures", "Type", "Serial", "Accuracy, %", "Permissible error, %", "Calibrated on")
+            + ("Valid to", "Error found, %", "Laboratory", "Certificate"),
+            _calibrations(sites),
+        ),
+        "Corrections": (("Site", "Readings", "From", "To", "Error, %", "Why"), _corrections(sites, workings)),
+        "Findings": (
+            ("Site", "Finding", "When", "Detail", "Status", "Closed on", "By", "Reason"),
+            _findings(snapshot),
+        ),
+        "Files": (("File", "What it is", "SHA-256"), _files(snapshot)),
+    }
+    for name, (headings, found) in tables.items():
+        if rows := list(found):
+            book.add_table(name, headings, rows, _NOTES.get(name, ""))
+    return book.content()
+
+
+_NOTES = {
+    "Samples": "The mean of each series is an input of its site's calculation.",
+    "Corrections": "Each is a factor beside its raw reading, on the site's sheet of inputs.",
+}
+
+
+def _samples(sites: list[SitePart]) -> Rows:
+    for site in sites:
+        for series in site.samples:
+            for each in series["samples"]:
+                taken_on = date.fromisoformat(each["taken_on"])
+                yield site.name, series["whose"], series["label"], taken_on, each["value"], series["unit"]
+
+
+def _calibrations(sites: list[SitePart]) -> Rows:
+    described = ("point", "make", "serial", "accuracy_percent", "permissible_error_percent")
+    for site in sites:
+        for instrument in site.instruments:
+            own = (site.name, *(instrument[name] for name in described))
+            if not instrument["calibrations"]:
+                yield *own, "Never"
+            for each in instrument["calibrations"]:
+                days = (date.fromisoformat(each[name]) for name in ("on", "valid_until"))
+                yield *own, *days, each["error_found_percent"], each["laboratory"], each["certificate"]
+
+
+def _corrections(sites: list[SitePart], workings: Workings) -> Rows:
+    for site in sites:
+        for each in (each for result in site.results for each in workings[result.id].dossier.corrections):
+            labels = ", ".join(
+                ALL_COLUMNS[name].label if name in ALL_COLUMNS else name for name in each.columns
+            )
+            yield site.name, labels, each.start, each.end, each.error * 100, each.text
+
+
+def _findings(snapshot: Snapshot) -> Rows:
+    for each in (each for cpa in snapshot.cpas for each in cpa.findings):
+        title = f"{each.title}: {each.about}"
+        yield (
+            each.site,
+            title,
+            each.when,
+            each.detail,
+            each.status,
+            each.closed_on,
+            each.closed_by,
+            each.reason,
+        )
+
+
+def _files(snapshot: Snapshot) -> Rows:
+    return ((each.name, each.description, each.sha256) for each in [*snapshot.uploads, *snapshot.evidence])
