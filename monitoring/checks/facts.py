@@ -105,8 +105,18 @@ class Facts:
         return [(span, design) for span, design in shared if span.days]
 
     @cached_property
-    def series(self) -> list[Series]:
-        return series_in(self.assembly.history, self.dossier)
+    def missed_series(self) -> list[Series]:
+        """Samples that the result relies on, and that miss their precision."""
+        if not any(each.margin for each in self.dossier.samples):
+            return []
+        return [
+            each for each in series_in(self.assembly.history, self.dossier) if each.relied_on and each.margin
+        ]
+
+    @cached_property
+    def sampled(self) -> set[tuple[str, int | None]]:
+        """Each column, with its herd, for which the result has samples."""
+        return {(each.column, each.herd_id) for each in self.dossier.samples}
 
     @cached_property
     def reduction(self) -> "Reduction":
@@ -119,17 +129,17 @@ class Facts:
         return next(names, "The digester's outlet")
 
     def earned_in(self, cases: Iterable[Case]) -> float:
-        """The tonnes that the result credits for these cases' days."""
-        return self._over(cases, lambda month: month["reductions"])
+        """The tonnes that these cases' days add to the result, or take from it."""
+        return abs(self._over(cases, lambda month: month["reductions"]))
 
     def forgone_in(self, cases: Iterable[Case]) -> float:
         """How far these days fall short of the design's estimate."""
-        return self._over(cases, lambda month: (month["estimate"] or 0) - month["reductions"])
+        return max(0.0, self._over(cases, lambda month: (month["estimate"] or 0) - month["reductions"]))
 
     def _over(self, cases: Iterable[Case], tonnes: Callable[[dict], float]) -> float:
         spans, parts = {case.span for case in cases}, []
-        for month in self.result.months:
+        for month in self.result.months if spans else ():
             whole = whole_month(date.fromisoformat(month["month"])).overlap(self.span)
             days = min(whole.days, sum(whole.overlap(span).days for span in spans))
             parts.append(tonnes(month) * days / whole.days)
-        return max(0.0, math.fsum(parts))
+        return math.fsum(parts)

@@ -18,14 +18,16 @@ from poa.pages.listing import NumberColumn, TableView
 
 Findings = QuerySet[Finding]
 
+_NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell"}}
+
 
 class FindingTable(tables.Table):
     tonnes = NumberColumn(verbose_name="At stake (tCO₂e)", places=1, default="–")
     title = tables.Column(verbose_name="Finding")
     about = tables.Column(visible=False)
     site = tables.Column(order_by="site__name")
-    cpa = tables.Column(accessor="site__cpa__reference", verbose_name="CPA")
-    when = tables.Column(order_by="start")
+    cpa = tables.Column(accessor="site__cpa__reference", verbose_name="CPA", attrs=_NOT_ON_PHONES)
+    when = tables.Column(order_by="start", attrs=_NOT_ON_PHONES)
     status = tables.Column()
     detail = tables.Column(verbose_name="What is wrong", visible=False)
     advice = tables.Column(verbose_name="What to do", visible=False)
@@ -36,9 +38,8 @@ class FindingTable(tables.Table):
         return ordered if is_descending else ordered.reverse(), True
 
     def render_title(self, record: Finding) -> str:
-        return format_html(
-            '<a href="{}">{}</a><div>{}</div>', record.get_absolute_url(), record.title, record.about
-        )
+        about = "" if record.about == record.site.name else record.about
+        return format_html('<a href="{}">{}</a><div>{}</div>', record.get_absolute_url(), record.title, about)
 
     def value_title(self, value: str) -> str:
         return value

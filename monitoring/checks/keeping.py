@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from monitoring.checks.models import Finding
 from monitoring.checks.registry import Check, Observation
-from poa.audit import services as audit
+from poa.jobs.services import enqueue
+
+LOG_LAPSE = "checks.log_lapse"
 
 Status = Finding.Status
 # Site, year, check and subject.
@@ -78,7 +80,8 @@ def _values(seen: Seen) -> dict[str, Any]:
 def _update(finding: Finding, values: Mapping[str, Any], action: str) -> None:
     changed = [name for name, value in values.items() if getattr(finding, name) != value]
     if finding.status == Status.ACCEPTED and "status" in changed:
-        audit.record(None, action, finding, reason="The figures that were accepted have changed.")
+        # Not logged here: a writer who holds the audit log may be waiting for this site-year.
+        enqueue(LOG_LAPSE, finding_id=finding.pk, action=action)
     for name in changed:
         setattr(finding, name, values[name])
     finding.save(update_fields=changed)

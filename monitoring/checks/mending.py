@@ -9,8 +9,7 @@ from monitoring.assembly.dossier import Correction, Dossier
 from monitoring.checks.registry import Mend
 
 # What a check's tonnes measure.
-IF_MENDED = "How far the result moves if the figures are put right."
-EARNED = "What the result credits for these days."
+EARNED = "What these days add to the result, or take from it."
 FORGONE = "How far these days fall short of the design's estimate."
 DEDUCTED = "What has been deducted for it."
 

@@ -1,10 +1,12 @@
 from typing import Any
 
 from django import forms
+from django.db import transaction
 from django.db.models import Count, Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
+from cpas.design.services import lock_sites
 from monitoring.checks import links, services
 from monitoring.checks.models import Finding
 from poa.accounts.access import STAFF, signed_in_user
@@ -47,6 +49,12 @@ class FindingPage(ServiceFormView):
             cases=[(case["text"], links.address_of(finding, case["ref"])) for case in finding.cases],
             acceptances=finding.acceptances.select_related("evidence", "accepted_by"),
         )
+
+    def form_valid(self, form: AcceptanceForm) -> HttpResponse:
+        # The site is locked before the finding and the audit log, as everywhere, or two writers could deadlock.
+        with transaction.atomic():
+            lock_sites([self.object.site_id])
+            return super().form_valid(form)
 
     def perform(self, form: AcceptanceForm) -> None:
         finding, typed = self.object, form.cleaned_data

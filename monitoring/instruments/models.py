@@ -87,6 +87,9 @@ class Instrument(models.Model):
     withdrawn_at = models.DateTimeField(null=True, blank=True)
     withdrawal_reason = models.TextField(blank=True)
 
+    # Set by `register.instruments_of`.
+    loaded_calibrations: list["Calibration"] | None = None
+
     class Meta:
         ordering = ["measures", "installed_from", "id"]
 
@@ -115,6 +118,8 @@ class Instrument(models.Model):
 
     @property
     def standing_calibrations(self) -> list["Calibration"]:
+        if self.loaded_calibrations is not None:
+            return self.loaded_calibrations
         return [each for each in self.calibrations.all() if not each.withdrawn_at]
 
     @property

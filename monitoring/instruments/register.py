@@ -9,7 +9,7 @@ from django.db.models import Max, Q, QuerySet
 from calculations.tools.calibration import due_after
 from cpas.design.calendar import Span
 from cpas.design.models import Site
-from monitoring.instruments.models import Instrument
+from monitoring.instruments.models import Calibration, Instrument
 from monitoring.instruments.points import columns_read
 
 Sites = QuerySet[Site] | Iterable[Site] | Iterable[int]
@@ -27,7 +27,15 @@ def standing() -> QuerySet[Instrument]:
 
 
 def instruments_of(site: Site) -> list[Instrument]:
-    return list(standing().filter(site=site).prefetch_related("calibrations"))
+    """With their calibrations. Every calculation asks for this, and a prefetch would take twice as long."""
+    instruments = {each.pk: each for each in Instrument.objects.filter(site=site.pk, withdrawn_at=None)}
+    history: dict[int, list[Calibration]] = {pk: [] for pk in instruments}
+    for calibration in Calibration.objects.filter(instrument__in=list(instruments), withdrawn_at=None):
+        calibration.instrument = instruments[calibration.instrument_id]
+        history[calibration.instrument_id].append(calibration)
+    for pk, instrument in instruments.items():
+        instrument.loaded_calibrations = history[pk]
+    return list(instruments.values())
 
 
 def calibrations_due(first: date | None, last: date, sites: Sites | None = None) -> list[Due]:

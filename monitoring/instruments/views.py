@@ -10,7 +10,7 @@ from django.utils import timezone
 from calculations.refusal import Refusal
 from cpas.design.calendar import Span
 from cpas.design.models import Site
-from cpas.design.services import history_of
+from cpas.design.services import history_of, lock_sites
 from monitoring.instruments import services
 from monitoring.instruments.effects import effect_on
 from monitoring.instruments.forms import CalibrationForm, InstrumentForm, WithdrawalForm
@@ -129,10 +129,11 @@ class AddCalibration(ServiceFormView):
     def perform(self, form: CalibrationForm) -> Instrument:
         instrument, typed = self.object, form.cleaned_data
         description = f"Calibration certificate of {instrument}"
-        certificate = attach(
+        lock_sites([instrument.site_id])
+        typed["certificate"] = attach(
             self.user, typed["certificate"], scope=instrument.audit_scope, description=description
         )
-        services.add_calibration(self.user, instrument, **typed | {"certificate": certificate})
+        services.add_calibration(self.user, instrument, **typed)
         return instrument
 
 

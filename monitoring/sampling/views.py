@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from cpas.design.access import farms_of, herds_kept_by, sites_kept_by
 from cpas.design.calendar import whole_year
 from cpas.design.models import Site
+from cpas.design.services import lock_sites
 from monitoring.sampling import services
 from monitoring.sampling.forms import SamplesForm, SampleWithdrawalForm
 from monitoring.sampling.models import Sample
@@ -113,6 +114,7 @@ class AddSamples(ServiceFormView):
     def perform(self, form: SamplesForm) -> None:
         typed = dict(form.cleaned_data)
         samples = read_samples(typed.pop("values"), typed.pop("taken_on"))
+        lock_sites([self.site.pk])
         evidence = attach(
             self.user, typed.pop("evidence"), scope=self.site.audit_scope, description="Samples"
         )

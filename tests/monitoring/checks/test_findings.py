@@ -12,6 +12,7 @@ from monitoring.checks.registry import all_checks
 from monitoring.checks.running import check_today
 from monitoring.checks.services import accept, findings_for, open_findings, signing_obstacles
 from monitoring.results.services import recompute, request_results, result_for
+from poa.audit.services import history
 from poa.jobs.services import pending, run_pending
 from tests.designs import (
     herd_of,
@@ -61,6 +62,7 @@ def test_an_acceptance_holds_until_its_own_figures_change(staff, site, finding):
     put(staff, site, [3], invoiced_mwh=4)
     reopened = only(site, "invoice")
     assert reopened.acceptance is None
+    assert {entry.action for entry in history(reopened)} == {"accepted", "reopened"}
     assert "invoice 3 MWh" in reopened.acceptances.get().detail
 
 

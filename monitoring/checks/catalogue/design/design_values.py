@@ -15,11 +15,10 @@ from monitoring.records.columns import ALL_COLUMNS
 )
 def design_values(facts: Facts) -> Iterator[Observation]:
     for ledger in facts.herds:
-        sampled = {series.column for series in facts.series if series.herd_id == ledger.herd_id}
         blanks: dict[str, list[Row]] = defaultdict(list)
         for row in ledger.rows:
             for column in () if row.owner.records_handling else set(handling_columns(row.owner, facts.rules)):
-                if column not in row.values and column not in sampled:
+                if column not in row.values and (column, ledger.herd_id) not in facts.sampled:
                     blanks[column].append(row)
         cases = [
             Case(

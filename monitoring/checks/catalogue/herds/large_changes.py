@@ -19,7 +19,8 @@ LARGEST_CHANGE = 0.25
 def large_changes(facts: Facts) -> Iterator[Observation]:
     for ledger in facts.herds:
         for column in ("animals", "weight_kg"):
-            declared, cases, mended = ALL_COLUMNS[column], [], {}
+            declared, cases = ALL_COLUMNS[column], []
+            mended: dict[int, dict[str, float]] = {}
             for before, row in facts.with_month_before(ledger):
                 old, new = before.get(column), row.values.get(column)
                 if old is None or new is None or _is_explained(column, before, row):

@@ -21,7 +21,8 @@ _PLANNED: dict[str, str] = {
 )
 def accuracy(facts: Facts) -> Iterator[Observation]:
     for instrument in (each for each in facts.instruments if each.measures in _PLANNED):
-        cases, errors, columns = [], [], set()
+        cases, errors = [], []
+        columns: set[str] = set()
         for span, design in facts.designs_during(instrument):
             planned = getattr(design, _PLANNED[instrument.measures])
             if planned is not None and instrument.accuracy_percent > planned:

@@ -13,8 +13,8 @@ from monitoring.checks.registry import Case, Observation, check
     stake=DEDUCTED,
 )
 def precision_missed(facts: Facts) -> Iterator[Observation]:
-    for series in facts.series:
-        if series.relied_on and series.estimate.verdict == "bound":
+    for series in facts.missed_series:
+        if series.estimate.verdict == "bound":
             text = (
                 f"{series.estimate.count} samples give a precision of {percent(series.estimate.precision)}, "
                 f"against {series.target}. About {series.estimate.still_needed} more are needed."

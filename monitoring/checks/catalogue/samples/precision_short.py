@@ -15,8 +15,8 @@ from monitoring.sampling.precision import Series
     can_accept=False,
 )
 def precision_short(facts: Facts) -> Iterator[Observation]:
-    for series in facts.series:
-        if series.relied_on and series.estimate.verdict == "insufficient":
+    for series in facts.missed_series:
+        if series.estimate.verdict == "insufficient":
             cases = [Case(span, _text(series), "samples") for span in series.relied_on]
             subject, about = f"{series.column}:{series.herd_id or ''}", f"{series.whose}: {series.label}"
             yield Observation(subject, about, cases, series.herd_id, facts.earned_in(cases))

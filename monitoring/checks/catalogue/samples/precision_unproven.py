@@ -18,10 +18,9 @@ _GAS = {Measures.GAS_TEMPERATURE: "gas_temp_c", Measures.GAS_PRESSURE: "pressure
     stake=EARNED,
 )
 def precision_unproven(facts: Facts) -> Iterator[Observation]:
-    sampled = {(series.column, series.herd_id) for series in facts.series}
     for ledger in facts.ledgers:
         for column in _sampled_columns(facts, ledger):
-            if (column, ledger.herd_id) not in sampled and (rows := ledger.having(column)):
+            if (column, ledger.herd_id) not in facts.sampled and (rows := ledger.having(column)):
                 span = Span(rows[0].span.start, rows[-1].span.end)
                 cases = [
                     Case(
