@@ -13,7 +13,8 @@ HERDS_IN_A_SAMPLE = 2
 
 _LEVELS = (
     "A result with the subscript LT is one herd's, with m one month's or stretch's, and with y the site's for "
-    "the part of one calendar year. Each total is the sum of its parts, and those sums are not printed."
+    "the part of one calendar year. Each total is the sum of its parts, and those sums are not printed. "
+    "Where a symbol has several equations, the options of each herd or site decide which applies."
 )
 
 
@@ -21,10 +22,20 @@ class Equations:
     """Numbered E1, E2… in the order of working. The methodology's own number stands in the caption."""
 
     def __init__(self, traces: Iterable[Trace]) -> None:
-        self._lines: dict[str, Named] = {}
+        found: dict[str, Named] = {}
+        order: list[str] = []
         for trace in traces:
+            # What only a later site needs goes before the equation that uses it, not at the end.
+            new: list[str] = []
             for line in filter(_is_equation, trace.equations):
-                self._lines.setdefault(with_symbols(line), line)
+                if (latex := with_symbols(line)) not in found:
+                    found[latex] = line
+                    new.append(latex)
+                elif new and latex in order:
+                    place = order.index(latex)
+                    order[place:place], new = new, []
+            order += new
+        self._lines = {latex: found[latex] for latex in order}
         self._numbers = {latex: f"E{place}" for place, latex in enumerate(self._lines, 1)}
 
     def number_of(self, line: Named) -> str:
@@ -101,10 +112,8 @@ def _label(line: Named, months: list[str]) -> str:
 
 
 def _where(terms: list[Term]) -> c.Block:
-    listed: list[c.Inline] = ["where"]
-    for place, term in enumerate(terms):
-        listed += ["\n" if place else ":\n", c.Maths(term.symbol), f" – {_described(term)}"]
-    return c.Paragraph(listed)
+    rows = [(c.Maths(term.symbol), _described(term)) for term in terms]
+    return c.Parameters([(["where ", rows[0][0]], rows[0][1]), *rows[1:]])
 
 
 def _corrected(lines: Iterable[Named], months: list[str]) -> list[c.Block]:

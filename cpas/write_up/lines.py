@@ -23,6 +23,10 @@ def is_corrected_reading(line: Line) -> bool:
     return bool(parts) and parts[0].term == line.term.qualified("raw")
 
 
+def raw_reading(line: Line) -> Line:
+    return used_by(line)[0] if isinstance(line, Named) and is_corrected_reading(line) else line
+
+
 def is_plain_sum(line: Named) -> bool:
     """It only adds up the same quantity's herds or months."""
     node = line.expression
@@ -51,7 +55,6 @@ def with_unit(value: float, unit: str) -> str:
 
 
 def is_unconfirmed(line: Line, confirmed: Collection[str]) -> bool:
-    if not isinstance(line, Input):
-        return is_corrected_reading(line) and is_unconfirmed(used_by(line)[0], confirmed)
-    state, _, key = line.source.ref.partition(":")
+    reading = raw_reading(line)
+    state, _, key = (reading.source.ref if isinstance(reading, Input) else "").partition(":")
     return state == "unconfirmed" and key not in confirmed

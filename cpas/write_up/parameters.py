@@ -9,7 +9,14 @@ from calculations.expressions.nodes import Input, Term
 from calculations.expressions.trace import Line, used_by
 from calculations.formatting import number
 from calculations.methodologies.declarations import Methodology, Parameter
-from cpas.write_up.lines import Working, is_corrected_reading, is_unconfirmed, place_of, with_unit
+from cpas.write_up.lines import (
+    Working,
+    is_corrected_reading,
+    is_unconfirmed,
+    place_of,
+    raw_reading,
+    with_unit,
+)
 from poa.documents import content as c
 
 Row = tuple[c.Text, c.Text]
@@ -80,7 +87,10 @@ def applied_values(
                 any(is_unconfirmed(line, confirmed) for line in lines),
             )
             places[applied].append(", ".join(filter(None, (label if len(workings) > 1 else "", *place))))
-    return [applied._replace(places=_named(names, len(workings))) for applied, names in places.items()]
+    return [
+        applied._replace(places=_named(applied.term, names, len(workings)))
+        for applied, names in places.items()
+    ]
 
 
 def source_of(line: Line) -> str:
@@ -93,14 +103,20 @@ def source_of(line: Line) -> str:
     return " ".join([f"{number(raw.value)} ({source_of(raw)})", *steps])
 
 
-def _named(places: list[str], workings: int) -> tuple[str, ...]:
+def _is_amount(term: Term) -> bool:
+    return term.symbol in _AMOUNT_SYMBOLS or term.symbol.startswith(_AMOUNTS)
+
+
+def _named(term: Term, places: list[str], workings: int) -> tuple[str, ...]:
+    """A rate that every site shares needs no place. An amount keeps them, or it would read as their total."""
     named = tuple(dict.fromkeys(filter(None, places)))
-    return () if workings > 1 and len(named) == workings and not any("," in each for each in named) else named
+    is_everywhere = workings > 1 and len(named) == workings and not any("," in each for each in named)
+    return () if is_everywhere and not _is_amount(term) else named
 
 
 def _value(lines: list[Line], monthly: bool) -> str:
     term, values = lines[0].term, [line.value for line in lines]
-    if monthly and len(lines) > 1 and (term.symbol in _AMOUNT_SYMBOLS or term.symbol.startswith(_AMOUNTS)):
+    if monthly and len(lines) > 1 and _is_amount(term):
         return f"{with_unit(math.fsum(values), term.unit)} in all"
     lowest, highest = min(values), max(values)
     text = with_unit(highest, term.unit)
@@ -111,26 +127,24 @@ def _source(lines: list[Line]) -> str:
     texts = list(dict.fromkeys(map(source_of, lines)))
     if len(texts) <= 2:
         return "; ".join(texts)
-    corrected = [line for line in lines if is_corrected_reading(line)]
-    readings = [used_by(line)[0] if line in corrected else line for line in lines]
+    readings = [raw_reading(line) for line in lines]
     kinds = (
         _MONTHLY_SOURCES.get(line.source.kind, line.source.text) if isinstance(line, Input) else "Calculated"
         for line in readings
     )
-    return "; ".join(dict.fromkeys(kinds)) + (", with factors applied" if corrected else "")
+    return "; ".join(dict.fromkeys(kinds)) + (", with factors applied" if readings != lines else "")
 
 
 def _marks(applied: Applied) -> list[c.Inline]:
-    return [
-        *([c.Bold("Replaces the default. ")] if applied.is_override else []),
-        applied.source.rstrip(".") + ".",
-        *([" ", c.Bold(UNCONFIRMED)] if applied.is_unconfirmed else []),
-    ]
+    override: list[c.Inline] = [c.Bold("Replaces the default. ")] if applied.is_override else []
+    unconfirmed: list[c.Inline] = [" ", c.Bold(UNCONFIRMED)] if applied.is_unconfirmed else []
+    return [*override, applied.source.rstrip(".") + ".", *unconfirmed]
 
 
 def _amount(parameter: Parameter, applied: Applied) -> list[c.Inline]:
-    is_itself = applied.term.symbol == parameter.symbol
-    return [*([] if is_itself else [c.Maths(applied.term.symbol), " = "]), c.Bold(applied.value)]
+    if applied.term.symbol == parameter.symbol:
+        return [c.Bold(applied.value)]
+    return [c.Maths(applied.term.symbol), " = ", c.Bold(applied.value)]
 
 
 def _cell(parameter: Parameter, values: list[Applied]) -> list[c.Inline]:

@@ -86,7 +86,8 @@ def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c
     lines = (line for working in subject.workings for line in parameter.lines_in(working.trace))
     sources = [line.source for line in lines if isinstance(line, Input) and line.source.kind == "default"]
     tables = dict.fromkeys(source.ref.partition(":")[2].partition("/")[0] for source in sources)
-    reasons = dict.fromkeys(reason for table in tables for reason in _reasons(subject, parameter, table))
+    named = [table for table in tables if table] or tables
+    reasons = dict.fromkeys(reason for table in named for reason in _reasons(subject, parameter, table))
     return [("Why the default suits", " ".join(reasons))] if reasons else []
 
 
@@ -108,6 +109,8 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
         yield "It is published for this kind of stage, and is the end of its range that credits less."
     elif table in ("n2o_direct", "n_volatilisation", "nitrogen_retention"):
         yield "It is the IPCC's value for the animals and manure systems in the design, or the nearest that it lists."
+    elif table == "soil_n2o":
+        yield "It is the IPCC's factor for soils and water in any region."
     elif table == "fuels":
         yield "It is the IPCC's value for the fuel in the design, at the bound that credits less."
     elif parameter.key in ("grid_factor", "export_factor"):

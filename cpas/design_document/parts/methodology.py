@@ -17,6 +17,10 @@ from cpas.write_up.equations import Equations
 from cpas.write_up.parameters import Row, parameter_tables
 from poa.documents import content as c
 
+_TWO_FORMS = (
+    "Emission reductions have two equations: one with a minimum for monitoring reports, and one without for the "
+    "estimate."
+)
 _TERMS = ("baseline", "project", "leakage", "reductions")
 
 
@@ -45,7 +49,10 @@ def section(subject: Subject) -> c.Section:
             ),
             narrated(subject, "baseline", *baselines),
             narrated(
-                subject, "choices", choices.options(subject), c.Section("Equations", equations.listed())
+                subject,
+                "choices",
+                choices.options(subject),
+                c.Section("Equations", [c.Paragraph(_TWO_FORMS), *equations.listed()]),
             ),
             c.Section("Parameters fixed ex ante", fixed),
             c.Section(

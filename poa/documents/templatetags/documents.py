@@ -1,5 +1,7 @@
 """`{% load documents %}`: equations, symbols and figures. Pages must link `documents/documents.css`."""
 
+import re
+
 from django import template
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -55,4 +57,4 @@ def _inline(part: Inline) -> str:
             return f"<i>{_inline(part.text)}</i>"
         case Maths():
             return markup.inline(part.latex)
-    return "<br>".join(escape(part).splitlines())
+    return re.sub(r"\r\n?|\n", "<br>", escape(part))

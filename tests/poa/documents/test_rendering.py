@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from poa.documents import content as c
 from poa.documents.outline import Outline
 from poa.documents.pdf import ASSET_ROOT, AssetFetcher, render_pdf
+from poa.documents.templatetags.documents import rich
 from poa.documents.word import render_docx
 from poa.figures import BarChart, Series
 
@@ -147,3 +148,7 @@ def test_word_has_equations_subscripts_figures_and_a_draft_mark(word):
     assert word.element.xpath("//wp:docPr/@descr") == ["Flare <1>\ufffd: Jan 5 m³."]
     assert len(word.tables[2].rows) == 57
     assert "DRAFT" in word.sections[0].header.paragraphs[0].text
+
+
+def test_a_line_break_between_two_parts_of_a_text_is_kept():
+    assert rich([c.Bold("a"), "\n", "b\r\n", c.Bold("c")]) == "<b>a</b><br>b<br><b>c</b>"
