@@ -19,7 +19,7 @@ for variable in ("KRAAL_SMTP_HOST", "KRAAL_S3_BUCKET", "KRAAL_URL"):
     os.environ.pop(variable, None)
 
 
-def pytest_configure():
+def _set_up_django():
     from django.conf import settings
 
     from poa.site.environment import file_storage
@@ -50,6 +50,10 @@ def _let_tests_empty_frozen_tables():
             flush(self, statements)
 
     BaseDatabaseOperations.execute_sql_flush = flush_unguarded
+
+
+# Now, and not in a hook, because a folder's own conftest.py may import models before any hook runs.
+_set_up_django()
 
 
 def _unavailable(reason):

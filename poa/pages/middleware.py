@@ -42,13 +42,13 @@ class ExplainRefusals(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, Refusal):
             return render(request, "pages/refusal.html", {"problems": exception.problems}, status=400)
-        if _is_full_disk(exception):
+        if is_full_disk(exception):
             return render(request, "pages/refusal.html", {"problems": [DISK_FULL]}, status=507)
         return None
 
 
-def _is_full_disk(error: Exception) -> bool:
-    driver_error = error.__cause__
+def is_full_disk(error: BaseException | None) -> bool:
+    driver_error = error and error.__cause__
     return (
         getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
         or getattr(driver_error, "sqlite_errorname", "") == "SQLITE_FULL"

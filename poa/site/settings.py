@@ -145,6 +145,21 @@ if PRODUCTION:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
 
+REST_FRAMEWORK = {
+    "DEFAULT_SCHEMA_CLASS": "monitoring.api.schema.Schema",
+    "EXCEPTION_HANDLER": "monitoring.api.problems.explain",
+    "URL_FORMAT_OVERRIDE": None,
+    # Escaped, any text that a client sent can be quoted back to it.
+    "UNICODE_JSON": False,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Kraal",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],
+}
+
 EMAIL_HOST = os.environ.get("KRAAL_SMTP_HOST", "")
 EMAIL_PORT = environment.number("KRAAL_SMTP_PORT", 587)
 EMAIL_HOST_USER = os.environ.get("KRAAL_SMTP_USER", "")

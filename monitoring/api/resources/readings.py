@@ -1,0 +1,129 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from django.utils import timezone
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calculations.tools.gas import Meter
+from monitoring.api.endpoints import Resource
+from monitoring.api.fields import Id, Number, Strict, WholeFilter, column_fields
+from monitoring.api.repeats import KEY_PARAMETER, once
+from monitoring.api.schema import FILE
+from monitoring.files.headers import LOG_COLUMNS
+from monitoring.meters.models import MeterLog
+from monitoring.meters.services import post_readings
+from poa.accounts.access import RECORDERS
+from poa.evidence.services import download_response
+
+MOST_READINGS = 10_000
+LONGEST_INTERVAL_SECONDS = 31 * 86_400
+
+
+def _optional(meaning: str) -> Number:
+    return Number(required=False, allow_null=True, help_text=meaning)
+
+
+class MeterSerializer(Strict):
+    # These three have no default, because a wrong guess would overstate the gas.
+    normalised_c = Number(
+        allow_null=True, help_text="The °C to which it corrects volumes. Null: actual volume."
+    )
+    flow_wet = serializers.BooleanField(help_text="The flow includes water vapour.")
+    methane_wet = serializers.BooleanField(help_text="The analyser sees the gas with its water vapour.")
+    gauge = serializers.BooleanField(default=False, help_text="Pressures are above the air's, not absolute.")
+    ambient_kpa = _optional("The site's air pressure, for a gauge.")
+    gas_temp_c = _optional("If the readings have none.")
+    pressure_kpa = _optional("If the readings have none.")
+    methane_percent = _optional("If the readings have none.")
+
+
+class ReadingSerializer(Strict):
+    time = serializers.DateTimeField(help_text="The end of the interval. With no offset, Botswana's time.")
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | column_fields(LOG_COLUMNS)
+
+
+class BatchSerializer(Strict):
+    site = Id()
+    point = serializers.CharField(max_length=20, help_text="One of the site's `points`.")
+    readings = serializers.ListField(child=ReadingSerializer(), min_length=1, max_length=MOST_READINGS)
+    meter = MeterSerializer(required=False, help_text="If left out, the point's last description holds.")
+    interval_seconds = Number(
+        required=False,
+        min_value=1,
+        max_value=LONGEST_INTERVAL_SECONDS,
+        help_text="The time that each reading stands for. Needed if the batch is too short to show it.",
+    )
+
+
+class LogSerializer(serializers.ModelSerializer[MeterLog]):
+    point_name = serializers.CharField(read_only=True)
+    sha256 = serializers.CharField(source="original.sha256", read_only=True)
+    entered_by = serializers.CharField(read_only=True)
+    meter = serializers.DictField()
+
+    class Meta:
+        model = MeterLog
+        fields = [
+            *("id", "site", "point", "point_name", "name", "sha256", "start", "end", "rows", "meter"),
+            *("entered_by", "entered_at", "withdrawn_at", "withdrawn_because"),
+        ]
+        validators: list[Any] = []
+
+
+class LogFilter(filters.FilterSet):
+    cpa = WholeFilter("site__cpa")
+    site = WholeFilter()
+    point = filters.CharFilter()
+    ends_after = filters.DateFilter("end", "date__gte")
+    starts_before = filters.DateFilter("start", "date__lte")
+    stands = filters.BooleanFilter("withdrawn_at", "isnull", help_text="False: it has been withdrawn.")
+
+
+class Readings(Resource):
+    """Batches of one metering point's readings, whether posted or uploaded."""
+
+    admits, admits_loggers = RECORDERS, True
+    queryset = MeterLog.objects.none()
+    serializer_class = LogSerializer
+    filterset_class = LogFilter
+
+    def get_queryset(self) -> QuerySet[MeterLog]:
+        return self.reach.logs().select_related("burner", "original", "entered_by").order_by("pk")
+
+    @extend_schema(
+        request=BatchSerializer,
+        responses={200: LogSerializer, 201: LogSerializer},
+        parameters=[KEY_PARAMETER],
+    )
+    def create(self, request: Request) -> Response:
+        """Post a batch. The answer is 200 if it stood already. Where batches overlap, each moment counts once."""
+        given = BatchSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        batch = given.validated_data
+        if not (site := self.reach.kept_sites().filter(pk=batch["site"]).first()):
+            raise exceptions.NotFound(f"site: you keep the gas records of no site {batch['site']}.")
+        readings = [each | {"time": timezone.make_naive(each["time"])} for each in batch["readings"]]
+        meter = Meter(**batch["meter"]) if "meter" in batch else None
+
+        def post() -> Response:
+            added = post_readings(
+                self.user, site, batch["point"], readings, meter, batch.get("interval_seconds")
+            )
+            return Response(LogSerializer(added.log).data, 201 if added.is_new else 200)
+
+        return once(self, batch, post)
+
+    @extend_schema(responses=FILE)
+    @action(detail=True)
+    def original(self, request: Request, pk: int) -> FileResponse:
+        """The readings as they were sent."""
+        log = self.get_object()
+        return download_response(log.original, log.name)

@@ -1,0 +1,160 @@
+import hashlib
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, serializers
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calculations.tools.gas import Meter
+from cpas.design.models import Site
+from monitoring.api.endpoints import Resource
+from monitoring.api.fields import Id, Strict, WholeFilter, json_part
+from monitoring.api.repeats import KEY_PARAMETER, once
+from monitoring.api.resources.readings import MeterSerializer
+from monitoring.api.schema import FILE
+from monitoring.files import limits
+from monitoring.files.mapping import Mapping
+from monitoring.intake.models import Upload
+from monitoring.intake.services import import_file
+from monitoring.meters.services import last_meter
+from poa.accounts.access import RECORDERS
+from poa.evidence.services import download_response
+
+
+class UploadSerializer(serializers.ModelSerializer[Upload]):
+    sha256 = serializers.CharField(source="original.sha256", read_only=True)
+    size = serializers.IntegerField(source="original.size", read_only=True)
+    uploaded_by = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Upload
+        fields = [
+            "id",
+            "name",
+            "site",
+            "step",
+            "summary",
+            "sha256",
+            "size",
+            "uploaded_by",
+            "uploaded_at",
+            "closed_at",
+        ]
+
+
+class UploadDetailSerializer(UploadSerializer):
+    warnings = serializers.SerializerMethodField(help_text="Such as a cell that was taken as missing.")
+
+    class Meta(UploadSerializer.Meta):
+        fields = [*UploadSerializer.Meta.fields, "warnings"]
+
+    def get_warnings(self, upload: Upload) -> list[str]:
+        parts = [upload.outcome, *upload.outcome.get("logs", [])]
+        return list(dict.fromkeys(warning for part in parts for warning in part.get("warnings", [])))
+
+
+class FileSerializer(Strict):
+    file = serializers.FileField()
+    site = Id(
+        required=False, help_text="Needed for a meter log, and for records that do not name their site."
+    )
+    point = serializers.CharField(
+        required=False, max_length=20, help_text="Makes it a log of this metering point."
+    )
+    meter = serializers.CharField(
+        required=False, help_text="A Meter, as JSON. If left out, the point's last description holds."
+    )
+    dates = serializers.ChoiceField(
+        ["dmy", "mdy", "ymd"], required=False, help_text="If the file leaves it open."
+    )
+    decimal = serializers.ChoiceField([".", ","], required=False, help_text="If the file leaves it open.")
+    reason = serializers.CharField(
+        default="", allow_blank=True, max_length=2000, help_text="Needed to change a figure already recorded."
+    )
+
+
+class UploadFilter(filters.FilterSet):
+    cpa = WholeFilter("site__cpa")
+    site = WholeFilter()
+    step = filters.ChoiceFilter(choices=Upload.Step.choices)
+    sha256 = filters.CharFilter("original__sha256")
+
+
+class Uploads(Resource):
+    """Files of monthly records and meter logs."""
+
+    admits, admits_loggers = RECORDERS, True
+    queryset = Upload.objects.none()
+    filterset_class = UploadFilter
+    parser_classes = [MultiPartParser]  # type: ignore[list-item]
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        return self.reach.uploads().defer(*Upload.BULKY).order_by("pk")
+
+    def get_serializer_class(self) -> type[UploadSerializer]:
+        return UploadSerializer if self.action == "list" else UploadDetailSerializer
+
+    @extend_schema(
+        request=FileSerializer,
+        responses={200: UploadDetailSerializer, 201: UploadDetailSerializer},
+        parameters=[KEY_PARAMETER],
+    )
+    def create(self, request: Request) -> Response:
+        """Read and import a file, all or nothing. The answer is 200 if it held nothing new."""
+        form = FileSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        given = dict(form.validated_data)
+        file, point = given.pop("file"), given.get("point")
+        if self.reach.farm_id and not point:
+            # A file of records names its own farms, which could be any that the token's owner keeps.
+            raise exceptions.PermissionDenied(
+                "A farm's token uploads only logs. Post its months to records/."
+            )
+        site = self._site(given.get("site"), is_log=bool(point))
+        meter = _meter(given.get("meter"), site, point) if site and point else None
+        limits.check_size(file.name, file.size, limits.FILE_BYTES)
+        data = file.read()
+        answers = {name: given[name] for name in ("dates", "decimal") if name in given}
+
+        def send() -> Response:
+            mapping = Mapping(**answers) if answers else None
+            upload = import_file(self.user, file.name, data, site, point, meter, mapping, given["reason"])
+            return Response(
+                UploadDetailSerializer(upload).data, 201 if upload.step == Upload.Step.IMPORTED else 200
+            )
+
+        return once(self, [given, hashlib.sha256(data).hexdigest()], send)
+
+    @extend_schema(responses=FILE)
+    @action(detail=True)
+    def original(self, request: Request, pk: int) -> FileResponse:
+        """The file as it was sent."""
+        upload = self.get_object()
+        return download_response(upload.original, upload.name)
+
+    def _site(self, pk: int | None, is_log: bool) -> Site | None:
+        if pk is None and is_log:
+            raise serializers.ValidationError({"site": "A meter log needs its site."})
+        if pk is None:
+            return None
+        if site := (self.reach.kept_sites() if is_log else self.reach.sites()).filter(pk=pk).first():
+            return site
+        raise exceptions.NotFound(f"site: you keep these records of no site {pk}.")
+
+
+def _meter(text: str | None, site: Site, point: str) -> Meter:
+    if text is None:
+        if meter := last_meter(site, point):
+            return meter
+        raise serializers.ValidationError(
+            {"meter": "This metering point has no log yet, so describe its meter."}
+        )
+    described = MeterSerializer(data=json_part(text, "meter"))
+    if not described.is_valid():
+        raise serializers.ValidationError({"meter": described.errors})
+    return Meter(**described.validated_data)

@@ -1,0 +1,1 @@
+"""Tokens, with which a program or a logger acts for a person."""
