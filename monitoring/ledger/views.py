@@ -1,9 +1,11 @@
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 
@@ -38,7 +40,6 @@ class ClaimTable(tables.Table):
     verified = NumberColumn("Verified, t")
     issued = NumberColumn("Issued, t")
     note = tables.Column(orderable=False, empty_values=())
-    package = tables.Column("Report's hash", accessor="version__package_hash", visible=False)
 
     def render_start(self, record: Claim) -> str:
         return span_text(record.start, record.end)
@@ -74,7 +75,7 @@ class Ledger(TableView):
     empty_text = "Nothing has been claimed. Sign a monitoring report, and its credits appear here."
 
     def get_queryset(self) -> Any:
-        standing = services.balances().filter(superseded_at=None).select_related("version__manifest")
+        standing = services.balances().filter(superseded_at=None)
         return standing.order_by("cpa__reference", "start")
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
@@ -118,27 +119,27 @@ class ClaimPage(ServiceFormView):
     submit_label = "Enter"
     success_message = "Entered in the ledger."
 
-    def get_queryset(self) -> Any:
-        return services.balances()
+    @cached_property
+    def claim(self) -> Any:
+        return get_object_or_404(services.balances(), pk=self.kwargs["pk"])
 
     def get_title(self) -> str:
-        return str(self.object)
+        return str(self.claim)
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         return [*trail(), (Ledger.title, reverse("ledger:list"))]
 
     def get_initial(self) -> dict[str, Any]:
-        return {"step": Movement.Step.ISSUED if self.object.verified else Movement.Step.VERIFIED}
+        return {"step": Movement.Step.ISSUED if self.claim.verified else Movement.Step.VERIFIED}
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        movements = services.movements_of(self.object).select_related("evidence", "claim__version")
-        return super().get_context_data(movements=movements, warning=warning_about(self.object), **extra)
-
-    def _refuse_stale_edit(self, form: Any) -> None:
-        """The service checks the claim under its CPA's lock, which a signature takes before the claim's."""
+        movements = services.movements_of(self.claim).select_related("evidence", "claim__version")
+        return super().get_context_data(
+            claim=self.claim, movements=movements, warning=warning_about(self.claim), **extra
+        )
 
     def perform(self, form: MovementForm) -> Movement:
-        typed, claim = form.cleaned_data, self.object
+        typed, claim = form.cleaned_data, self.claim
         description = f"{claim}: {typed['step']}"
         evidence = attach(self.user, typed["evidence"], scope=claim.cpa.audit_scope, description=description)
         return services.enter_movement(self.user, claim, **typed | {"evidence": evidence})

@@ -19,6 +19,7 @@ from cpas.estimates.estimate import designed_stretches
 from cpas.inclusion.models import Attestation, Milestones
 from monitoring.checks.models import Finding
 from monitoring.instruments.register import instrument_table
+from monitoring.intake.models import Receipt
 from monitoring.periods.models import Coverage, Narrative, Period
 from monitoring.periods.services import crediting_days, narrative_of
 from monitoring.plan.duties import duties
@@ -191,6 +192,10 @@ def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int
     yield from Milestones.objects.filter(site__cpa__in=ids).values_list("evidence", flat=True)
     yield from (each.pk for cpa in CPA.objects.filter(pk__in=ids) for each in evidence_of(cpa))
     for cpa in cpas:
+        receipts = Receipt.objects.filter(
+            farm__site__cpa=cpa.id, month__range=(cpa.start.replace(day=1), cpa.end)
+        )
+        yield from receipts.values_list("evidence", flat=True)
         yield from (each.evidence_id for each in cpa.findings)
         yield from (each.evidence_id for register in cpa.registers for each in register["files"])
         for site in cpa.sites:

@@ -51,7 +51,10 @@ class Draft(Report):
     # By the CPA's id: negative reductions brought forward, and carried forward.
     owed = models.JSONField(default=dict)
 
-    immutability = AppendOnly(frozen_when="finished_at")
+    # Only a correction is discarded: an unsigned period is withdrawn instead.
+    discarded_at = models.DateTimeField(null=True)
+
+    immutability = AppendOnly(frozen_when="finished_at", set_once=("discarded_at",))
 
     class Meta:
         ordering = ["id"]

@@ -25,9 +25,9 @@ RESULTS_PERCENT = 40
 
 
 def open_draft(period: Period) -> Draft | None:
-    """The latest draft, unless it has been signed."""
+    """The latest draft, unless it has been signed or discarded."""
     latest = period.drafts.select_related("prepared_by", "snapshot_file", "version").last()
-    return None if latest is None or hasattr(latest, "version") else latest
+    return None if latest is None or latest.discarded_at or hasattr(latest, "version") else latest
 
 
 @transaction.atomic
@@ -49,6 +49,16 @@ def request_draft(user: User, period: Period, reason: str = "") -> Draft:
     audit.record(user, "prepared", draft, after={"draft": draft.pk, "version": number}, reason=reason)
     enqueue(PREPARE, key=str(period.pk), scope=period.audit_scope, period_id=period.pk)
     return draft
+
+
+@transaction.atomic
+def discard_correction(user: User, period: Period) -> None:
+    require_role(user, STAFF)
+    draft = open_draft(period) if lock_period(period).signed_at else None
+    if draft is None:
+        raise Refusal("This period has no correction in preparation.")
+    Draft.objects.filter(pk=draft.pk).update(discarded_at=timezone.now())
+    audit.record(user, "discarded", draft)
 
 
 def prepare(period_id: int) -> None:
@@ -79,7 +89,7 @@ def prepare(period_id: int) -> None:
             results.append(result)
     problems += [
         (
-            f"{cpa.reference} has no site with a herd on these days. Complete its design.",
+            f"{cpa.reference} has no site with a herd on these days. Complete its design, or change the dates.",
             cpa.get_absolute_url(),
         )
         for cpa in draft.period.cpas.exclude(pk__in={site.cpa_id for site, _ in wanted})

@@ -32,6 +32,8 @@ class _Subject:
     coverages: list[Coverage]
     draft: Draft | None
     results: list[Result]
+    # Read before the findings, which are stored in one transaction with each result.
+    waiting: list[SiteYear]
 
     @property
     def is_prepared(self) -> bool:
@@ -51,7 +53,13 @@ class Condition(NamedTuple):
 def conditions(period: Period) -> list[Condition]:
     draft = open_draft(period)
     results = results_of(draft.snapshot) if draft and draft.is_complete else []
-    subject = _Subject(period, period.covered(), draft, results)
+    coverages = period.covered()
+    waiting = SiteYear.objects.select_related("site").filter(
+        site__cpa__in=[each.cpa_id for each in coverages],
+        year__range=(period.start.year, period.end.year),
+        calculated__lt=F("revision"),
+    )
+    subject = _Subject(period, coverages, draft, results, list(waiting))
     return [
         Condition(
             key, title, remedy, list(dict.fromkeys(look(subject))), subject.is_prepared or not needs_draft
@@ -102,15 +110,9 @@ def _earlier(subject: _Subject) -> Iterator[Notice]:
 
 
 def _checked(subject: _Subject) -> Iterator[Notice]:
-    for coverage in subject.coverages:
-        rows = SiteYear.objects.filter(
-            site__cpa=coverage.cpa,
-            year__range=(coverage.start.year, coverage.end.year),
-            calculated__lt=F("revision"),
-        )
-        for row in rows.select_related("site"):
-            text = f"{row}: the latest change has not yet been calculated and checked."
-            yield Notice(text, reverse("results:site", args=[row.site_id]))
+    for row in subject.waiting:
+        text = f"{row}: the latest change has not yet been calculated and checked."
+        yield Notice(text, reverse("results:site", args=[row.site_id]))
 
 
 def _findings(subject: _Subject) -> Iterator[Notice]:
@@ -129,11 +131,11 @@ def _inspections(subject: _Subject) -> Iterator[Notice]:
 
 
 def _measurements(subject: _Subject) -> Iterator[Notice]:
+    waiting = {(row.site_id, row.year) for row in subject.waiting}
     for result in subject.results:
-        for text in signing_obstacles(result):
-            if "checks have not" not in text:
-                page = "sampling:site" if "needs more samples" in text else "instruments:site"
-                yield Notice(text, reverse(page, args=[result.site_id]))
+        for text in [] if (result.site_id, result.start.year) in waiting else signing_obstacles(result):
+            page = "sampling:site" if "more samples" in text else "instruments:site"
+            yield Notice(text, reverse(page, args=[result.site_id]))
 
 
 def _defaults(subject: _Subject) -> Iterator[Notice]:

@@ -1,9 +1,10 @@
 """The signature, which fixes a draft's snapshot, and the seal, which puts all its files under one hash."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import timezone
 
 from calculations.refusal import Refusal
@@ -29,6 +30,19 @@ from poa.jobs.services import enqueue
 from poa.programme.models import Programme
 
 SEAL = "reports.seal"
+
+# Sent with `version`, inside the transaction that seals it.
+sealed = Signal()
+
+Addition = Callable[[Version], Mapping[str, StoredFile]]
+
+_additions: list[Addition] = []
+
+
+def adds_files(addition: Addition) -> Addition:
+    """Puts another app's files, by path, under the hash."""
+    _additions.append(addition)
+    return addition
 
 
 def objection_to(user: User, draft: Draft) -> str:
@@ -93,10 +107,14 @@ def seal(version_id: int) -> None:
         # Reading checks the hash: a version is never sealed over a lost or damaged file.
         StoredFile.objects.get(sha256=each.sha256).read()
         files[each.path] = each.sha256
+    for addition in _additions:
+        files |= {path: stored.sha256 for path, stored in addition(version).items()}
     listed = store(manifest.dump(files))
     with transaction.atomic():
         if Version.objects.filter(pk=version.pk, manifest=None).update(manifest=listed, **documents):
             audit.record(None, "sealed", version, after={"hash": listed.sha256})
+            version.refresh_from_db()
+            sealed.send(Version, version=version)
 
 
 def _parts(result: Result) -> Iterator[tuple[str, bytes]]:

@@ -6,6 +6,7 @@ urlpatterns = [
     path("periods/<int:pk>/", views.period_page, name="period"),
     path("periods/<int:pk>/prepare/", views.prepare, name="prepare"),
     path("periods/<int:pk>/correct/", views.Correct.as_view(), name="correct"),
+    path("periods/<int:pk>/discard/", views.discard, name="discard"),
     path("periods/<int:pk>/readiness/", views.readiness, name="readiness"),
     path("drafts/<int:pk>/progress/", views.progress, name="progress"),
     path("drafts/<int:pk>/standing/", views.standing, name="standing"),

@@ -12,7 +12,7 @@ from monitoring.periods.views import trail
 from monitoring.plan.people import responsible_manager
 from monitoring.reports.freshness import moved_figures, moved_on, results_of
 from monitoring.reports.models import DOCUMENTS, Draft, Version
-from monitoring.reports.preparing import open_draft, request_draft
+from monitoring.reports.preparing import discard_correction, open_draft, request_draft
 from monitoring.reports.readiness import conditions
 from monitoring.reports.signing import objection_to, request_seal, sign
 from poa.accounts.access import MANAGERS, STAFF, allow, signed_in_user
@@ -64,6 +64,14 @@ def readiness(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def prepare(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(request_draft(signed_in_user(request), get_object_or_404(Period, pk=pk)))
+
+
+@allow(*STAFF)
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    period = get_object_or_404(Period, pk=pk)
+    discard_correction(signed_in_user(request), period)
+    return redirect(period)
 
 
 @allow(*STAFF)

@@ -17,6 +17,24 @@ from monitoring.reports.snapshot import SitePart, Snapshot
 
 Rows = Iterator[Sequence[Any]]
 
+_CALIBRATION_HEADINGS = (
+    "Site",
+    "Measures",
+    "Type",
+    "Serial",
+    "Accuracy, %",
+    "Permissible error, %",
+    "Calibrated on",
+    "Valid to",
+    "Error found, %",
+    "Laboratory",
+    "Certificate",
+)
+_NOTES = {
+    "Samples": "The mean of each series is an input of its site's calculation.",
+    "Corrections": "Each is a factor beside its raw reading, on the site's sheet of inputs.",
+}
+
 
 def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dossier], Reduction]) -> bytes:
     """`reduction_of` gives the hours of a dossier's meter logs."""
@@ -39,11 +57,7 @@ def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dos
     sites = [site for cpa in snapshot.cpas for site in cpa.sites]
     tables = {
         "Samples": (("Site", "Of", "Parameter", "Taken on", "Value", "Unit"), _samples(sites)),
-        "Calibrations": (
-            ("Site", "Measures", "Type", "Serial", "Accuracy, %", "Permissible error, %", "Calibrated on")
-            + ("Valid to", "Error found, %", "Laboratory", "Certificate"),
-            _calibrations(sites),
-        ),
+        "Calibrations": (_CALIBRATION_HEADINGS, _calibrations(sites)),
         "Corrections": (("Site", "Readings", "From", "To", "Error, %", "Why"), _corrections(sites, workings)),
         "Findings": (
             ("Site", "Finding", "When", "Detail", "Status", "Closed on", "By", "Reason"),
@@ -55,12 +69,6 @@ def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dos
         if rows := list(found):
             book.add_table(name, headings, rows, _NOTES.get(name, ""))
     return book.content()
-
-
-_NOTES = {
-    "Samples": "The mean of each series is an input of its site's calculation.",
-    "Corrections": "Each is a factor beside its raw reading, on the site's sheet of inputs.",
-}
 
 
 def _samples(sites: list[SitePart]) -> Rows:

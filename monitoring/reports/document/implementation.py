@@ -14,7 +14,7 @@ from cpas.design.history import History, Item
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.months import Status
-from monitoring.reports.document.parts import Workings, figures, words, written
+from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
 from poa.documents import content as c
 
@@ -100,8 +100,13 @@ def _deviations(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     gaps = [row for site in cpa.sites for row in _gaps(site, workings)]
     columns = [*words("Site", "When", "Kind"), *figures("Days"), *words("Detail")]
     temporary = [
-        c.Table(
-            columns, gaps, caption="Temporary deviations", empty="No data is missing, and no plant stopped."
+        unless_empty(
+            c.Table(
+                columns,
+                gaps,
+                caption="Temporary deviations",
+                empty="No data is missing, and no plant stopped.",
+            )
         ),
         *([c.Paragraph(_TREATMENT)] if gaps else []),
         *written(cpa.texts["deviations"]),
@@ -122,7 +127,13 @@ def _deviations(cpa: CpaPart, workings: Workings) -> list[c.Block]:
         c.Section("Temporary deviations", temporary),
         c.Section(
             "Changes of design",
-            [c.Table(headings, changes, caption="Changes of design", empty="The design has not changed.")],
+            [
+                unless_empty(
+                    c.Table(
+                        headings, changes, caption="Changes of design", empty="The design has not changed."
+                    )
+                )
+            ],
         ),
         c.Section("Findings of the quality checks", _findings(cpa)),
     ]
@@ -158,7 +169,9 @@ def _findings(cpa: CpaPart) -> list[c.Block]:
         c.Column("Why accepted", width=4),
     ]
     blocks: list[c.Block] = [
-        c.Table(columns, accepted, caption="Accepted findings", empty="No finding had to be accepted.")
+        unless_empty(
+            c.Table(columns, accepted, caption="Accepted findings", empty="No finding had to be accepted.")
+        )
     ]
     if resolved := sum(each.status == "resolved" for each in cpa.findings):
         blocks.append(

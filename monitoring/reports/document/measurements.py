@@ -14,7 +14,7 @@ from cpas.write_up.lines import Working
 from cpas.write_up.parameters import Row, parameter_tables
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.columns import ALL_COLUMNS, Column
-from monitoring.reports.document.parts import Workings, figures, iso_day, words
+from monitoring.reports.document.parts import Workings, figures, iso_day, unless_empty, words
 from monitoring.reports.snapshot import CpaPart, SitePart
 from poa.documents import content as c
 
@@ -148,7 +148,7 @@ def _logged(site: SitePart, dossiers: Sequence[Dossier], history: History) -> c.
     return c.Table(columns, rows, caption=f"{site.name}: meter logs, at 20 °C and 101.325 kPa")
 
 
-def _instruments(site: SitePart) -> c.Table:
+def _instruments(site: SitePart) -> c.Block:
     rows: list[list[c.Text]] = [
         [
             each["point"],
@@ -161,8 +161,13 @@ def _instruments(site: SitePart) -> c.Table:
     ]
     widths = {"Measures": 3, "Type and serial": 3, "Accuracy": 1.5, "Interval": 1.7, "Calibrations": 5}
     columns = [c.Column(heading, width=width) for heading, width in widths.items()]
-    return c.Table(
-        columns, rows, caption=f"{site.name}: instruments", empty=f"{site.name} has no instruments listed."
+    return unless_empty(
+        c.Table(
+            columns,
+            rows,
+            caption=f"{site.name}: instruments",
+            empty=f"{site.name} has no instruments listed.",
+        )
     )
 
 

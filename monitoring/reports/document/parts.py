@@ -27,6 +27,11 @@ def words(*headings: str) -> list[c.Column]:
     return [c.Column(heading) for heading in headings]
 
 
+def unless_empty(table: c.Table) -> c.Block:
+    """A sentence reads better than headings over no rows."""
+    return table if table.rows else c.Paragraph(table.empty)
+
+
 def iso_day(text: str | None) -> str:
     return day(date.fromisoformat(text) if text else None)
 

@@ -11,7 +11,7 @@ from cpas.design.calendar import whole_month
 from cpas.write_up.equations import Equations
 from monitoring.assembly.dossier import Dossier
 from monitoring.reports import credits
-from monitoring.reports.document.parts import Workings, figures, words, written
+from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, Deduction, SitePart, SiteResult
 from poa.documents import content as c
 from poa.figures import BarChart, Series
@@ -27,7 +27,10 @@ _ENERGY = {
 def sections(cpa: CpaPart, workings: Workings, deductions: Sequence[Deduction]) -> list[c.Section]:
     equations = Equations(workings[each.id].trace for _, each in cpa.site_results)
     site, sample = max(cpa.site_results, key=lambda pair: pair[1].values["BE"])
-    introduction = f"This is the working for {site.name}, {span_text(*sample.span)}. The workbook has every month of every site."
+    introduction = (
+        f"This is the working for {site.name}, {span_text(*sample.span)}. "
+        "The workbook has every month of every site."
+    )
     worked = [c.Paragraph(introduction), *equations.worked(workings[sample.id].trace)]
     calculation = [
         c.Section("Equations", equations.listed()),
@@ -117,9 +120,10 @@ def _late(cpa: CpaPart, deductions: Sequence[Deduction]) -> list[c.Block]:
                 ]
                 for reading in instrument.readings
             ]
-            caption = f"{instrument.name} at {_label(site, each)}: alone it takes off {number(instrument.tonnes, 3)} tCO₂e"
+            cost = f"alone it takes off {number(instrument.tonnes, 3)} tCO₂e"
+            caption = f"{instrument.name} at {_label(site, each)}: {cost}"
             headings = [*words("Month", "Reading"), *figures("As read", "Factor", "Corrected")]
-            blocks.append(c.Table(headings, readings, caption=caption, empty=f"{caption}."))
+            blocks.append(unless_empty(c.Table(headings, readings, caption=caption, empty=f"{caption}.")))
     return blocks
 
 
@@ -234,7 +238,7 @@ def _energy(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     caption = "Energy from biogas, from the monthly records"
     return [
         c.Paragraph(text),
-        c.Table(columns, rows, caption=caption, empty="The monthly records show none."),
+        unless_empty(c.Table(columns, rows, caption=caption, empty="The monthly records show none.")),
     ]
 
 

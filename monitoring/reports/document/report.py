@@ -3,7 +3,7 @@
 from calculations.formatting import day, number, tonnes
 from calculations.formatting import span as span_text
 from monitoring.reports.document import implementation, measurements, reductions
-from monitoring.reports.document.parts import Workings, figures, words, written
+from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 
@@ -163,7 +163,7 @@ def _changes(snapshot: Snapshot) -> list[c.Block]:
         total = ["Difference", "", number(each.difference, 3)]
         columns = [c.Column("Where", width=3), c.Column("Change", width=8), c.Column("tCO₂e", "right", 2)]
         empty = f"{each.reference}: no figure has changed."
-        blocks.append(c.Table(columns, rows, total if rows else None, caption, empty))
+        blocks.append(unless_empty(c.Table(columns, rows, total if rows else None, caption, empty)))
         if each.also:
             blocks.append(c.Paragraph(f"Also changed: {'; '.join(each.also)}."))
         if each.knock_on:
@@ -211,7 +211,7 @@ def _files(snapshot: Snapshot) -> c.Section:
             each.description or ("Uploaded data" if each.folder == "uploads" else ""),
             each.sha256[:16],
         ]
-        for each in [*snapshot.uploads, *snapshot.evidence]
+        for each in {each.path: each for each in [*snapshot.uploads, *snapshot.evidence]}.values()
     ]
     columns = [
         c.Column("File", width=4),
@@ -219,5 +219,7 @@ def _files(snapshot: Snapshot) -> c.Section:
         c.Column("SHA-256 begins", width=3),
     ]
     text = c.Paragraph("The workbook gives each hash in full.")
-    table = c.Table(columns, rows, caption="Original uploads and evidence", empty="No files are cited.")
+    table = unless_empty(
+        c.Table(columns, rows, caption="Original uploads and evidence", empty="No files are cited.")
+    )
     return c.Section("Files cited", [table, text] if rows else [table])

@@ -69,3 +69,18 @@ def signed(staff, manager, cpas, start=START, end=END):
     for cpa in cpas:
         clear(staff, cpa, max(start, cpa.crediting_start), end)
     return sealed(manager, prepared(staff, cpas, start, end))
+
+
+def skip_typesetting(monkeypatch):
+    """The documents' content is still built, but the slow PDF and Word files hold only its text form."""
+    from monitoring.reports import rendering
+
+    monkeypatch.setattr(rendering, "render_pdf", lambda document, attachments: repr(document).encode())
+    monkeypatch.setattr(rendering, "render_docx", lambda document: document.footer.encode())
+
+
+def by_hand(days, months, gwp=21, animals=1000):
+    """The baseline side for `tests.designs`' dairy: the lagoon, less leakage, the flare and grid power."""
+    potential = animals * 1.9 * 0.13 * days
+    methane_m3 = (0.94 * 0.78 - 0.1) * potential - months * 2_000 * 0.6 * 0.1
+    return gwp * 0.00067 * methane_m3 - months * 2 * 0.9644 * 1.2
