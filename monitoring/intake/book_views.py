@@ -80,7 +80,7 @@ def _figure_tables(months: list[Month]) -> list[dict[str, object]]:
     owners = {
         section.herd_id: section.name for month in months for section in month.sections if section.values
     }
-    tables = []
+    tables: list[dict[str, object]] = []
     for herd_id, name in sorted(owners.items(), key=lambda pair: pair[0] is None):
         records = [
             each.record

@@ -195,10 +195,10 @@ def books_of(subjects: Sequence[Farm | Site], span: Span | None = None) -> list[
     for record in current_records().filter(site__in=ids, **within).defer("origins"):
         records[record.site_id][record.herd_id, record.month] = record
     statuses: dict[int, dict[date, str]] = defaultdict(dict)
-    for site, month, status in SiteMonth.objects.filter(site__in=ids, **within).values_list(
+    for site_id, month, status in SiteMonth.objects.filter(site__in=ids, **within).values_list(
         "site", "month", "status"
     ):
-        statuses[site][month] = status
+        statuses[site_id][month] = status
     return [
         Book(
             site := subject.design_site,

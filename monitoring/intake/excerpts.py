@@ -58,7 +58,7 @@ def excerpt_of(origin: Origin) -> Excerpt | None:
     except Refusal as refusal:
         return Excerpt(*known, [], [], str(refusal))
     letters = [letter(column) for column in range(max(map(len, texts.values()), default=0))]
-    rows = []
+    rows: list[ExcerptRow] = []
     for number in sorted(texts):
         is_cited = first <= number <= last
         padded = texts[number] + [""] * (len(letters) - len(texts[number]))

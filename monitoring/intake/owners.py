@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
-
-from django.db.models import QuerySet
+from typing import Any
 
 from cpas.design.access import farms_of, herds_kept_by, sites_kept_by
 from cpas.design.models import Herd, Site
@@ -16,12 +15,12 @@ MOST_OFFERED = 30
 def names_offered(upload: Upload, what: str) -> list[str]:
     """For a file that does not say whose it is. Empty where there are too many to list."""
     sender = upload.uploaded_by
-    rows: QuerySet
-    rows, to_site = {
+    kept: dict[str, tuple[Any, str]] = {
         "farm": (farms_of(sender), "site"),
         "herd": (herds_kept_by(sender).filter(removed=False), "farm__site"),
         "site": (sites_kept_by(sender), "pk"),
-    }[what]
+    }
+    rows, to_site = kept[what]
     if upload.site_id:
         rows = rows.filter(**{to_site: upload.site_id})
     names = list(rows.order_by("name").values_list("name", flat=True).distinct()[: MOST_OFFERED + 1])

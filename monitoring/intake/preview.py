@@ -90,7 +90,8 @@ def preview_of(upload: Upload) -> Preview:
     before: set[tuple[Any, ...]] = set()
     for preview.earlier in imports.defer("outcome"):
         before.update(map(tuple, preview.earlier.taken))
-    shared, submissions = _shared_origin(upload), {}
+    shared = _shared_origin(upload)
+    submissions: dict[tuple[int, int | None, date], Submission] = {}
     for row in upload.outcome["rows"]:
         if not (owner := _owner(preview, row["kind"], row["names"])):
             continue

@@ -74,7 +74,9 @@ class Reading:
             self.outcome["sheets"] = [sheet.name for sheet in grid.sheets if sheet.name]
             if survey.needs_confirming or part.revisit == "columns":
                 return Step.COLUMNS
-            if step := self._records(grid, part) if survey.kind == "records" else self._log(grid, part):
+            if survey.kind == "records":
+                self._records(grid, part)
+            elif step := self._log(grid, part):
                 return step
         return Step.READY
 

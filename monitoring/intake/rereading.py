@@ -20,7 +20,7 @@ _PLACE = ("sheet", "row", "last_row", "column")
 def disagreements(records: Iterable[MonthlyRecord], read: Callable[[str], bytes]) -> list[str]:
     """`read` gives a file's bytes by its SHA-256. Typed values have no file, and are passed over."""
     files: dict[str, dict[tuple[str, str], Row] | Refusal] = {}
-    found = []
+    found: list[str] = []
     for record in records:
         for column, origin in record.origins.items():
             if "sha256" not in origin:

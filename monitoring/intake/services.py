@@ -210,7 +210,7 @@ def _add_records(user: User, upload: Upload, seal: str | None, reason: str) -> b
 
 
 def _add_logs(user: User, upload: Upload) -> bool:
-    if not (upload.site and sites_kept_by(upload.uploaded_by).filter(pk=upload.site_id).exists()):
+    if not (upload.site and sites_kept_by(upload.uploaded_by).filter(pk=upload.site.pk).exists()):
         raise Refusal(
             "Another farm, or the programme's staff, keeps this digester's gas records. Send the log to them."
         )

@@ -55,6 +55,7 @@ def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             return redirect(services.receive(user, file.name, file.read(), site))
         except Refusal as refusal:
             show_refusal(form, refusal)
+    templates: list[tuple[object, str, bool]]
     if user.is_programme_staff:
         templates = [(site, reverse("intake:site_template", args=[site.pk]), True)] if site else []
     else:
@@ -176,7 +177,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         elif action == "names":
             recipe.names = {}
         elif action == "kind" and index in ("records", "log"):
-            return Recipe(kind=index, is_begun=True)
+            return Recipe(kind="log" if index == "log" else "records", is_begun=True)
         elif action == "restart":
             return Recipe(is_begun=True)
         elif action != "retry":

@@ -141,6 +141,6 @@ def _stored(span: Span, rows: pl.DataFrame, figures: dict[str, Any]) -> Prepared
         month=span.start.replace(day=1),
         parquet=store(content.getvalue()).sha256,
         rows=rows.height,
-        seconds=(rows["end"] - rows["start"]).dt.total_milliseconds().sum() / 1000,
+        seconds=float((rows["end"] - rows["start"]).dt.total_milliseconds().sum()) / 1000,
         **figures,
     )

@@ -2,6 +2,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from calculations.tools.gas import AT_REFERENCE
@@ -85,14 +87,18 @@ def test_a_log_spares_its_column(staff, site, farm):
 
 
 def test_home_says_what_is_late_and_why_in_the_same_queries_for_more_farms(
-    staff, operator, site, phone, django_assert_max_num_queries
+    staff, operator, site, phone, django_assert_num_queries
 ):
     last = (date.today().replace(day=1) - timedelta(days=40)).replace(day=1)
     record_months(staff, site, last.year, [last.month], methane_percent=None)
+    phone.get(reverse("intake:home"))
+    with CaptureQueriesContext(connection) as for_one:
+        phone.get(reverse("intake:home"))
+    count = len(for_one)
     for name in ("Second", "Third"):
         make_herd(staff, farm := make_farm(staff, site, name))
         farm.operators.add(operator)
-    with django_assert_max_num_queries(16):
+    with django_assert_num_queries(count):
         home = text_of(phone.get(reverse("intake:home")))
     assert "Incomplete Still needed. Morula digester: methane in the gas." in home
     assert "Late Nothing sent. It was due on" in home
