@@ -56,7 +56,7 @@ def log_previews(upload: Upload) -> list[LogPreview]:
         (log.point, each.month)
         for log in logs
         for each in log.months
-        if not is_stray(each.month, each.rows, each.seconds)
+        if each.is_inner or not is_stray(each.month, each.rows, each.seconds)
     }
 
     def line(log: PreparedLog, figures: PreparedMonth) -> MonthLine:

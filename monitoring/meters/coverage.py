@@ -21,9 +21,10 @@ def coverage_of(site_ids: Iterable[int]) -> dict[int, Coverage]:
         .order_by()
         .values_list("site", "month", "log__point")
         .annotate(Sum("rows"), Sum("seconds"), without=Count("pk", filter=Q(log__has_methane=False)))
+        .annotate(inner=Count("pk", filter=Q(is_inner=True)))
     )
     found: dict[int, Coverage] = defaultdict(dict)
-    for site, month, point, rows, seconds, without_methane in totals:
-        if not is_stray(month, rows, seconds):
+    for site, month, point, rows, seconds, without_methane, inner in totals:
+        if inner or not is_stray(month, rows, seconds):
             found[site].setdefault(month, {})[point] = not without_methane
     return found

@@ -89,6 +89,8 @@ class LogMonth(models.Model):
     parquet = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     rows = models.PositiveIntegerField()
     seconds = models.FloatField()
+    # The log runs on both before and after this month, so however few its rows, it is an outage and not a spill.
+    is_inner = models.BooleanField(default=False)
 
     immutability = AppendOnly()
 

@@ -22,7 +22,7 @@ from monitoring.logs.hourly import reduce_log, totals
 from monitoring.logs.merging import between
 from monitoring.logs.reading import Log
 from monitoring.meters.gathering import exhaust_tests
-from monitoring.meters.points import OUTLET, burner_at, rule_for
+from monitoring.meters.points import OUTLET, burner_at, is_stray, rule_for
 from monitoring.meters.stretches import moments
 from poa.evidence.services import store
 
@@ -32,6 +32,7 @@ class PreparedMonth(Paper):
     parquet: str
     rows: int
     seconds: float
+    is_inner: bool
     # This file alone, under the design at the month's start. For the preview only.
     recorded_hours: float
     biogas_m3: float
@@ -79,7 +80,9 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str) -> Prepar
             f"{name}: its unit means {log.normalised_c:.3g} °C, but the meter is described otherwise."
         )
     parts = [(part, between(frame, *moments(whole_month(part.start)))) for part in span.months()]
-    parts = [(part, rows) for part, rows in parts if rows.height]
+    full = [part.start for part, rows in parts if not is_stray(part.start, rows.height, _seconds(rows))]
+    inner = {part for part, _ in parts if full and full[0] < part.start < full[-1]}
+    parts = [(part, rows) for part, rows in parts if rows.height or part in inner]
     try:
         figures = [_figures(site, history, point, part, rows, meter, warnings) for part, rows in parts]
     except Refusal as refusal:
@@ -99,7 +102,10 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str) -> Prepar
         interval_seconds=log.interval_seconds,
         has_methane="methane_percent" in frame.columns,
         flow_digest=hashlib.sha256(flows).hexdigest() if frame["flow_m3h"].sum() else "",
-        months=[_stored(part, rows, each) for (part, rows), each in zip(parts, figures, strict=True)],
+        months=[
+            _stored(part, rows, each | {"is_inner": part in inner})
+            for (part, rows), each in zip(parts, figures, strict=True)
+        ],
         warnings=list(dict.fromkeys(warnings))[:50],
     )
 
@@ -113,12 +119,15 @@ def _figures(
     meter: Meter,
     warnings: list[str],
 ) -> dict[str, Any]:
+    nothing = {"recorded_hours": 0, "biogas_m3": 0, "methane_m3": None, "efficiency": None}
+    if rows.is_empty():
+        return nothing
     burner = burner_at(history.on(span.start), point) or burner_at(history.on(span.end), point)
     if burner is None and point != OUTLET:
         warnings.append(
             f"This burner was not in the design in {month_text(span.start)}, so those rows are not used."
         )
-        return {"recorded_hours": 0, "biogas_m3": 0, "methane_m3": None, "efficiency": None}
+        return nothing
     has_methane = "methane_percent" in rows.columns
     if not has_methane:
         rows = rows.drop("exhaust_methane_m3h", strict=False).with_columns(methane_percent=pl.lit(100.0))
@@ -134,6 +143,10 @@ def _figures(
     }
 
 
+def _seconds(rows: pl.DataFrame) -> float:
+    return float((rows["end"] - rows["start"]).dt.total_milliseconds().sum()) / 1000
+
+
 def _stored(span: Span, rows: pl.DataFrame, figures: dict[str, Any]) -> PreparedMonth:
     content = io.BytesIO()
     rows.write_parquet(content)
@@ -141,6 +154,6 @@ def _stored(span: Span, rows: pl.DataFrame, figures: dict[str, Any]) -> Prepared
         month=span.start.replace(day=1),
         parquet=store(content.getvalue()).sha256,
         rows=rows.height,
-        seconds=float((rows["end"] - rows["start"]).dt.total_milliseconds().sum()) / 1000,
+        seconds=_seconds(rows),
         **figures,
     )

@@ -68,6 +68,7 @@ def add_log(user: User, site: Site, original: StoredFile, name: str, prepared: P
             parquet=parquets[each.parquet],
             rows=each.rows,
             seconds=each.seconds,
+            is_inner=each.is_inner,
         )
         for each in prepared.months
     )

@@ -80,6 +80,16 @@ def test_stray_rows_do_not_displace_a_month_of_totals(staff, site, post):
     assert result_of(site).months[1]["status"] == before["status"] == "complete"
 
 
+def test_an_empty_month_inside_a_log_is_an_outage(site, post):
+    post([*range(24), *range(61 * 24, 62 * 24)])
+    assert [day.recorded for day in days_of(site, 4)] == [0] * 30
+
+
+def test_one_garbled_date_does_not_make_an_outage_of_the_months_between(site, post):
+    post([*range(24), 61 * 24 + 5])
+    assert days_of(site, 4) == days_of(site, 5) == []
+
+
 def test_only_time_that_every_point_recorded_counts(site, flare, post):
     post(range(24))
     post([*range(6), *range(12, 24)], "produced", values={"flow_m3h": 200, "methane_percent": 60})
