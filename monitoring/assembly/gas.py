@@ -34,7 +34,11 @@ class GasMonth:
             part["produced_methane_m3"] = self._from_log("produced", "sent_m3", "produced_m3")
         elif site.produced_metered or readings.has("produced_m3"):
             part["produced_m3"] = self._volume("produced_m3")
-        if "produced_m3" in part or any("m3" in stream for stream in part["burnt"]):
+        volumes = [stream["m3"] for stream in part["burnt"] if "m3" in stream]
+        volumes += [part["produced_m3"]] if "produced_m3" in part else []
+        if volumes and all(volume.get("value") == 0 for volume in volumes):
+            part["methane_fraction"] = readings.get("methane_percent") or designed(site, 0, "no gas flowed")
+        elif volumes:
             part |= {"methane_fraction": self._methane(), **self._conditions()}
         return part
 
@@ -84,13 +88,15 @@ class GasMonth:
             return {"efficiency": without_evidence(unproven[0])}
         if use != "flare":
             return {}
-        if recorded := self.readings.get("flare_efficiency_percent"):
-            return {"efficiency": recorded}
         worst = min(burners, key=lambda burner: burner.efficiency_percent or 0)
         if worst.efficiency_percent is None:
             return {"efficiency": without_evidence(worst)}
         entered = designed(worst, worst.efficiency_percent / 100, "with evidence")
-        return {"efficiency": adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))}
+        entered = adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))
+        # The evidence is for the design's figure, so a month's record may only lower it.
+        return {
+            "efficiency": min(self.readings.get("flare_efficiency_percent") or entered, entered, key=amount)
+        }
 
     def _volume(self, column: str) -> Part:
         volume = self.readings.need(column)
