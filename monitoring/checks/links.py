@@ -5,6 +5,7 @@ from datetime import date
 from django.urls import reverse
 
 from monitoring.checks.models import Finding
+from monitoring.plan.models import Application
 
 
 def address_of(finding: Finding, ref: str) -> str:
@@ -23,6 +24,9 @@ def address_of(finding: Finding, ref: str) -> str:
             return f"{reverse('sampling:site', args=site)}?year={finding.year}"
         case "log":
             return reverse("meters:period", args=[*site, *parts])
+        case "batches":
+            register = reverse("plan:register", args=[finding.site.cpa_id, Application.register])
+            return f"{register}?site={finding.site_id}"
         case "defaults":
             return reverse("design:defaults")
     return reverse("design:item", args=[kind, *parts]) if parts else ""

@@ -90,5 +90,11 @@ def test_every_kind_of_link_opens(client_for, staff, site, finding):
         "samples",
         "defaults",
     ]
-    for ref in [*refs, f"site:{site.pk}", f"burner:{site.burners.first().pk}", "log:produced:2025-03"]:
+    for ref in [
+        *refs,
+        "batches",
+        f"site:{site.pk}",
+        f"burner:{site.burners.first().pk}",
+        "log:produced:2025-03",
+    ]:
         assert client_for(staff).get(links.address_of(finding, ref), follow=True).status_code == 200, ref

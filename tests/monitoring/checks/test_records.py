@@ -9,6 +9,8 @@ from cpas.design import services as design
 from cpas.design.catalogue import catalogue
 from cpas.design.confirmations import confirm_default
 from cpas.design.models import Storage
+from monitoring.plan.models import Application
+from monitoring.results.services import request_results
 from poa.programme.services import save_programme
 from tests.designs import (
     herd_of,
@@ -208,3 +210,13 @@ def test_flare_efficiency_without_evidence(staff, site):
 def test_every_site_needs_an_equipment_list(staff, site):
     design.remove_item(staff, site.equipment.get())
     only(site, "equipment_list")
+
+
+def test_batches_that_nobody_entered_understate_leakage(programme, staff):
+    site = sound_site(staff, ACM0010, land_measured=True)
+    batch = {"cpa": site.cpa, "site": site, "day": date(2025, 3, 1), "land": "Field", "method": "Tanker"}
+    # The herd excretes 1,000 × 0.275 t × 0.6 kg a day × 181 days, which is 29.9 t of nitrogen.
+    for kg, expected in ((2e5, {"residue_nitrogen"}), (5.8e6, set())):
+        Application.objects.create(**batch, aerobic=True, kg=kg, nitrogen_percent=0.5, entered_by=staff)
+        request_results(site)
+        assert found(site).keys() == expected
