@@ -32,7 +32,7 @@ class PlanForm(forms.Form):
                 initial=stored.text if stored and stored.text != stored.started_from else start,
                 # Only what this person changed is saved, so a colleague's other entries are not overwritten.
                 show_hidden_initial=True,
-                widget=forms.Textarea(attrs={"rows": 2}),
+                widget=forms.Textarea(attrs={"rows": 4}),
                 max_length=2000,
                 help_text=hint,
                 error_messages={

@@ -70,7 +70,7 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
         return f"The operators of {keeper} {own[parameter.key]}. {manager} checks the figures against other records."
     if parameter.columns:
         return f"The operators of {keeper} enter it in the monthly records, which {manager} checks."
-    return f"{manager} establishes it from the source above, and reviews it for each monitoring report."
+    return f"{manager} establishes it from its source, and reviews it for each monitoring report."
 
 
 def _at_the_gas_line(site: Item, key: str) -> str:

@@ -159,7 +159,8 @@ def additional(candidate: Candidate) -> Assessed:
     verdict = analysis.verdict(cpa)
     if verdict.status != analysis.Status.UNFINISHED:
         is_met = verdict.is_additional and not verdict.design_conflict
-        answer = Status.MET if is_met else Status.NOT_MET, verdict.design_conflict or verdict.sentence
+        found = verdict.sentence + (f" Baseline: {verdict.baseline}." if verdict.baseline else "")
+        answer = Status.MET if is_met else Status.NOT_MET, verdict.design_conflict or found
     elif cpa.rules.scale == "small":
         answer = Status.ATTEST, "Finish the guided assessment, or attest it with your own analysis."
     else:

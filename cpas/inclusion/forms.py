@@ -22,7 +22,9 @@ class AttestForm(forms.Form):
         help_text="Printed in the CPA-DD.",
     )
     upload = forms.FileField(
-        label="Evidence", required=False, help_text="One file may serve all that you tick."
+        label="Upload the evidence",
+        required=False,
+        help_text="A file is needed. One may serve all that you tick.",
     )
     earlier = forms.ModelChoiceField(
         Evidence.objects.none(), label="Or a file already uploaded", required=False

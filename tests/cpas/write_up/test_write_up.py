@@ -7,7 +7,7 @@ from cpas.write_up.lines import Working
 from cpas.write_up.parameters import UNCONFIRMED, parameter_tables
 from poa.documents import content as c
 from poa.documents.word import render_docx
-from tests.calculations.cases import NAMES, shared
+from tests.calculations.cases import NAMES, scaled, shared
 
 
 def words(text):
@@ -57,3 +57,19 @@ def test_each_equation_stands_once_and_the_sample_shows_both_sides_of_the_minimu
     assert {"ER_{baseline}", "ER_{metered}", "ER_{y}"} <= sample
     tables = parameter_tables(calculation.methodology, [Working("", calculation.trace)], monitored=True)
     assert render_docx(c.Document("Sample", [c.Section("All", [*listed, *worked, *tables])]))
+
+
+def test_over_months_amounts_are_added_and_one_month_is_worked():
+    case = shared("ams-dairy")
+    header = {key: case.pop(key) for key in ("methodology", "ex_ante", "gwp_ch4") if key in case}
+    month = scaled(case, 30 / case["days"])
+    months = [
+        month | {"name": name, "electricity": {"consumed_mwh": mwh, "tco2_per_mwh": factor, "losses": 0}}
+        for name, mwh, factor in (("Apr", 2, 0.9), ("Jun", 3, 1.1))
+    ]
+    calculation = calculate(header | {"months": months})
+    assert table_for("EC", [calculation], True)["Value(s) applied"].startswith("5 MWh in all")
+    assert table_for("EF_{EL}", [calculation], False)["Value(s) applied"].startswith("0.9 to 1.1")
+    worked = Equations([calculation.trace]).worked(calculation.trace, "Jun")
+    power = [b.latex for b in worked if isinstance(b, c.Equation) and b.latex.startswith("PE_{EC}")]
+    assert len(power) == 1 and power[0].endswith("= 3.3")
