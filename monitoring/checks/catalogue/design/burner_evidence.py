@@ -42,7 +42,7 @@ def _is_unproven(row: Row, burner: Item, is_logged: bool) -> bool:
     use = USES[burner.kind]
     if use == "sold":
         return bool(not burner.evidence_id and (is_logged or row.values.get("sold_m3")))
-    has_efficiency = burner.efficiency_percent is not None or "flare_efficiency_percent" in row.values
+    has_efficiency = burner.efficiency_percent is not None
     return bool(
         use == "flare"
         and not is_logged
