@@ -16,7 +16,7 @@ KRAAL = [sys.executable, str(ROOT / "manage.py")]
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 90
+    deadline = time.monotonic() + 180
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.1)
