@@ -29,6 +29,7 @@ lint: libraries .venv/.dev
 pins: .venv/.dev
 	$(PIN) pyproject.toml --output-file requirements.txt
 	$(PIN) pyproject.toml --extra dev --output-file requirements-dev.txt
+	$(PIN) pyproject.toml --extra s3 --constraints requirements.txt --output-file requirements-s3.txt
 	$(PIN) --group build --constraints requirements-dev.txt --output-file requirements-build.txt
 
 libraries: .venv/.made

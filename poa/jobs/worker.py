@@ -11,6 +11,8 @@ import django
 from django.conf import settings
 from django.db import Error, connection
 
+from poa.site.startup import warm_up
+
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.2
@@ -53,6 +55,7 @@ def main(name: str) -> None:
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     django.setup()
+    warm_up()
     work(name, stopping)
 
 

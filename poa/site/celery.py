@@ -7,7 +7,7 @@ from celery import Celery, signals
 from django.conf import settings
 
 from calculations.refusal import Refusal
-from poa.site.startup import check_fit_for_production, stopping_plainly
+from poa.site.startup import check_fit_for_production, stopping_plainly, warm_up
 
 with stopping_plainly():
     app = Celery("kraal", broker=settings.REDIS_URL or None, include=["poa.jobs.celery_tasks"])
@@ -25,9 +25,10 @@ app.conf.update(
 
 @signals.celeryd_init.connect
 @signals.beat_init.connect
-def refuse_unfit_start(**_: Any) -> None:
+def prepare(**_: Any) -> None:
     with stopping_plainly():
         if not settings.REDIS_URL:
             raise Refusal("REDIS_URL is not set. Celery needs it; `kraal serve` has a worker that does not.")
         django.setup()
         check_fit_for_production()
+    warm_up()

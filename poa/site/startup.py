@@ -1,14 +1,12 @@
 """What the web server, the workers and the command check before they begin."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from calculations.refusal import Refusal
-
-# Gunicorn stops for good on this code, where any other makes it try again without end.
-CANNOT_BOOT = 3
 
 
 @contextmanager
@@ -36,8 +34,7 @@ def stopping_plainly() -> Iterator[None]:
         with database_faults_explained():
             yield
     except Refusal as refusal:
-        print(f"Kraal cannot start. {refusal}", file=sys.stderr)
-        raise SystemExit(CANNOT_BOOT) from None
+        raise SystemExit(f"Kraal cannot start. {refusal}") from None
 
 
 def check_fit_for_production() -> None:
@@ -58,3 +55,13 @@ def check_fit_for_production() -> None:
         )
     # The server forks next, and its children must not share this connection.
     connection.close()
+
+
+def warm_up() -> None:
+    """Import every view now, and keep the garbage collector from walking all that at each calculation."""
+    from django.urls import get_resolver
+
+    _ = get_resolver().url_patterns
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
