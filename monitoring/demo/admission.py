@@ -1,0 +1,102 @@
+"""From a first screening to inclusion, with the piggery's additionality and each CPA-DD's text."""
+
+from datetime import timedelta
+
+from cpas.additionality import services as additionality
+from cpas.additionality.models import Alternative, Assessment, CashFlow
+from cpas.design.models import CPA, Site
+from cpas.design_document import services as design_document
+from cpas.inclusion import services as inclusion
+from cpas.inclusion.models import Milestones
+from cpas.screening.models import Screening
+from cpas.screening.services import save_screening
+from monitoring.demo.cast import Cast
+
+REGULATIONS = "For this demonstration, effluent needs a permit and no rule requires methane to be captured."
+# None confirms Kraal's own wording.
+TEXTS = {
+    "funding": None,
+    "history": None,
+    "impacts": "The digester lessens smell and flies. An invented permit asks for no further assessment.",
+    "stakeholders": (
+        "At an invented village meeting, neighbours asked about smell and lorries. "
+        "The implementer agreed to move manure by day only."
+    ),
+    "contact": "This CPA is invented, so it has no address and nobody to contact.",
+}
+# The category, what it is, the amount in each year, and the first and last year.
+PROJECT_FLOWS = (
+    ("equipment", "Digesters, engine and flare", 2_600_000, 1, 1),
+    ("installation", "Earthworks and grid connection", 700_000, 1, 1),
+    ("maintenance", "Staff, spares and overhauls", 170_000, 2, 10),
+    ("revenue", "Electricity sold", 430_000, 2, 10),
+)
+LAGOON_FLOWS = (("maintenance", "Desludging the lagoons", 25_000, 1, 10),)
+
+
+def screen_prospects(cast: Cast) -> None:
+    for name, animal, animals, baseline in (
+        ("Mokoba Pigs (invented)", "market_swine", 9000, "lagoon"),
+        ("Mohudiri Broilers (invented)", "broilers", 200_000, "poultry_litter"),
+    ):
+        prospect = Screening(
+            name=name, animal=animal, animals=animals, baseline=baseline, temperature_c=21, price=8
+        )
+        save_screening(cast.staff, prospect)
+
+
+def assess_by_regulation(cast: Cast, cpa: CPA) -> None:
+    additionality.save_assessment(cast.staff, _assessment(cast, cpa, Assessment.Route.REGULATION))
+
+
+def assess_by_investment(cast: Cast, cpa: CPA) -> None:
+    assessment = _assessment(cast, cpa, Assessment.Route.ANALYSIS)
+    assessment.systems_left_out = "The barns are flushed, so only systems for liquid manure are realistic."
+    assessment.common_practice = "In an invented survey, all nine large piggeries use open lagoons."
+    assessment.practice_evidence = cast.evidence(cpa, "Survey of piggeries", assessment.common_practice)
+    assessment.barriers_complete = True
+    assessment.discount_percent, assessment.discount_source = 11, "Invented lending rate"
+    assessment.expert_opinion = "An invented engineer's review finds that the assumptions favour the project."
+    assessment.opinion_evidence = cast.evidence(cpa, "Review of the assumptions", assessment.expert_opinion)
+    additionality.save_assessment(cast.staff, assessment)
+    for alternative in Alternative.objects.filter(assessment=assessment):
+        alternative.legality, alternative.is_common = (
+            Alternative.Legality.COMPLIES,
+            not alternative.is_project,
+        )
+        additionality.save_entry(cast.staff, alternative)
+        for category, description, amount, first, last in (
+            PROJECT_FLOWS if alternative.is_project else LAGOON_FLOWS
+        ):
+            flow = CashFlow(
+                assessment=assessment,
+                alternative=alternative,
+                category=category,
+                description=description,
+                per_year=amount,
+                first_year=first,
+                last_year=last,
+                source="Invented quotation",
+            )
+            additionality.save_entry(cast.staff, flow)
+
+
+def _assessment(cast: Cast, cpa: CPA, route: str) -> Assessment:
+    letter = cast.evidence(cpa, f"Letter on the rules for {cpa.reference}", REGULATIONS)
+    return Assessment(
+        cpa=cpa, route=route, regulations=REGULATIONS, capture_required="no", regulation_evidence=letter
+    )
+
+
+def include(cast: Cast, site: Site) -> None:
+    cpa = site.cpa
+    days = [cpa.crediting_start - timedelta(days=before) for before in (420, 330, 100, 60)]
+    inclusion.save_milestones(cast.staff, site, "", None, **dict(zip(Milestones.ORDER, days, strict=True)))
+    statement = "Seen on the site survey, and in the implementer's signed declaration."
+    inclusion.attest(cast.staff, cpa, None, cast.evidence(cpa, f"Survey of {site}", statement), statement)
+    design_document.save_plan(cast.staff, cpa)
+    for key, text in TEXTS.items():
+        design_document.save_narrative(cast.staff, cpa, key, text)
+    inclusion.submit(cast.staff, cpa)
+    inclusion.include(cast.manager, cpa, cpa.crediting_start - timedelta(days=14))
+    cpa.refresh_from_db()

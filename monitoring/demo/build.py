@@ -1,0 +1,60 @@
+"""Builds an invented programme through the same services that users go through."""
+
+from django.utils import timezone
+
+from cpas.design_document.services import request_issue
+from monitoring.calendar.refresh import refresh
+from monitoring.demo import admission, measuring, registers, reporting
+from monitoring.demo.cast import found_programme
+from monitoring.demo.designs import design_sites
+from monitoring.demo.timeline import Timeline
+from monitoring.demo.uploads import upload_records
+from monitoring.instruments.models import Measures
+from monitoring.plan.manual.issuing import request_manual
+from poa.jobs.services import pending
+
+
+def build_demo(password: str) -> None:
+    """Needs an empty installation. Documents that the signed report does not need are left to the worker."""
+    _say("Designing five CPAs")
+    cast = found_programme(password, Timeline(timezone.localdate()))
+    sites = design_sites(cast)
+    reporting.confirm_defaults(cast)
+    admission.screen_prospects(cast)
+    admission.assess_by_investment(cast, sites.piggery.cpa)
+    admission.assess_by_regulation(cast, sites.newcomer.cpa)
+
+    _say("Including four, with their instruments, samples and registers")
+    for site in sites.running:
+        admission.include(cast, site)
+        measuring.equip(cast, site, Measures.METHANE if site == sites.dairy else None)
+        measuring.take_samples(cast, site)
+        registers.keep_registers(cast, site)
+    registers.train_and_correct(cast, sites.dairy)
+
+    _say("Uploading the records")
+    upload_records(cast, sites)
+    _say("Calculating and checking each year")
+    reporting.finish_jobs()
+
+    _say("Issuing the dairy's CPA-DD")
+    request_issue(cast.staff, sites.dairy.cpa, "As included")
+    reporting.finish_jobs()
+    _say(f"Preparing and signing its report for {cast.timeline.signed.start.year}")
+    reporting.sign_first_year(cast, sites.dairy)
+
+    _say("Leaving the other documents to the worker")
+    for site in sites.running:
+        request_manual(cast.staff, site.cpa)
+        if site != sites.dairy:
+            request_issue(cast.staff, site.cpa, "As included")
+    reporting.prepare(cast, [sites.piggery], cast.timeline.signed)
+    reporting.prepare(cast, [sites.poultry], cast.timeline.signed)
+    reporting.prepare(cast, [sites.dairy], cast.timeline.in_preparation)
+    # Whatever a visitor asks for goes first.
+    pending().update(background=True)
+    refresh()
+
+
+def _say(step: str) -> None:
+    print(f"  {step}...", flush=True)

@@ -1,0 +1,210 @@
+"""The design of each invented CPA."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+from cpas.design import services as design
+from cpas.design.models import (
+    CPA,
+    Burner,
+    DesignItem,
+    Equipment,
+    Farm,
+    Fuel,
+    Herd,
+    Route,
+    Site,
+    Storage,
+    Transport,
+)
+from monitoring.demo.cast import Cast
+from poa.programme.models import Programme
+
+V18, V21, ACM0010 = "AMS-III.D v18", "AMS-III.D v21", "ACM0010 v04"
+DAIRY_CPA = "CPA-001"
+# Shares of a site's rated power.
+EQUIPMENT = {"Feed pump": 0.5, "Mixer": 0.3, "Gas blower": 0.2}
+
+
+class Sites(NamedTuple):
+    dairy: Site
+    poultry: Site
+    piggery: Site
+    feedlot: Site
+    newcomer: Site
+
+    @property
+    def running(self) -> list[Site]:
+        return [self.dairy, self.poultry, self.piggery, self.newcomer]
+
+
+def design_sites(cast: Cast) -> Sites:
+    return Sites(_dairy(cast), _poultry(cast), _piggery(cast), _feedlot(cast), _newcomer(cast))
+
+
+def _dairy(cast: Cast) -> Site:
+    cpa = _cpa(cast, DAIRY_CPA, "Morula Dairy", V18, cast.timeline.signed.start)
+    site = _site(cpa, "Morula digester", (-24.42, 26.08), 21, rated_kw=15, mwh=74, gas_m3=570_000)
+    farm = _farm(site, "Morula Dairy", "Kgatleng District")
+    items = [
+        *_plant(cast, site, "engine", most_m3h=120),
+        Fuel(site=site, fuel="diesel", per_year=3600, most_per_month=500),
+        farm,
+        *_herd(farm, "Dairy cows", "dairy_cows", animals=2400, weight_kg=480, solids="weight"),
+        *_herd(farm, "Heifers", "other_cattle", animals=580, weight_kg=260, solids="weight"),
+    ]
+    design.save_items(cast.staff, items)
+    design.add_operator(cast.staff, farm, cast.operator)
+    return site
+
+
+def _poultry(cast: Cast) -> Site:
+    cpa = _cpa(cast, "CPA-002", "Mokolwane poultry plant", V18, cast.timeline.signed.start)
+    site = _site(cpa, "Mokolwane central plant", (-24.86, 25.80), 20, rated_kw=20, mwh=90, gas_m3=720_000)
+    site.methane_method = Site.MethaneMethod.SAMPLED
+    trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
+    items = [
+        *_plant(cast, site, "boiler", most_m3h=160),
+        Transport(site=site, cargo="manure", per_year=18_500, most_per_month=2000, km=24, **trucks),
+        Transport(site=site, cargo="residue", per_year=5500, most_per_month=700, km=16, **trucks),
+    ]
+    for name, hens, offset in (
+        ("Mosu", 140_000, 0.05),
+        ("Motswere", 105_000, -0.06),
+        ("Mogonono", 70_000, 0.11),
+    ):
+        farm = _farm(site, f"{name} Layers", "South-East District", offset)
+        farm.keeps_site_records = False
+        measured = {"solids": "wet", "dry_tonnes_per_year": hens * 0.0105, "svs": 0.7}
+        herd = _herd(
+            farm, "Laying hens", "layers", digester="tank_digester", animals=hens, weight_kg=1.8, **measured
+        )
+        store = Storage(
+            herd=herd[0], system="pit_short", share_percent=100, interval_days=4, dry_matter_percent=18
+        )
+        items += [farm, *herd, store]
+    design.save_items(cast.staff, items)
+    return site
+
+
+def _piggery(cast: Cast) -> Site:
+    cpa = _cpa(cast, "CPA-003", "Mophane Piggery", ACM0010, cast.timeline.signed.start)
+    site = _site(cpa, "Mophane digester", (-21.32, 27.42), 22, rated_kw=60, mwh=260, gas_m3=3_700_000)
+    site.expected_export_mwh, site.export_accuracy_percent, site.pipeline_m = 5400, 0.5, 180
+    farm = _farm(site, "Mophane Piggery", "Central District")
+    bred = {"region": "western_europe", "solids": "weight"}
+    items = [
+        *_plant(cast, site, "engine", most_m3h=700),
+        farm,
+        *_herd(farm, "Growing pigs", "market_swine", animals=52_000, weight_kg=52, **bred),
+        *_herd(farm, "Sows and boars", "breeding_swine", animals=5000, weight_kg=195, **bred),
+    ]
+    design.save_items(cast.staff, items)
+    return site
+
+
+def _feedlot(cast: Cast) -> Site:
+    cpa = _cpa(cast, "CPA-004", "Motlopi Feedlot", V18, date(cast.timeline.today.year + 1, 7, 1))
+    site = _site(cpa, "Motlopi digester", (-25.15, 25.55), 20, rated_kw=12, mwh=50, gas_m3=None)
+    farm = _farm(site, "Motlopi Feedlot", "Southern District")
+    steers = {"counting": "produced", "produced_per_year": 15_000, "days_alive": 110, "weight_kg": 340}
+    herd = _herd(farm, "Steers", "other_cattle", baseline="heap", solids="weight", **steers)
+    design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=150), farm, *herd])
+    return site
+
+
+def _newcomer(cast: Cast) -> Site:
+    cpa = _cpa(cast, "CPA-005", "Mowana Dairy", V21, cast.timeline.in_preparation.start)
+    site = _site(cpa, "Mowana digester", (-22.50, 27.05), 22, rated_kw=8, mwh=30, gas_m3=200_000)
+    site.leakage = next(iter(cpa.rules.leak_fractions))
+    site.digestate = next(iter(cpa.rules.digestate_fractions))
+    farm = _farm(site, "Mowana Dairy", "Central District")
+    cows = {"animals": 900, "weight_kg": 500, "solids": "weight", "digester": "tank_digester"}
+    herd = _herd(farm, "Milking herd", "dairy_cows", **cows)
+    design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=50), farm, *herd])
+    return site
+
+
+def _cpa(cast: Cast, reference: str, name: str, methodology: str, start: date) -> CPA:
+    cpa = CPA(
+        programme=Programme.current(),
+        reference=reference,
+        title=f"{name} (invented)",
+        implementer=f"{name} (an invented company)",
+        methodology=methodology,
+        crediting_start=start,
+    )
+    return design.save_cpa(cast.staff, cpa)
+
+
+def _site(
+    cpa: CPA,
+    name: str,
+    point: tuple[float, float],
+    celsius: float,
+    rated_kw: float,
+    mwh: float,
+    gas_m3: float | None,
+) -> Site:
+    return Site(
+        cpa=cpa,
+        name=name,
+        latitude=point[0],
+        longitude=point[1],
+        temperature_c=celsius,
+        temperature_source="Invented weather record",
+        methane_accuracy_percent=1,
+        flow_accuracy_percent=1.5,
+        rated_kw=rated_kw,
+        expected_mwh=mwh,
+        expected_gas_m3=gas_m3,
+    )
+
+
+def _plant(cast: Cast, site: Site, user_of_gas: str, most_m3h: float) -> list[DesignItem]:
+    least_m3h = round(most_m3h / 30)
+    limits = (
+        f"Runs from 500 to 1,100 °C and from {least_m3h} to {most_m3h} m³/h. Efficiency within these: 90%."
+    )
+    flare = Burner(
+        site=site,
+        name="Flare",
+        kind="enclosed",
+        share_percent=15,
+        capacity_m3h=most_m3h,
+        temp_low_c=500,
+        temp_high_c=1100,
+        flow_low_m3h=least_m3h,
+        flow_high_m3h=most_m3h,
+        efficiency_percent=90,
+        evidence=cast.evidence(site.cpa, f"Flare test at {site.name}", limits),
+    )
+    burner = Burner(
+        site=site, name=user_of_gas.title(), kind=user_of_gas, share_percent=85, capacity_m3h=most_m3h
+    )
+    machines = [
+        Equipment(site=site, name=name, rated_kw=round(site.rated_kw * share, 1))
+        for name, share in EQUIPMENT.items()
+    ]
+    return [site, flare, burner, *machines]
+
+
+def _farm(site: Site, name: str, place: str, offset: float = 0) -> Farm:
+    latitude, longitude = round(site.latitude + offset, 4), round(site.longitude - abs(offset), 4)
+    return Farm(site=site, name=name, place=place, latitude=latitude, longitude=longitude)
+
+
+def _herd(
+    farm: Farm,
+    name: str,
+    animal: str,
+    baseline: str = "lagoon",
+    digester: str = "covered_lagoon",
+    **fields: Any,
+) -> tuple[Herd, Route, Route]:
+    herd = Herd(farm=farm, name=name, animal=animal, **{"region": "africa"} | fields)
+    return (
+        herd,
+        Route(herd=herd, side="baseline", share_percent=100, systems=[baseline]),
+        Route(herd=herd, side="project", share_percent=100, systems=[digester]),
+    )

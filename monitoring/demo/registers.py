@@ -1,0 +1,103 @@
+"""What the monitoring plan asks people to do, entered in its registers."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from cpas.design.models import Herd, Site
+from monitoring.demo.cast import Cast, paper
+from monitoring.plan import models
+from monitoring.plan.services import add_entry, close_action
+
+
+def keep_registers(cast: Cast, site: Site) -> None:
+    cpa, timeline = site.cpa, cast.timeline
+    start, farms = cpa.crediting_start, list(site.farms.all())
+
+    def enter(model: Any, day: date, **fields: Any) -> None:
+        add_entry(cast.staff, model(cpa=cpa, day=day, **fields))
+
+    for role in models.Appointment.Role:
+        person = cast.manager if role in ("responsible", "management") else cast.staff
+        if role == "operation" and cast.operator.farms.filter(site=site).exists():
+            person = cast.operator
+        enter(models.Appointment, start - timedelta(days=45), role=role, person=person)
+    for day in timeline.each_year(start, 9, 16):
+        for farm in farms:
+            visit = models.Inspection(
+                cpa=cpa,
+                day=day,
+                farm=farm,
+                inspector="Field officer",
+                as_designed=True,
+                equipment_checked=True,
+            )
+            notes = paper(f"Inspection of {farm} on {day}", "Herds, barns and meters are as designed.")
+            add_entry(cast.staff, visit, [notes])
+    for month, day_of_month in ((6, 20), (12, 10)):
+        for day in timeline.each_year(start, month, day_of_month):
+            last = day.replace(day=1) - timedelta(days=1)
+            first = max(start, (last - timedelta(days=170)).replace(day=1))
+            enter(
+                models.DataAudit,
+                day,
+                auditor="Data officer",
+                covers_from=first,
+                covers_to=last,
+                complies=True,
+            )
+    flare = site.burners.get(name="Flare")
+    for day in timeline.each_year(start - timedelta(days=90), 11, 5):
+        enter(
+            models.FlareService, day, burner=flare, work="Cleaned the burner and igniter.", done_by="Fitter"
+        )
+    for day in timeline.each_year(start, 10, 12):
+        enter(
+            models.Application, day, site=site, land="North field", method="By tanker, thinly", aerobic=True
+        )
+    for day in timeline.each_year(start.replace(year=start.year + 1), 1, 20):
+        year = {"covers_from": date(day.year - 1, 1, 1), "covers_to": date(day.year - 1, 12, 31)}
+        for farm in farms:
+            enter(models.HardCopy, day, farm=farm, kept_at="Programme office", **year)
+    for day in timeline.each_year(start, 12, 1):
+        checked = {"values_checked": True, "layout_checked": True, "regulations_checked": True}
+        enter(
+            models.Review, day, year=day.year, reviewer="Analyst", outcome="Nothing has changed.", **checked
+        )
+    for herd in Herd.objects.filter(farm__site=site).exclude(region=cpa.programme.region):
+        for day in timeline.each_year(start, 1, 1):
+            bred = {
+                "origin": "Large White, from Denmark",
+                "annex_one": True,
+                "rations": True,
+                "weights": True,
+            }
+            record = models.BreedingRecord(cpa=cpa, day=day, herd=herd, year=day.year, **bred)
+            add_entry(
+                cast.staff, record, [paper(f"Pedigree and rations of {herd} in {day.year}", "As recorded.")]
+            )
+
+
+def train_and_correct(cast: Cast, dairy: Site) -> None:
+    """One course serves every CPA. One of the dairy's problems has been put right, and one has not."""
+    cpa, farm, today = dairy.cpa, dairy.farms.get(), cast.timeline.today
+    day = cpa.crediting_start - timedelta(days=40)
+    for person in (cast.manager, cast.staff, cast.operator):
+        course = models.Training(
+            cpa=cpa, day=day, person=person, trainer="Trainer", monitoring=True, safety=True
+        )
+        add_entry(cast.staff, course, [paper(f"Training of {person}", "Monitoring, health and safety.")])
+
+    def raised(day: date, problem: str) -> models.CorrectiveAction:
+        due = day + timedelta(days=30)
+        action = models.CorrectiveAction(
+            cpa=cpa, day=day, farm=farm, problem=problem, owner=cast.operator, due_on=due
+        )
+        return add_entry(cast.staff, action)
+
+    power_cut = raised(
+        cpa.crediting_start.replace(month=6, day=12), "The flare's logger stops in a power cut."
+    )
+    close_action(
+        cast.operator, power_cut, power_cut.day + timedelta(days=16), "Fitted a battery to the logger."
+    )
+    raised(today - timedelta(days=9), "Water collects in the gas line to the engine. Fit a drain.")

@@ -1,0 +1,64 @@
+"""Monitoring periods, and one report taken to its signature."""
+
+from calculations.refusal import Refusal
+from cpas.design.calendar import Span
+from cpas.design.catalogue import catalogue
+from cpas.design.confirmations import confirm_default, keys_in_use
+from cpas.design.models import Site
+from monitoring.checks.services import accept, open_findings
+from monitoring.demo.cast import Cast
+from monitoring.periods.models import Period
+from monitoring.periods.services import narrative_of, save_period
+from monitoring.reports.models import Draft, Version
+from monitoring.reports.preparing import request_draft
+from monitoring.reports.signing import sign
+from poa.audit import services as audit
+from poa.jobs.services import failures, run_pending
+
+# By the key of the check. Any other finding stays open, and so stops the signature.
+EXPLANATIONS = {
+    "log_gaps": "A power cut stopped the logger. Those hours earn nothing, and it now has a battery.",
+    "late_calibration": "The laboratory had no earlier date. The readings of those days are corrected.",
+}
+
+
+def finish_jobs() -> None:
+    run_pending()
+    if failed := [f"{job}: {job.error}" for job in failures()]:
+        raise Refusal("The demonstration could not be built.", *failed)
+
+
+def confirm_defaults(cast: Cast) -> None:
+    packaged = catalogue()
+    for key in sorted(keys_in_use()):
+        if packaged[key].unconfirmed:
+            confirm_default(
+                cast.staff, key, packaged[key].value, "Demonstration only: no table was consulted"
+            )
+
+
+def sign_first_year(cast: Cast, site: Site) -> Version:
+    span = cast.timeline.signed
+    findings = list(open_findings([site], span).filter(check_key__in=EXPLANATIONS))
+    for finding in findings:
+        reason = EXPLANATIONS[finding.check_key]
+        accept(cast.staff, finding, reason, cast.evidence(site.cpa, f"Note on {finding.check_key}", reason))
+    draft = prepare(cast, [site], span, " ".join(EXPLANATIONS[each.check_key] for each in findings))
+    finish_jobs()
+    version = sign(cast.manager, draft)
+    finish_jobs()
+    version.refresh_from_db()
+    return version
+
+
+def prepare(cast: Cast, sites: list[Site], span: Span, deviations: str = "") -> Draft:
+    """Makes the period and queues its draft."""
+    period = save_period(cast.staff, Period(start=span.start, end=span.end), [site.cpa for site in sites])
+    for site in sites:
+        narrative = narrative_of(period, site.cpa)
+        narrative.implementation = (
+            f"{site} ran all year. The site, its records and its evidence are invented."
+        )
+        narrative.deviations = deviations
+        audit.save(cast.staff, narrative)
+    return request_draft(cast.staff, period)
