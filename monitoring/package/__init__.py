@@ -1,0 +1,1 @@
+"""The verification package: writing it, and checking it with no database. Nothing here imports Django."""

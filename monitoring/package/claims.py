@@ -1,0 +1,82 @@
+"""From the sites' results to the figure on the cover: vintages, the yearly limit, and what is carried forward."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from calculations import ENGINE_VERSION
+from calculations.formatting import number, tonnes
+from calculations.formatting import span as span_text
+from cpas.design.calendar import Span
+from monitoring.package.verdict import Verdict, unlike
+from monitoring.reports.credits import cap_days, with_credits
+from monitoring.reports.manifest import SNAPSHOT
+from monitoring.reports.snapshot import CpaPart, Snapshot
+
+_FIGURES = {"reductions", "cap_days", "cap", "brought_forward", "credits", "carried_forward"}
+
+
+def check_claims(verdict: Verdict, snapshot: Snapshot) -> None:
+    verdict.differences += [f"{SNAPSHOT}: {each}" for each in _misplaced_days(snapshot)]
+    is_same_engine = all(each.engine_version == ENGINE_VERSION for each in snapshot.results)
+    found_in = verdict.differences if is_same_engine else verdict.engine_changes
+    credits = 0
+    for cpa in snapshot.cpas:
+        if cpa.brought_forward:
+            verdict.notes.append(
+                f"{cpa.reference} brings forward {tonnes(cpa.brought_forward)} tCO₂e of negative reductions: "
+                "compare that with the package of the period before."
+            )
+        # A claim that does not follow from the package's own results is wrong under any engine.
+        unfounded = list(_changed(cpa, _claim(cpa, {}), "the signed results give"))
+        verdict.differences += unfounded
+        again = _claim(cpa, verdict.reductions)
+        found_in += [] if unfounded else _changed(cpa, again, "is recomputed as")
+        credits += again.credits
+    if all(each.id in verdict.reductions for each in snapshot.results):
+        verdict.credits = credits
+        if credits != snapshot.credits:
+            found_in.append(
+                f"The cover figure was signed as {number(snapshot.credits, 0)}, "
+                f"and is recomputed as {number(credits, 0)} tCO₂e."
+            )
+
+
+def _claim(cpa: CpaPart, reductions: Mapping[int, float]) -> CpaPart:
+    """The limit and its days come from the methodology and the calendar, not from the package."""
+    again = cpa.model_copy(deep=True, update={"yearly_cap": cpa.rules.yearly_cap})
+    again.vintages[:] = [
+        each.model_copy(update={"cap_days": cap_days(each.span, cpa.crediting.span)}) for each in cpa.vintages
+    ]
+    for site in again.sites:
+        site.results[:] = [
+            each.model_copy(update={"reductions": reductions.get(each.id, each.reductions)})
+            for each in site.results
+        ]
+    return with_credits(again)
+
+
+def _changed(signed: CpaPart, again: CpaPart, verb: str) -> Iterator[str]:
+    for old, new in zip(signed.vintages, again.vintages, strict=True):
+        for place, given, found in unlike(old.model_dump(include=_FIGURES), new.model_dump(include=_FIGURES)):
+            figure = place.replace("_", " ")
+            yield f"{signed.reference}, vintage {old.year}: “{figure}” was signed as {given}, but {verb} {found}."
+
+
+def _misplaced_days(snapshot: Snapshot) -> Iterator[str]:
+    claimed: dict[int, list[Span]] = defaultdict(list)
+    names = {}
+    for cpa in snapshot.cpas:
+        if cpa.span.overlap(snapshot.span).overlap(cpa.crediting.span) != cpa.span:
+            yield f"{cpa.reference} claims days outside the monitoring period or its crediting period."
+        if [each.span for each in cpa.vintages] != list(cpa.span.years()):
+            yield f"the vintages of {cpa.reference} are not the calendar years of its period."
+        if cpa.brought_forward < 0:
+            yield f"{cpa.reference} brings forward an amount below zero."
+        for site, result in cpa.site_results:
+            claimed[site.id].append(result.span)
+            names[site.id] = site.name
+    for site_id, spans in claimed.items():
+        for one, other in pairwise(sorted(spans)):
+            if (both := one.overlap(other)).days:
+                yield f"{names[site_id]} is claimed twice for {span_text(*both)}."

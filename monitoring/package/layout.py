@@ -1,0 +1,79 @@
+"""What a package holds beyond a report's own files. All of it is under the manifest's hash."""
+
+import json
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import xlsxwriter
+from pydantic import BaseModel
+
+from calculations.refusal import Refusal
+from monitoring.assembly.dossier import Dossier
+from monitoring.reports import manifest
+from monitoring.reports.snapshot import Snapshot
+from poa.site.environment import release
+
+FORMAT = 1
+
+README = "README.txt"
+ABOUT = "package.json"
+MAPPINGS = "mappings.json"
+POPULATION = "population.json"
+RESULT_PARTS = ("dossier", "case", "values", "trace")
+
+
+class DesignDocument(BaseModel):
+    cpa_id: int
+    number: int
+
+    @property
+    def path(self) -> str:
+        return f"cpa-dd/cpa-{self.cpa_id}-version-{self.number}.pdf"
+
+
+class About(BaseModel):
+    format: Literal[1] = 1
+    # The same software lays a workbook out the same way, cell for cell.
+    made_with: str
+    design_documents: list[DesignDocument]
+
+    @classmethod
+    def load(cls, content: bytes) -> "About":
+        stored = json.loads(content)
+        if stored["format"] != FORMAT:
+            raise Refusal(f"The package is in format {stored['format']}, which needs a newer Kraal.")
+        return cls.model_validate(stored)
+
+
+def software() -> str:
+    return f"Kraal {release()}, XlsxWriter {xlsxwriter.__version__}"
+
+
+def expected_paths(snapshot: Snapshot, about: About) -> set[str]:
+    return {
+        *(manifest.PDF, manifest.DOCX, manifest.WORKBOOK, manifest.SNAPSHOT),
+        *(README, ABOUT, MAPPINGS, POPULATION),
+        *(manifest.result_path(each.id, part) for each in snapshot.results for part in RESULT_PARTS),
+        *(each.path for each in [*snapshot.uploads, *snapshot.evidence]),
+        *(each.path for each in about.design_documents),
+    }
+
+
+def indexes(dossiers: Iterable[tuple[int, Dossier]]) -> dict[str, Any]:
+    """By path: how each upload was read, and the key of every record that a sample may draw."""
+    mappings: dict[str, list[Any]] = {}
+    keys = []
+    for result_id, dossier in dossiers:
+        origins = (origin for record in dossier.records for origin in record.origins.values())
+        used = [(each["sha256"], {"mapping": each["mapping"]}) for each in origins if "sha256" in each]
+        used += [(each.sha256, {"mapping": each.mapping, "meter": each.meter}) for each in dossier.log_files]
+        for sha256, reading in used:
+            if reading not in mappings.setdefault(sha256, []):
+                mappings[sha256].append(reading)
+        keys += [f"{result_id}/record/{record.id}" for record in dossier.records]
+        days = (each for each in dossier.logs if each.recorded)
+        keys += [f"{result_id}/log/{point}/{each.day}" for each in days for point in each.points]
+    return {
+        MAPPINGS: {"format": FORMAT, "uploads": mappings},
+        POPULATION: {"format": FORMAT, "keys": sorted(keys)},
+    }

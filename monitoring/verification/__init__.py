@@ -1,0 +1,1 @@
+"""What a verifier is given: the package, access to a signed period, its pages, and the log of requests."""

@@ -1,0 +1,12 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+
+
+class VerificationConfig(AppConfig):
+    name = "monitoring.verification"
+
+    def ready(self) -> None:
+        # Each registers itself with the apps below.
+        for module in ("access", "packaging"):
+            import_module(f"{self.name}.{module}")

@@ -1,0 +1,88 @@
+"""A random sample of a signed version's records, which anyone can draw again from the package."""
+
+import hashlib
+import heapq
+import json
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.urls import reverse
+
+from calculations.formatting import day, month, number
+from cpas.design.calendar import Span
+from cpas.design.history import History
+from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.readings import origin_text
+from monitoring.meters.points import point_names
+from monitoring.meters.stretches import files_within
+from monitoring.package.layout import POPULATION
+from monitoring.records.columns import ALL_COLUMNS
+from monitoring.reports import manifest
+from monitoring.reports.models import Version
+from monitoring.results.models import Result
+from poa.evidence.models import StoredFile
+
+# The fewest for which 0.95 ** size is below 0.05.
+USUAL_SIZE = 59
+LARGEST_SIZE = 500
+
+
+def population(version: Version) -> list[str]:
+    assert version.manifest is not None
+    sha256 = manifest.load(version.manifest.read())[POPULATION]
+    return list(json.loads(StoredFile.objects.get(sha256=sha256).read())["keys"])
+
+
+def draw(keys: Iterable[str], package_hash: str, seed: str, size: int) -> list[str]:
+    """A larger sample begins with the smaller one."""
+    return heapq.nsmallest(
+        size, keys, key=lambda key: hashlib.sha256(f"{package_hash}:{seed}:{key}".encode()).digest()
+    )
+
+
+def described(version: Version, keys: list[str]) -> list[dict[str, Any]]:
+    owners = {
+        result.id: {"cpa": cpa.reference, "site": site.name}
+        for cpa in version.snapshot.cpas
+        for site, result in cpa.site_results
+    }
+    results = Result.objects.only("packed_dossier").in_bulk({int(key.split("/")[0]) for key in keys})
+    rows = []
+    for position, key in enumerate(keys, 1):
+        result_id, kind, *place = key.split("/")
+        result = results[int(result_id)]
+        details = (_record if kind == "record" else _logged_day)(result.pk, result.dossier, place)
+        rows.append({"position": position, "key": key} | owners[result.pk] | details)
+    return rows
+
+
+def _record(result_id: int, dossier: Dossier, place: list[str]) -> dict[str, str]:
+    record = next(each for each in dossier.records if each.id == int(place[0]))
+    herd = History(dossier.changes).last_seen("herd", record.herd_id) if record.herd_id else None
+    columns = [column for name, column in ALL_COLUMNS.items() if name in record.values]
+    origins = (origin_text(record.origins.get(each.name, {})).rsplit(", column ", 1)[0] for each in columns)
+    uploaded = [each.name for each in columns if "sha256" in record.origins.get(each.name, {})]
+    address = reverse("results:record", args=[result_id, record.id])
+    return {
+        "what": f"{herd.name} at {herd.farm.name}" if herd else "Herd" if record.herd_id else "Gas and power",
+        "when": month(record.month),
+        "figures": "; ".join(
+            f"{each.label}: {number(record.values[each.name])} {each.unit}".strip() for each in columns
+        ),
+        "source": "; ".join(dict.fromkeys(origins)),
+        "url": f"{address}?column={uploaded[0]}" if uploaded else address,
+    }
+
+
+def _logged_day(result_id: int, dossier: Dossier, place: list[str]) -> dict[str, str]:
+    point, when = place[0], date.fromisoformat(place[1])
+    gas = next(each for each in dossier.logs if each.day == when).points[point]
+    files = [each.name for each in files_within(dossier.log_files, Span(when, when)) if each.point == point]
+    return {
+        "what": f"Meter log: {point_names(History(dossier.changes).on(when))[point]}",
+        "when": day(when),
+        "figures": f"{'Methane' if gas.is_methane else 'Biogas'}: {number(gas.sent_m3)} m³",
+        "source": "; ".join(dict.fromkeys(files)),
+        "url": reverse("meters:result_period", args=[result_id, point, place[1]]),
+    }

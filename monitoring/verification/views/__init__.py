@@ -1,0 +1,1 @@
+"""Pages for verifiers, and the forms with which staff serve them."""

@@ -1,0 +1,205 @@
+"""The tabs of a signed version: what the report rests on."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from calculations.formatting import day
+from calculations.formatting import span as span_text
+from monitoring.verification import sample
+from monitoring.verification.access import READERS
+from monitoring.verification.trail import trail_of
+from monitoring.verification.views.signed import VersionList, frame, materiality, version_of
+from poa.accounts.access import allow
+from poa.audit.models import AuditEntry
+from poa.audit.views import AuditFilter, AuditTable
+from poa.mail.services import absolute_url
+from poa.pages.listing import NumberColumn
+
+_WIDE = {"td": {"class": "wide"}}
+
+
+def _link(record: dict[str, Any]) -> str | None:
+    return record.get("url")
+
+
+def _evidence_url(evidence_id: int | None) -> str | None:
+    return reverse("evidence:download", args=[evidence_id]) if evidence_id else None
+
+
+class FileTable(tables.Table):
+    name = tables.Column("File", linkify=_link)
+    kind = tables.Column()
+    description = tables.Column("What it is")
+    sha256 = tables.Column("SHA-256", orderable=False, attrs={"td": {"class": "hash wide"}})
+
+
+class Files(VersionList):
+    title = "Evidence and uploads"
+    table_class = FileTable
+    empty_text = "This report cites no files."
+
+    def get_queryset(self) -> list[dict[str, Any]]:
+        snapshot = self.version.snapshot
+        return [
+            each.model_dump()
+            | {
+                "kind": "Upload" if each.folder == "uploads" else "Evidence",
+                "url": reverse("verification:file", args=[self.version.pk, each.sha256]),
+            }
+            for each in [*snapshot.uploads, *snapshot.evidence]
+        ]
+
+
+class InstrumentTable(tables.Table):
+    site = tables.Column()
+    point = tables.Column("Measures")
+    make = tables.Column("Type")
+    serial = tables.Column()
+    accuracy_percent = NumberColumn("Accuracy, %")
+    calibrated = tables.Column("Calibration valid", orderable=False)
+    error_found_percent = NumberColumn("Error found, %")
+    laboratory = tables.Column()
+    certificate = tables.Column(linkify=_link)
+    late = tables.Column("Not covered", orderable=False)
+
+
+class Instruments(VersionList):
+    title = "Instruments and their calibrations"
+    table_class = InstrumentTable
+    empty_text = "This report lists no instruments."
+
+    def get_queryset(self) -> list[dict[str, Any]]:
+        return [
+            instrument
+            | calibration
+            | {
+                "site": f"{site.name} ({cpa.reference})",
+                "calibrated": _days(calibration, "on", "valid_until") if calibration else "Never calibrated",
+                "late": "; ".join(_days(each, "start", "end") for each in instrument["uncovered"]),
+                "url": _evidence_url(calibration.get("certificate_id")),
+            }
+            for cpa in self.version.snapshot.cpas
+            for site in cpa.sites
+            for instrument in site.instruments
+            for calibration in instrument["calibrations"] or [{}]
+        ]
+
+
+def _days(row: dict[str, Any], first: str, last: str) -> str:
+    return span_text(date.fromisoformat(row[first]), date.fromisoformat(row[last]))
+
+
+class FindingTable(tables.Table):
+    site = tables.Column()
+    title = tables.Column("Finding", attrs=_WIDE)
+    when = tables.Column(orderable=False)
+    detail = tables.Column(orderable=False, attrs=_WIDE)
+    tonnes = NumberColumn("At stake, tCO₂e", places=1)
+    resolution = tables.Column(attrs=_WIDE)
+    evidence = tables.Column(linkify=_link)
+
+
+class Findings(VersionList):
+    title = "Findings and their resolutions"
+    table_class = FindingTable
+    empty_text = "Kraal's checks found nothing in these days."
+
+    def get_queryset(self) -> list[dict[str, Any]]:
+        snapshot = self.version.snapshot
+        names = {each.evidence_id: each.name for each in snapshot.evidence if each.evidence_id}
+        return [
+            each.model_dump()
+            | {
+                "title": each.title if each.about == each.site else f"{each.title}: {each.about}",
+                "resolution": {
+                    "open": "Open at the signature.",
+                    "resolved": f"Mended: the check has not found it since {day(each.closed_on)}.",
+                    "accepted": f"Accepted by {each.closed_by} on {day(each.closed_on)}: {each.reason}",
+                }[each.status],
+                "evidence": names.get(each.evidence_id or 0),
+                "url": _evidence_url(each.evidence_id),
+            }
+            for cpa in snapshot.cpas
+            for each in cpa.findings
+        ]
+
+
+@allow(*READERS)
+def registers(request: HttpRequest, pk: int) -> HttpResponse:
+    version = version_of(request, pk)
+    page = Paginator(version.snapshot.cpas, 1).get_page(request.GET.get("page"))
+    context = {"page": page, "cpa": page[0], "cpas": version.snapshot.cpas}
+    return render(request, "verification/registers.html", frame(request, version) | context)
+
+
+class TrailFilter(AuditFilter):
+    scope = None  # type: ignore[assignment]
+
+
+class Trail(VersionList):
+    title = "Audit trail"
+    template_name = "verification/trail.html"
+    table_class = AuditTable
+    filterset_class = TrailFilter
+
+    def get_queryset(self) -> QuerySet[AuditEntry]:
+        return trail_of(self.version)
+
+
+class SampleForm(forms.Form):
+    seed = forms.CharField(label="Your seed (any text)", required=False, max_length=100)
+    size = forms.IntegerField(min_value=1, max_value=sample.LARGEST_SIZE, required=False)
+
+
+class SampleTable(tables.Table):
+    position = tables.Column("No.")
+    cpa = tables.Column("CPA")
+    site = tables.Column()
+    what = tables.Column("Record", linkify=_link)
+    when = tables.Column(orderable=False)
+    figures = tables.Column(orderable=False, attrs=_WIDE)
+    source = tables.Column("From", attrs=_WIDE)
+    key = tables.Column(visible=False)
+    drawn_with = tables.Column(visible=False)
+    address = tables.Column(visible=False)
+
+
+class Sample(VersionList):
+    title = "Random sample of records"
+    template_name = "verification/sample.html"
+    table_class = SampleTable
+    paginate_by = sample.LARGEST_SIZE
+    empty_text = "There is nothing to show."
+
+    @cached_property
+    def form(self) -> SampleForm:
+        asked = self.request.GET
+        return SampleForm({"seed": asked.get("seed", ""), "size": asked.get("size") or sample.USUAL_SIZE})
+
+    @cached_property
+    def population(self) -> list[str]:
+        return sample.population(self.version)
+
+    def get_queryset(self) -> list[dict[str, Any]]:
+        keys, package_hash = self.population, self.version.package_hash
+        if not self.form.is_valid():
+            return []
+        seed, size = self.form.cleaned_data["seed"], self.form.cleaned_data["size"] or sample.USUAL_SIZE
+        rows = sample.described(self.version, sample.draw(keys, package_hash, seed, size))
+        return [
+            row | {"drawn_with": f"{package_hash}:{seed}", "address": absolute_url(row["url"])}
+            for row in rows
+        ]
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        own = {"form": self.form, "population": len(self.population), "usual_size": sample.USUAL_SIZE}
+        return super().get_context_data(**own, **materiality(self.version), **extra)
