@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from datetime import date
 from itertools import groupby
 from typing import Any
 
+from calculations.expressions.trace import Trace
 from calculations.formatting import month, number, percent
 from calculations.methodologies.declarations import Parameter
 from cpas.design.calendar import whole_month
@@ -20,6 +22,10 @@ from poa.documents import content as c
 
 COLUMNS_ACROSS = 7
 MOST_INSTRUMENTS_NAMED = 6
+
+_FACTOR = "c"
+# How the name of a case's month ends when it has no data.
+_WITHOUT_DATA = ", no data"
 
 _VERDICTS = {
     "met": "Met",
@@ -39,7 +45,7 @@ def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
     fixed = parameter_tables(cpa.rules, traces, monitored=False, confirmed=cpa.confirmed_defaults)
     monitored = parameter_tables(
         cpa.rules,
-        traces,
+        [Working(label, _as_monitored(trace)) for label, trace in traces],
         monitored=True,
         confirmed=cpa.confirmed_defaults,
         extra_rows=lambda parameter: _equipment(cpa, parameter),
@@ -53,13 +59,26 @@ def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
         c.Section(
             "Monitored parameters",
             [
-                c.Section("Parameters", monitored),
+                c.Section(
+                    "Parameters", [c.Paragraph("Time without data is left out of these values."), *monitored]
+                ),
                 c.Section("Monthly values", values),
                 c.Section("Instruments and calibration", [_instruments(site) for site in cpa.sites]),
             ],
         ),
         c.Section("Sampling", _sampling(cpa)),
     ]
+
+
+def _as_monitored(trace: Trace) -> Trace:
+    """Without the design values that stand in for time without data, and without the factors on readings."""
+    shown = copy(trace)
+    shown.lines = [
+        line
+        for line in trace.lines
+        if line.term.symbol != _FACTOR and not (line.scope and line.scope[0].endswith(_WITHOUT_DATA))
+    ]
+    return shown
 
 
 def _equipment(cpa: CpaPart, parameter: Parameter) -> Iterator[Row]:
@@ -75,6 +94,9 @@ def _equipment(cpa: CpaPart, parameter: Parameter) -> Iterator[Row]:
 
 
 def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
+    if _FACTOR in parameter.lines:
+        is_corrected = any(workings[each.id].dossier.corrections for _, each in cpa.site_results)
+        return "The workbook shows each factor beside its raw reading." if is_corrected else ""
     records = (record for _, each in cpa.site_results for record in workings[each.id].dossier.records)
     is_recorded = any(name in record.values for record in records for name in parameter.columns)
     return "See “Monthly values”." if is_recorded else ""

@@ -175,7 +175,7 @@ def _comparison(cpa: CpaPart) -> list[c.Block]:
     if not cpa.excess:
         return [
             *blocks,
-            c.Paragraph("The CPA claims no more than its estimate."),
+            c.Paragraph("Over the whole period there is no excess to explain."),
             *written(cpa.texts["excess"]),
         ]
     blocks.append(c.Paragraph(c.Bold(f"Reductions exceed the estimate by {tonnes(cpa.excess)} tCO₂e.")))

@@ -123,6 +123,8 @@ def _achieved(snapshot: Snapshot) -> list[c.Block]:
         "is claimed is that sum within any yearly limit, less negative amounts brought forward, rounded down "
         "to whole tonnes. Each CPA is compared with its own estimate in Part II."
     )
+    if owing := [cpa.reference for cpa in snapshot.cpas if cpa.carried_forward]:
+        text += f" Negative amounts are carried into the next period by: {', '.join(owing)}."
     if over := [cpa.reference for cpa in snapshot.cpas if cpa.excess]:
         text += f" Above the estimate: {', '.join(over)}."
     return [c.Table(columns, rows, total, "Reductions by CPA and vintage, tCO₂e"), c.Paragraph(text)]
@@ -181,7 +183,7 @@ def _chapter(snapshot: Snapshot, cpa: CpaPart, workings: Workings, new_page: boo
 
 
 def _duties(snapshot: Snapshot) -> c.Section:
-    columns = [c.Column("Duty", width=5), c.Column("Status", width=1.6), c.Column("What was done", width=5)]
+    columns = [c.Column("Duty", width=5), c.Column("Status", width=2), c.Column("What was done", width=7)]
     tables = [
         c.Table(
             columns,

@@ -1,0 +1,16 @@
+"""A CPA cannot be closed on a day that would leave signed days outside its crediting period."""
+
+from typing import Any
+
+from calculations.formatting import day
+from calculations.refusal import Refusal
+from cpas.design.models import CPA
+from monitoring.periods.services import standing_coverages
+
+
+def refuse_early_closing(cpa: CPA, **_: Any) -> None:
+    last = standing_coverages().filter(cpa=cpa, period__signed_at__isnull=False).last()
+    if last and cpa.closed_on and cpa.closed_on < last.end:
+        raise Refusal(
+            f"{cpa.reference} has a signed report up to {day(last.end)}, so it cannot close earlier."
+        )
