@@ -36,6 +36,9 @@ def idle_values(case: Case) -> Iterator[str]:
     for herd in (herd for interval in case.intervals for herd in interval.herds):
         if herd.weight_kg and not (herd.vs_default_weight_kg or herd.nex_default_weight_kg):
             yield f"{herd.place('weight_kg')}: is not used, as this herd has no default to scale by weight"
+    for stream in (stream for interval in case.intervals for stream in interval.biogas.burnt):
+        if stream.methane_fraction and not stream.m3:
+            yield f"{stream.place('methane_fraction')}: is not used, as this stream gives no volume of biogas"
 
 
 def _in_interval(interval: Interval, monitored: bool) -> Iterator[str]:

@@ -181,6 +181,11 @@ class Biogas(Part):
         Maybe, fraction("F_{digestate}", "Share of the methane lost from digestate")
     ] = None
     lf_ad: Annotated[Maybe, fraction("LF_{AD}", "Leakage from the digester", (0.15, 1))] = None
+    credited_share: Annotated[
+        Maybe, fraction("f_{gas}", "Share of the gas that comes from manure that is credited")
+    ] = None
+    # The pipeline is shown not to leak, so the burners' meters may stand in for the outlet's.
+    pipeline_tight: StrictBool = False
     burnt: list[Stream]
 
 

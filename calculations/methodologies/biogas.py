@@ -42,6 +42,11 @@ def gas_of(biogas: Biogas) -> Gas:
     return Gas(PRODUCED(produced), burnt, destroyed, unburnt)
 
 
+def credited(methane: Expr, biogas: Biogas) -> Expr:
+    """Gas from other sources cannot raise the metered limit, though what it emits still counts."""
+    return biogas.credited_share * methane if biogas.credited_share else methane
+
+
 def flare_emissions(gas: Gas, gwp: Expr) -> Named:
     return PE_FLARE(gwp * DENSITY * gas.unburnt)
 

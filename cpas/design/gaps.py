@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calculations.defaults.systems import SYSTEMS
 from calculations.methodologies.declarations import Methodology
-from cpas.design.history import Item, burners_for, herd_label, herds_of, routes_of
+from cpas.design.history import Item, burners_for, herd_label, herds_of, rated_kw, routes_of
 from cpas.design.values import MEASURED, all_values, three_years
 
 
@@ -37,6 +37,9 @@ def _site_gaps(site: Item, rules: Methodology) -> Iterator[Gap]:
         yield Gap(site, "add_farm", f"{site.name}: add a farm that feeds this digester.")
     elif not herds_of(site):
         yield Gap(site.farms[0], "add_herd", f"{site.farms[0].name}: add a herd.")
+    if site.supply != "own" and not rated_kw(site):
+        text = "give the rated power of the equipment. It stands in for electricity that has no reading."
+        yield Gap(site, "edit_energy", f"{site.name}: {text}")
     if rules.uses("baseline_energy"):
         for field, what in (("baseline_mwh", "electricity"), ("baseline_heat_mj", "heat")):
             if 0 < len(three_years(site, field)) < 3:
@@ -61,8 +64,13 @@ def _gas_gaps(site: Item, rules: Methodology) -> Iterator[Gap]:
         texts.append("give the accuracy of the methane content, which is deducted from it.")
     if rules.meters_production and site.methane_method == "default":
         texts.append(f"{rules.name} needs the methane content to be measured.")
-    if rules.meters_production and not site.produced_metered and not _only_flares_nearby(site):
-        texts.append("gas needs a meter at the digester's outlet, unless all of it is flared within 1 km.")
+    if rules.meters_production and not (
+        site.produced_metered or site.evidence_id or _only_flares_nearby(site)
+    ):
+        texts.append(
+            "gas needs a meter at the digester's outlet, unless all of it is flared within 1 km "
+            "or there is evidence that the pipeline does not leak."
+        )
     yield from (Gap(site, "edit_gas", f"{site.name}: {text}") for text in texts)
 
 
@@ -123,3 +131,11 @@ def _route_gaps(herd: Item, rules: Methodology) -> Iterator[tuple[str, str]]:
     for route in routes_of(herd, "project"):
         if lacks_digester(route.systems, rules):
             yield "view", f"under {rules.name}, project route {route.slot} needs a digester."
+        elif not rules.uses("herds.project.stages.mcf") and _waits_in_the_open(route.systems):
+            cause = f"{rules.name} counts the methane of manure on its way to the digester only as storage"
+            yield "view", f"{cause}. Start project route {route.slot} at the digester, and add a store."
+
+
+def _waits_in_the_open(systems: Sequence[str]) -> bool:
+    kinds = [SYSTEMS[system].kind for system in systems]
+    return "digester" in kinds and "open" in kinds[: kinds.index("digester")]

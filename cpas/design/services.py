@@ -12,7 +12,7 @@ from cpas.design import validation
 from cpas.design.confirmations import confirm_default as confirm_default
 from cpas.design.confirmations import confirmed_keys as confirmed_keys
 from cpas.design.history import UNDATED, Change, History, herds_of
-from cpas.design.models import CPA, DesignChange, DesignItem, Farm, Herd, Route, Site, Storage
+from cpas.design.models import CPA, Burner, DesignChange, DesignItem, Farm, Herd, Route, Site, Storage
 from cpas.design.signals import design_changed
 from cpas.design.values import Value, all_values
 from poa.accounts.models import Role, User
@@ -20,6 +20,8 @@ from poa.audit import services as audit
 
 MOST_SLOTS = 3
 FIXED_BY_INCLUSION = ("reference", "methodology", "crediting", "crediting_start")
+# A burner's claim and its evidence go back in time together.
+_VOUCHED_FOR = frozenset({"kind", "efficiency_percent", "evidence_id"})
 
 
 def histories_of(site_ids: Iterable[int]) -> dict[int, History]:
@@ -128,6 +130,8 @@ def backdate(
     earlier, latest = history_of(site).find(item.item_kind, item.pk, holds_from), item.design_values()
     if earlier is None:
         return False
+    if isinstance(item, Burner) and not _VOUCHED_FOR.isdisjoint(names):
+        names = {*names, *_VOUCHED_FOR}
 
     def named(values: dict[str, Any]) -> dict[str, Any]:
         overrides = {key: value for key, value in values["overrides"].items() if key in names}
@@ -213,6 +217,8 @@ def _save(user: User, item: DesignItem, holds_from: date | None, reason: str) ->
     validation.check_row(item)
     if isinstance(item, Site):
         validation.check_site_name(item)
+    if isinstance(item, Burner) and stored:
+        _drop_outgrown_evidence(item, stored, holds_from)
     before, after = stored.design_values() if stored else {}, item.design_values()
     if stored:
         before, after = _difference(before, after)
@@ -220,6 +226,18 @@ def _save(user: User, item: DesignItem, holds_from: date | None, reason: str) ->
             return None
     audit.save(user, item, reason=reason)
     return _change(item, "change" if stored else "add", before, after)
+
+
+def _drop_outgrown_evidence(burner: Burner, stored: DesignItem, holds_from: date | None) -> None:
+    """A file vouches for the kind and efficiency that it came with, on every day that the change reaches."""
+    _, change = _difference(stored.design_values(), burner.design_values())
+    if "evidence_id" in change:
+        return
+    history, first = history_of(burner.site), holds_from or date.min
+    days = [first, *(each for each in history.dates if each > first)]
+    earlier = filter(None, (history.find("burner", burner.pk, each) for each in days))
+    if any(validation.claims_more(vars(each), change) for each in earlier):
+        burner.evidence = None
 
 
 def _difference(before: dict[str, Any], after: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

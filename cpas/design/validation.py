@@ -2,16 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import ValidationError
 
 from calculations.defaults.systems import SYSTEMS
 from calculations.formatting import day, number
 from calculations.refusal import Refusal
+from calculations.tools.flaring import OPEN_EFFICIENCY
 from cpas.design.history import Item, herds_of, routes_of
-from cpas.design.models import CPA, DesignItem, Route, Site
+from cpas.design.models import CPA, Burner, DesignItem, Route, Site
 from cpas.design.values import Value
 
 _YEARS = range(1990, 2101)
@@ -59,6 +61,8 @@ def conflicts_in(site: Item) -> Iterable[str]:
                 yield f"The {what} of {herd.name} would take {share:g}% of its manure. Lower another share first."
             if len({part.slot for part in parts}) < len(parts):
                 yield f"Two of the {what} of {herd.name} would overlap. Let the new one start when the old one ends."
+    for burner in site.burners:
+        yield from (f"{burner.name}: {problem}" for _, problem in burner_problems(burner))
     names = {
         "farms named": [farm.name for farm in site.farms],
         "burners named": [burner.name for burner in site.burners],
@@ -69,6 +73,26 @@ def conflicts_in(site: Item) -> Iterable[str]:
         for name, count in Counter(name.casefold() for name in used).items():
             if count > 1:
                 yield f"{site.name} would have two {what} “{name}”."
+
+
+def burner_problems(burner: Any) -> Iterator[tuple[str, str]]:
+    """Each field at fault, with its problem. `burner` is a row, an item of a design, or what a form holds."""
+    for low, high in (("temp_low_c", "temp_high_c"), ("flow_low_m3h", "flow_high_m3h")):
+        limits = getattr(burner, low), getattr(burner, high)
+        if None not in limits and limits[0] >= limits[1]:
+            yield high, "The highest must be above the lowest."
+    efficiency = burner.efficiency_percent or 0
+    if burner.kind == Burner.Kind.OPEN and efficiency > OPEN_EFFICIENCY * 100:
+        yield "efficiency_percent", f"An open flare counts at most {OPEN_EFFICIENCY:.0%}."
+    elif 0 < efficiency <= 1:
+        yield "efficiency_percent", "The efficiency is in per cent, so write 50 and not 0.5."
+
+
+def claims_more(before: dict[str, Any], change: dict[str, Any]) -> bool:
+    """Whether a change to a burner goes beyond what its evidence vouched for."""
+    after = before | change
+    is_raised = (after["efficiency_percent"] or 0) > (before["efficiency_percent"] or 0)
+    return is_raised or after["kind"] != before["kind"]
 
 
 def check_override(offered: Value | None, value: float) -> None:

@@ -191,7 +191,18 @@ def site_values(site: Item, rules: Methodology, renewed: bool = False) -> Values
         values += _land_values(site)
     if rules.uses("baseline_energy"):
         values += _baseline_energy_values(site, renewed)
+        if site.expected_export_mwh is not None:
+            values.append(_export_factor(site, renewed))
     return {value.key: value for value in values}
+
+
+def _export_factor(site: Item, renewed: bool) -> Value:
+    """A high factor is cautious for power bought but generous for power sold, so only a lower one carries over."""
+    default, chosen = grid_factor(renewed), site.overrides.get("tco2_per_mwh")
+    if chosen and chosen["value"] < default.value:
+        default = Default(chosen["value"], default.unit, chosen["source"])
+    label = "Emission factor of exported electricity"
+    return Value(site, "grid_tco2_per_mwh", label, "tCO₂/MWh", default, highest=3)
 
 
 def _land_values(site: Item) -> list[Value]:

@@ -50,9 +50,9 @@ class Plan:
         }
         self._first_day = max(framework.crediting_start, date.fromisoformat(site.starts_on or "0001-01-01"))
         self._year = day.year
-        self._temperature_c = site.temperature_c if temperature_c is None else temperature_c
+        self.temperature_c = site.temperature_c if temperature_c is None else temperature_c
         self._herds = {
-            herd: planned_herd(site, herd, self.rules, self._temperature_c, self._years_of_growth(herd))
+            herd: planned_herd(site, herd, self.rules, self.temperature_c, self._years_of_growth(herd))
             for herd in herds_of(site)
         }
 
@@ -103,7 +103,8 @@ class Plan:
 
     def leakage(self) -> Part:
         """The keys of `biogas` that the design settles."""
-        site, rules, chosen = self.site, self.rules, {}
+        site, rules = self.site, self.rules
+        chosen: Part = {}
         if site.leakage in rules.leak_fractions:
             chosen["leak_fraction"] = designed(site, rules.leak_fractions[site.leakage], site.leakage)
         if site.digestate in rules.digestate_fractions:
@@ -112,6 +113,8 @@ class Plan:
             )
         if "lf_ad" in self.values:
             chosen["lf_ad"] = self.values["lf_ad"]
+        if rules.meters_production and not site.produced_metered and site.evidence_id:
+            chosen["pipeline_tight"] = True
         return chosen
 
     def electricity(self, amount: Part) -> Part:
@@ -145,7 +148,7 @@ class Plan:
                 energy[amount] = yearly(designed(self.site, math.fsum(history) / 3, note), days)
                 energy[factor] = self.values[factor]
         if exported:
-            energy |= {"exported_mwh": exported, "grid_tco2_per_mwh": self.values["tco2_per_mwh"]}
+            energy |= {"exported_mwh": exported, "grid_tco2_per_mwh": self.values["grid_tco2_per_mwh"]}
         return energy
 
     def _expected_power(self, days: float) -> Part:

@@ -11,13 +11,14 @@ from typing import Any
 from calculations.engine import Calculation, calculate
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
-from cpas.design.calendar import Span, whole_year
+from cpas.design.calendar import Span
 from cpas.design.history import History
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
 from cpas.estimates.herds import Part
 from cpas.estimates.plan import Plan, case_header
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.months import Piece, worst
+from monitoring.assembly.temperature import site_temperature
 
 
 class NothingDesigned(Refusal):
@@ -103,19 +104,6 @@ def _least_credit(count: int, reductions: Callable[[tuple[int, ...]], float]) ->
 
 
 def _planned_pieces(dossier: Dossier, history: History) -> Iterator[tuple[Span, Plan]]:
-    temperature = _monitored_temperature(dossier)
     for stretch, site in designed_stretches(history, dossier.framework, dossier.span):
-        plan = Plan(site, dossier.framework, stretch.start, temperature)
+        plan = Plan(site, dossier.framework, stretch.start, site_temperature(dossier, site.temperature_c))
         yield from ((month, plan) for month in stretch.months())
-
-
-def _monitored_temperature(dossier: Dossier) -> float | None:
-    """A whole year of recorded air temperatures chooses the MCF in place of the design's."""
-    recorded = {
-        each.month: each.values.get("ambient_temp_c") for each in dossier.records if each.herd_id is None
-    }
-    year = whole_year(dossier.start.year)
-    months = [(recorded.get(month.start), month.days) for month in year.months()]
-    if any(temperature is None for temperature, _ in months):
-        return None
-    return round(math.fsum(temperature * days for temperature, days in months if temperature) / year.days, 2)

@@ -1,12 +1,15 @@
 """A herd's month: its records laid over its design."""
 
+from calculations.case.quantities import sourced
+from calculations.defaults.systems import mcf
 from calculations.methodologies.declarations import Methodology
 from cpas.design.gaps import needs_weight
 from cpas.design.history import Item, routes_of
+from cpas.design.values import Value
 from cpas.estimates.herds import Part
 from monitoring.assembly.readings import Readings, amount
 from monitoring.records.asked import COUNT_COLUMNS, MANURE_COLUMNS
-from monitoring.records.columns import in_slot
+from monitoring.records.columns import SLOTS, in_slot
 
 _DESIGNED_AMOUNTS = ("animals", "produced", "days_alive", "manure_dry_tonnes", "svs")
 
@@ -46,6 +49,27 @@ def monitored_herd(herd: Item, planned: Part, readings: Readings, rules: Methodo
     if not readings.lacking:
         _check_shares(part, readings)
     return None if readings.lacking else part
+
+
+def undesigned_stores(herd: Item, part: Part, readings: Readings, temperature_c: float) -> list[Part]:
+    """Manure that is recorded as waiting emits, even if the design has no store for it."""
+    stores: list[Part] = []
+    for slot in sorted(set(SLOTS) - {store.slot for store in herd.stores}):
+        interval = readings.get(in_slot("storage_days", slot))
+        if not interval or amount(interval) <= 1:
+            continue
+        left = max(0.0, 1 - sum(amount(store["share"]) for store in (*part["storage"], *stores)))
+        rest = sourced(left, "correction", "All the manure that no other store takes")
+        store = {
+            "name": f"Store {slot}",
+            "share": min(readings.get(in_slot("storage_percent", slot)) or rest, rest, key=amount),
+            "interval_days": interval,
+            "dry_matter": readings.get("dry_matter_percent")
+            or sourced(0, "correction", "Not recorded, so taken as wet enough to emit"),
+            "mcf": Value(herd, "", "MCF", "fraction", mcf("slurry", temperature_c, "project")).quantity(),
+        }
+        stores.append(store)
+    return stores
 
 
 def _amount_columns(herd: Item, readings: Readings) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """Each part of a month as an entry of a case, with an account of what it lacked."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
@@ -17,7 +16,7 @@ from cpas.estimates.plan import Plan, calendar_days
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.energy import EnergyMonth, part_of_month
 from monitoring.assembly.gas import GasMonth
-from monitoring.assembly.herds import monitored_herd
+from monitoring.assembly.herds import monitored_herd, undesigned_stores
 from monitoring.assembly.readings import Directions, Readings
 from monitoring.records.columns import ALL_COLUMNS
 
@@ -84,9 +83,12 @@ class Piece:
             herd: monitored_herd(herd, plan.herd(herd, days), readings, plan.rules)
             for herd, readings in herds.items()
         }
-        reported = tuple(self._reported_share([herd for herd, part in monitored.items() if part]))
+        for herd, part in monitored.items():
+            if part and "storage" in part:
+                self._add_stores(herd, part, herds[herd])
+        share = self._credited_share([herd for herd, part in monitored.items() if part and part["baseline"]])
         logs = [day for day in self.dossier.logs if self.span.start <= day.day <= self.span.end]
-        operating_days, biogas = site.need("operating_days"), GasMonth(plan, site, logs, reported).biogas()
+        operating_days, biogas = site.need("operating_days"), GasMonth(plan, site, logs, ()).biogas()
 
         everyone = {plan.site.name: site} | {
             herd_label(plan.site, herd): readings for herd, readings in herds.items()
@@ -101,24 +103,30 @@ class Piece:
         if is_lost:
             return None
 
-        energy = EnergyMonth(plan, site, days, credited=True)
+        energy, is_running = EnergyMonth(plan, site, days, credited=True), operating_days["value"] > 0
         entry = {
             "name": name,
             "days": calendar_days(days),
             "operating_days": operating_days,
             "herds": [part or _without_baseline(plan.herd(herd, days)) for herd, part in monitored.items()],
-            "biogas": biogas,
+            "biogas": (biogas | {"credited_share": share}) if share else biogas,
             **energy.parts(),
         }
         if plan.rules.uses("baseline_energy"):
-            entry["baseline_energy"] = energy.baseline_energy(reported)
+            entry["baseline_energy"] = energy.baseline_energy(share, is_running)
         for column in energy.at_capacity:
             self._note(
                 Status.PARTIAL, f"“{ALL_COLUMNS[column].label}” is missing, so it is taken at full capacity."
             )
-        if operating_days["value"] == 0:
+        if not is_running:
             self._note(Status.STOPPED, "The digester did not run.")
         return entry
+
+    def _add_stores(self, herd: Item, part: Part, readings: Readings) -> None:
+        if stores := undesigned_stores(herd, part, readings, self.plan.temperature_c):
+            part["storage"] += stores
+            text = "records a wait in a store that the design lacks, which is taken as an open slurry tank."
+            self._note(Status.PARTIAL, f"{herd_label(self.plan.site, herd)} {text}")
 
     def _without_data(self, name: str, days: float) -> Part:
         """No baseline and no methane destroyed, but the project emissions of the design at full capacity."""
@@ -150,15 +158,15 @@ class Piece:
         existed = month.overlap(life).days
         return existed if max(operating_days, self.span.days) <= existed else month.days
 
-    def _reported_share(self, reported: list[Item]) -> Iterator[Part]:
-        """Gas cannot be traced to a herd, so that of a herd without a record is left out by its designed share."""
-        if len(reported) < len(herds_of(self.plan.site)):
-            potentials = self.plan.daily_potential_m3
-            whole = math.fsum(potentials.values())
-            share = math.fsum(potentials[herd] for herd in reported) / whole if whole else 0
-            yield sourced(
-                share, "correction", f"The herds with records give {percent(share)} of the designed manure"
-            )
+    def _credited_share(self, credited: list[Item]) -> Part | None:
+        """Gas cannot be traced to a herd, so that of a herd without a baseline is left out by its designed share."""
+        if len(credited) == len(herds_of(self.plan.site)):
+            return None
+        potentials = self.plan.daily_potential_m3
+        whole = math.fsum(potentials.values())
+        share = math.fsum(potentials[herd] for herd in credited) / whole if whole else 0
+        text = f"The herds that have records and may be credited give {percent(share)} of the designed manure"
+        return sourced(share, "correction", text)
 
     def _note(self, status: Status, text: str) -> None:
         self.status = worst(self.status, status)

@@ -91,7 +91,7 @@ def _interval(interval: Interval, case: Case) -> Lines:
         "PE_power": TERMS["PE_power"](power_emissions(interval, unmetered_margin=None)),
     }
     if interval.earns:
-        lines["MC"] = MC(case.gwp_ch4 * DENSITY * gas.produced)
+        lines["MC"] = MC(case.gwp_ch4 * DENSITY * biogas.credited(gas.produced, interval.biogas))
         if interval.baseline_energy:
             lines["BE_energy"] = baseline_energy(interval.baseline_energy)
     return lines

@@ -10,7 +10,7 @@ from calculations.methodologies.declarations import Methodology
 def _refusals(case: Case) -> Iterator[str]:
     for interval in case.intervals:
         gas = interval.biogas
-        is_metered = gas.produced_m3 or gas.produced_methane_m3
+        is_metered = gas.produced_m3 or gas.produced_methane_m3 or gas.pipeline_tight
         if not is_metered and any(stream.use != "flare" for stream in gas.burnt):
             yield f"{gas.place('produced_m3')}: is missing; it is needed unless all gas is flared"
 

@@ -112,7 +112,7 @@ def _interval(interval: Interval, gwp: Expr) -> Lines:
         "PE_power": PE_POWER(power_emissions(interval, UNMETERED_MARGIN)),
     }
     if interval.earns:
-        lines |= {"BE": summed(BE, baseline, "LT"), "MD": methane_destroyed(gas, gwp)}
+        lines |= {"BE": summed(BE, baseline, "LT"), "MD": methane_destroyed(gas, interval, gwp)}
     if leaked:
         lines["PE_PL"] = summed(PE_PL, leaked, "LT")
     if stored:
@@ -162,8 +162,8 @@ def storage_emissions(store: Storage, herd: Herd, manure: Manure, interval: Inte
         return PE_STORAGE(when(emissions, below(1, store.interval_days), below(store.dry_matter, 0.2)))
 
 
-def methane_destroyed(gas: biogas.Gas, gwp: Expr) -> Named:
-    return MD_METERED(gwp * DENSITY * gas.destroyed)
+def methane_destroyed(gas: biogas.Gas, interval: Interval, gwp: Expr) -> Named:
+    return MD_METERED(gwp * DENSITY * biogas.credited(gas.destroyed, interval.biogas))
 
 
 def period_methane_destroyed(period: Period) -> Named:

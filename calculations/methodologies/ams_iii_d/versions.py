@@ -73,7 +73,8 @@ V18 = Methodology(
     refusals=partial(_refusals, _V18_LEAKAGE, False),
     warnings=partial(_warnings, _V18_LEAKAGE),
     lacks=_V21_OPTIONS | _ACM0010_OPTIONS,
-    ignores=_NITROGEN | {"baseline_energy", "biogas.lf_ad", "herds.project.stages.mcf"},
+    ignores=_NITROGEN
+    | {"baseline_energy", "biogas.lf_ad", "biogas.pipeline_tight", "herds.project.stages.mcf"},
     parameters=parameters.V18,
     criteria=conditions.CRITERIA,
     boundary=conditions.BOUNDARY,

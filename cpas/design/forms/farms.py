@@ -83,7 +83,9 @@ class HerdForm(ItemForm):
         help_texts = {
             "name": "As it will be named in the monthly records, such as Dairy cows.",
             "region": "A developed country's values need evidence of the herd's genetics and feed.",
-            "solids": "Volatile solids are the part of the manure that can turn into biogas.",
+            "solids": "Volatile solids are the part of the manure that can turn into biogas. "
+            "The methodologies prefer a published national value (enter it in place of the default), "
+            "then feed intake, then the IPCC's value adjusted for weight, and last the IPCC's as it is.",
             "weight_kg": "Needed wherever a value is adjusted for the herd's weight.",
             "growth_percent": "For the estimate only, from the year in which this size first holds.",
         }

@@ -4,10 +4,10 @@ from typing import Any
 
 from django import forms
 
-from calculations.tools.flaring import OPEN_EFFICIENCY
 from cpas.design.forms.base import ItemForm
 from cpas.design.history import USES
 from cpas.design.models import Burner, DesignItem, Equipment, Fuel, Transport
+from cpas.design.validation import burner_problems
 
 FLARES = [kind for kind, use in USES.items() if use == "flare"]
 ENCLOSED = [kind for kind in FLARES if kind != Burner.Kind.OPEN]
@@ -15,14 +15,9 @@ LIMITS = ["temp_low_c", "temp_high_c", "flow_low_m3h", "flow_high_m3h"]
 
 
 def check_flare(form: forms.BaseForm, kind: str, data: dict[str, Any]) -> None:
-    for low, high in (LIMITS[:2], LIMITS[2:]):
-        if data.get(low) is not None and data.get(high) is not None and data[low] >= data[high]:
-            form.add_error(high, "The highest must be above the lowest.")
-    efficiency = data.get("efficiency_percent") or 0
-    if kind == Burner.Kind.OPEN and efficiency > OPEN_EFFICIENCY * 100:
-        form.add_error("efficiency_percent", f"An open flare counts at most {OPEN_EFFICIENCY:.0%}.")
-    elif 0 < efficiency <= 1:
-        form.add_error("efficiency_percent", "This is in per cent, so write 50 and not 0.5.")
+    typed = {name: data.get(name) for name in (*LIMITS, "efficiency_percent")}
+    for name, problem in burner_problems(Burner(kind=kind, **typed)):
+        form.add_error(name, problem)
 
 
 class BurnerForm(ItemForm):
@@ -72,13 +67,8 @@ class BurnerForm(ItemForm):
 
     def items(self) -> list[DesignItem]:
         burner = self.instance
-        is_raised = (burner.efficiency_percent or 0) > (
-            self.initial.get("efficiency_percent") or float("inf")
-        )
         if evidence := self.attached("upload", f"Evidence for {burner.name}"):
             burner.evidence = evidence
-        elif "kind" in self.changed_data or is_raised:
-            burner.evidence = None
         return [burner]
 
 

@@ -82,8 +82,11 @@ class SiteForm(SiteFields):
 
 
 class GasForm(SiteFields):
+    pipeline_test = forms.FileField(label="Evidence that the pipeline does not leak", required=False)
+
+    also_sets = ["evidence_id"]
     sections = [
-        ("Gas meters", [*_METERS, "fills_gaps"]),
+        ("Gas meters", [*_METERS, "fills_gaps", "pipeline_test"]),
         ("Methane content", _METHANE),
         ("Losses and expected gas", [*_LOSSES, "expected_gas_m3"]),
     ]
@@ -95,6 +98,21 @@ class GasForm(SiteFields):
     class Meta:
         model = Site
         fields = [*_METERS, "fills_gaps", *_METHANE, *_LOSSES, "expected_gas_m3"]
+
+    def adapt(self) -> None:
+        super().adapt()
+        kept = self.instance.evidence
+        self.fields["pipeline_test"].help_text = (
+            "Such as a pressure test. With it, the digester's outlet needs no meter of its own."
+            + (f" A new file takes the place of {kept.name}." if kept else "")
+        )
+        if not self.rules.meters_production:
+            self.drop("pipeline_test")
+
+    def items(self) -> list[DesignItem]:
+        if evidence := self.attached("pipeline_test", f"Test of the gas pipeline at {self.instance.name}"):
+            self.instance.evidence = evidence
+        return [self.instance]
 
 
 class EnergyForm(SiteFields):

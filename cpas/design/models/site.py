@@ -8,6 +8,7 @@ from calculations.defaults.fuels import FUELS
 from cpas.design.models.changes import DesignItem
 from cpas.design.models.cpa import CPA
 from cpas.design.models.fields import amount, optional_amount
+from poa.evidence.models import Evidence
 
 
 def fuel_choices() -> dict[str, str]:
@@ -71,6 +72,8 @@ class Site(DesignItem):
         "Accuracy of the gas meters (%)", "As the monitoring plan states it.", highest=20
     )
     pipeline_m = optional_amount("Length of the gas pipeline (m)")
+    # That the pipeline does not leak, which lets the burners' meters stand in for the outlet's.
+    evidence = models.ForeignKey(Evidence, models.PROTECT, null=True, blank=True, related_name="+")
     fills_gaps = models.BooleanField(
         "The monitoring plan allows short gaps in a meter log to be filled", default=False
     )
