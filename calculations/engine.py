@@ -11,6 +11,7 @@ from typing import Any
 from calculations.case.consistency import contradictions, idle_values, unlikely_values
 from calculations.case.parsing import Entry, parse_case
 from calculations.case.schema import Case
+from calculations.expressions.collector import collector_paused
 from calculations.expressions.trace import Trace
 from calculations.formatting import number, tonnes
 from calculations.methodologies.declarations import BoundaryRow, Methodology
@@ -89,6 +90,7 @@ class Calculation:
 IMPOSSIBLE_YIELD = 1.5
 
 
+@collector_paused()
 def calculate(data: Any) -> Calculation:
     """`data` is the plain content of a case file. Raises `Refusal`, naming each key at fault."""
     case, entries = parse_case(data)

@@ -51,14 +51,14 @@ class Quantity:
     def _expression(self, term: Term, given: Any) -> Expr:
         if not isinstance(given, dict):
             return Input(term, self.checked(given), GIVEN)
-        value, source = _unpacked(given, "factors")
+        value, source = _unpacked(given, _READING_KEYS)
         if not given.get("factors"):
             return Input(term, self.checked(value), source)
         if not isinstance(given["factors"], list):
             raise ValueError("has `factors` that are not a list")
         corrected: Expr = Input(term.qualified("raw"), self.checked(value), source)
         for factor in given["factors"]:
-            multiplier, reason = _unpacked(factor)
+            multiplier, reason = _unpacked(factor, _FACTOR_KEYS)
             corrected = corrected * Input(ADJUSTMENT, _FACTOR.checked(multiplier), reason)
         return Named(term, corrected)
 
@@ -86,12 +86,17 @@ def fraction(symbol: str, description: str, likely: tuple[float, float] = (0, 1)
 
 
 _FACTOR = Quantity("c", "", "Correction factor")
+_FACTOR_KEYS = frozenset({"value", "source"})
+_READING_KEYS = _FACTOR_KEYS | {"factors"}
 
 
-def _unpacked(given: Any, *optional: str) -> tuple[Any, Source]:
+def _unpacked(given: Any, keys: frozenset[str]) -> tuple[Any, Source]:
     try:
         source = Source(**given["source"])
-        if given.keys() <= {"value", "source", *optional} and all(isinstance(part, str) for part in source):
+        is_text = (
+            isinstance(source.kind, str) and isinstance(source.text, str) and isinstance(source.ref, str)
+        )
+        if is_text and given.keys() <= keys:
             return given["value"], source
     except (KeyError, TypeError):
         pass

@@ -68,6 +68,8 @@ def _values_offered() -> Iterator[values.Values]:
     at_site = {"temperature_c": F("herd__farm__site__temperature_c")}
     energy = [field.name for field in Site._meta.fields if field.name.startswith("baseline_")]
     for site in distinct(Site.objects, "expected_gas_m3", *energy, methodology=F("cpa__methodology")):
+        # The factor for exports comes from no table, so there is nothing to confirm.
+        site.__dict__["expected_export_mwh"] = None
         yield values.site_values(site, methodology_named(site.methodology))
     herd_fields = ("animal", "region", "solids", "nitrogen")
     for herd in distinct(Herd.objects, *herd_fields, methodology=F("farm__site__cpa__methodology")):

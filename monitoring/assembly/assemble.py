@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from calculations.engine import Calculation, calculate
+from calculations.expressions.collector import collector_paused
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
 from cpas.design.calendar import Span
@@ -68,6 +69,7 @@ class Assembly:
         }
 
 
+@collector_paused()
 def assemble(dossier: Dossier) -> Assembly:
     """Raises `Refusal` if the design is not complete. Missing records are never a refusal: they earn nothing."""
     history = History(dossier.changes)
@@ -94,13 +96,13 @@ def assemble(dossier: Dossier) -> Assembly:
 
 def _least_credit(count: int, reductions: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:
     """Tries each uncertain reading both ways. The two sides of the minimum pull apart, so it starts from both ends."""
+    return min((_settled((sign,) * count, reductions) for sign in (-1, 1)), key=reductions)
 
-    def settled(signs: tuple[int, ...]) -> tuple[int, ...]:
-        turned = [(*signs[:place], -signs[place], *signs[place + 1 :]) for place in range(count)]
-        best = min([signs, *turned], key=reductions)
-        return signs if best == signs else settled(best)
 
-    return min(settled((-1,) * count), settled((1,) * count), key=reductions)
+def _settled(signs: tuple[int, ...], reductions: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:
+    turned = [(*signs[:place], -signs[place], *signs[place + 1 :]) for place in range(len(signs))]
+    best = min([signs, *turned], key=reductions)
+    return signs if best == signs else _settled(best, reductions)
 
 
 def _planned_pieces(dossier: Dossier, history: History) -> Iterator[tuple[Span, Plan]]:

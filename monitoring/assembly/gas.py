@@ -24,8 +24,6 @@ class GasMonth:
     plan: Plan
     readings: Readings
     logs: Sequence[LoggedDay]
-    # Leaves out the gas of herds that have no record.
-    reported: tuple[Part, ...]
 
     def biogas(self) -> Part:
         site, readings = self.plan.site, self.readings
@@ -33,7 +31,7 @@ class GasMonth:
         if self._is_logged("produced"):
             part["produced_methane_m3"] = self._from_log("produced", "sent_m3", "produced_m3")
         elif site.produced_metered or readings.has("produced_m3"):
-            part["produced_m3"] = self._volume("produced_m3")
+            part["produced_m3"] = self.readings.need("produced_m3")
         volumes = [stream["m3"] for stream in part["burnt"] if "m3" in stream]
         volumes += [part["produced_m3"]] if "produced_m3" in part else []
         if volumes and all(volume.get("value") == 0 for volume in volumes):
@@ -58,7 +56,11 @@ class GasMonth:
             return streams + [self._logged_stream(burner, use, flares) for burner in metered]
         # Gas recorded for a use that the design does not have still leaves the digester.
         if metered or (not burners and self.readings.recorded(GAS_COLUMNS[use])):
-            stream = {"name": _STREAM_NAMES[use], "use": _case_use(use), "m3": self._volume(GAS_COLUMNS[use])}
+            stream = {
+                "name": _STREAM_NAMES[use],
+                "use": _case_use(use),
+                "m3": self.readings.need(GAS_COLUMNS[use]),
+            }
             streams.append(stream | self._efficiency(use, metered, flares))
         return streams
 
@@ -70,7 +72,7 @@ class GasMonth:
         return {
             "name": "Engine, by its output",
             "use": "energy",
-            "generated_mwh": self._volume("generated_mwh"),
+            "generated_mwh": self.readings.need("generated_mwh"),
             "engine_efficiency": designed(engine, engine.engine_efficiency_percent / 100),
         }
 
@@ -97,10 +99,6 @@ class GasMonth:
         return {
             "efficiency": min(self.readings.get("flare_efficiency_percent") or entered, entered, key=amount)
         }
-
-    def _volume(self, column: str) -> Part:
-        volume = self.readings.need(column)
-        return volume and adjusted(volume, *self.reported)
 
     def _methane(self) -> Part:
         if self.plan.site.methane_method == "default":
@@ -162,7 +160,7 @@ class GasMonth:
         ref = f"log:{site.id}:{point}:{measure}:{span.start}:{span.end}"
         logged = math.fsum(getattr(day, measure) for day in days)
         volume = sourced(logged, "log", f"The meter log, {span_text(*span)}", ref)
-        factors = [*self.readings.corrections(column, "gas_temp_c", "pressure_kpa"), *self.reported]
+        factors = self.readings.corrections(column, "gas_temp_c", "pressure_kpa")
         if all(day.is_methane for day in days):
             # Points of accuracy are a share of the month's content; without one, of a lean gas.
             content = (self.readings.recorded("methane_percent") or 50) / 100

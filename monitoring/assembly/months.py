@@ -88,7 +88,7 @@ class Piece:
                 self._add_stores(herd, part, herds[herd])
         share = self._credited_share([herd for herd, part in monitored.items() if part and part["baseline"]])
         logs = [day for day in self.dossier.logs if self.span.start <= day.day <= self.span.end]
-        operating_days, biogas = site.need("operating_days"), GasMonth(plan, site, logs, ()).biogas()
+        operating_days, biogas = site.need("operating_days"), GasMonth(plan, site, logs).biogas()
 
         everyone = {plan.site.name: site} | {
             herd_label(plan.site, herd): readings for herd, readings in herds.items()

@@ -1,3 +1,4 @@
+import gc
 import json
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 from calculations.case.quantities import adjusted, sourced
 from calculations.engine import calculate
 from calculations.expressions import latex, text
+from calculations.expressions.collector import collector_paused
 from calculations.expressions.formula import formula
 from calculations.expressions.nodes import Term, below, product, total, when
 from calculations.expressions.trace import Trace, inputs_behind
@@ -86,3 +88,12 @@ def test_documents_can_typeset_every_equation_and_table(seed):
     for line in calculation.trace.equations:
         assert parse(latex.with_symbols(line)) and parse(latex.with_values(line))
     assert all(parse(parameter.symbol) for parameter in calculation.methodology.parameters)
+
+
+def test_the_collector_is_resumed_after_a_refusal_but_only_by_whoever_paused_it():
+    with pytest.raises(Refusal), collector_paused():
+        with collector_paused():
+            pass
+        assert not gc.isenabled()
+        raise Refusal("stopped")
+    assert gc.isenabled()

@@ -111,6 +111,8 @@ class SitePage(ItemPage):
         if "leakage" in fields:
             chosen = dict(fields["leakage"].choices).get(self.item.leakage, self.item.leakage)
             facts.append((fields["leakage"].label, chosen))
+        if "pipeline_test" in fields and self.item.evidence_id:
+            facts.append((fields["pipeline_test"].label, Evidence.objects.get(pk=self.item.evidence_id).name))
         return facts
 
     def _burners(self) -> list[dict[str, Any]]:

@@ -310,3 +310,13 @@ def test_a_farm_at_the_site_follows_a_correction_of_its_coordinates(web, staff, 
     designs.make_farm(staff, site, "Far farm", latitude=-23)
     saved(resubmit(web, url("edit", "site", site.pk), latitude="24 30 S"))
     assert dict(site.farms.values_list("name", "latitude")) == {"Morula Dairy": -24.5, "Far farm": -23}
+
+
+def test_evidence_of_a_tight_pipeline_takes_the_place_of_the_outlets_meter(web, programme, staff):
+    cpa = designs.make_cpa(staff, methodology="ACM0010 v04")
+    site = designs.make_site(staff, cpa, produced_metered=False)
+    assert "needs a meter at the digester" in web.get(url("site", site.pk)).text
+    upload = SimpleUploadedFile("pressure-test.pdf", b"%PDF-1.4")
+    saved(resubmit(web, url("edit", "gas", site.pk), pipeline_test=upload))
+    page = web.get(url("site", site.pk)).text
+    assert "needs a meter at the digester" not in page and "pressure-test.pdf" in page
