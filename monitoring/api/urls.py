@@ -2,7 +2,7 @@ from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
 from monitoring.api import reference
-from monitoring.api.resources import design, findings, readings, records, results, uploads
+from monitoring.api.resources import design, documents, findings, readings, records, results, uploads
 from monitoring.api.tokens import views as tokens
 
 RESOURCES = {
@@ -17,6 +17,7 @@ RESOURCES = {
     "results": results.Results,
     "site-years": results.SiteYears,
     "findings": findings.Findings,
+    "documents": documents.Documents,
 }
 
 router = SimpleRouter(use_regex_path=False)

@@ -29,13 +29,13 @@ def test_each_caller_opens_only_its_lists(client_for, api_for, logger, staff, op
     for client, expected, refused in (
         (client_for(None), set(), 401),
         (api_for(staff), set(RESOURCES), 403),
-        (api_for(operator), OF_A_FARM | {"findings"}, 403),
+        (api_for(operator), OF_A_FARM | {"findings", "documents"}, 403),
         (logger, OF_A_FARM, 403),
         (client_for(verifier), {"results", "documents"}, 403),
     ):
         answers = {name: client.get(f"/api/v1/{name}/").status_code for name in RESOURCES}
         assert answers == {name: 200 if name in expected else refused for name in RESOURCES}
-        assert not expected or set(client.get("/api/v1/").json()) == expected & set(RESOURCES)
+        assert not expected or set(client.get("/api/v1/").json()) == expected
 
 
 @pytest.mark.parametrize("who", ["operator", "logger"])
