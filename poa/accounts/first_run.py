@@ -25,7 +25,7 @@ from poa.programme.services import save_programme
 SALT = "accounts.first_run"
 VALID_FOR = timedelta(days=1)
 ALREADY_SET_UP = "This installation already has accounts. Sign in, or ask its manager for an invitation."
-PROGRAMME_FIELDS = ("name", "managing_entity", "host_country", "standard", "start_date")
+PROGRAMME_FIELDS = ("name", "managing_entity", "host_country", "region", "standard", "start_date")
 
 
 class FirstRunForm(BaseUserCreationForm):

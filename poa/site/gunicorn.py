@@ -16,3 +16,4 @@ threads = 8
 preload_app = True
 timeout = 120
 graceful_timeout = 30
+control_socket_disable = True

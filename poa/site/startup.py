@@ -34,7 +34,9 @@ def stopping_plainly() -> Iterator[None]:
         with database_faults_explained():
             yield
     except Refusal as refusal:
-        raise SystemExit(f"Kraal cannot start. {refusal}") from None
+        # By now Celery may have put a logger of its own in place of sys.stderr.
+        print(f"Kraal cannot start. {refusal}", file=sys.__stderr__, flush=True)
+        raise SystemExit(1) from None
 
 
 def check_fit_for_production() -> None:

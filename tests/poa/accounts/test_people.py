@@ -23,6 +23,7 @@ FIRST_RUN = {
     "name": "Manure programme",
     "managing_entity": "Entity",
     "host_country": "Botswana",
+    "region": "africa",
     "standard": "voluntary",
     "start_date": "01/02/2024",
 }
