@@ -17,7 +17,7 @@ from cpas.design.history import History
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
 from cpas.estimates.herds import Part
 from cpas.estimates.plan import Plan, case_header
-from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.dossier import Correction, Dossier, Sampled
 from monitoring.assembly.months import Piece, worst
 from monitoring.assembly.temperature import site_temperature
 
@@ -78,20 +78,32 @@ def assemble(dossier: Dossier) -> Assembly:
         raise NothingDesigned(
             f"The design has no herd from {span_text(*dossier.span)}. Add a farm and its herds."
         )
-    groups = sorted(
-        {each.group for each in dossier.corrections if each.direction is None}
-        | {each.group for each in dossier.samples if each.margin}
-    )
+    groups = _groups_on(dossier.span, dossier)
+    touching = {span: _groups_on(span, dossier) for span, _ in planned}
+
+    @cache
+    def piece_of(span: Span, plan: Plan, directions: tuple[tuple[str, int], ...]) -> Piece:
+        return Piece(dossier, dict(directions), plan, span).assemble()
 
     @cache
     def attempt(signs: tuple[int, ...]) -> Assembly:
         directions = dict(zip(groups, signs, strict=True))
-        pieces = [Piece(dossier, directions, plan, span).assemble() for span, plan in planned]
+        pieces = [
+            piece_of(span, plan, tuple((group, directions[group]) for group in touching[span]))
+            for span, plan in planned
+        ]
         months = [entry for piece in pieces for entry in piece.entries]
         case = case_header(dossier.framework, dossier.start.year) | {"months": months}
         return Assembly(dossier, history, pieces, case, calculate(case))
 
     return attempt(_least_credit(len(groups), lambda signs: attempt(signs).reductions))
+
+
+def _groups_on(span: Span, dossier: Dossier) -> list[str]:
+    """The readings of these days that may be wrong in either direction."""
+    uncertain: list[Correction | Sampled] = [each for each in dossier.corrections if each.direction is None]
+    uncertain += [each for each in dossier.samples if each.margin]
+    return sorted({each.group for each in uncertain if span.overlap((each.start, each.end)).days})
 
 
 def _least_credit(count: int, reductions: Callable[[tuple[int, ...]], float]) -> tuple[int, ...]:

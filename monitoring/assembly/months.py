@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from calculations.case.quantities import sourced
 from calculations.formatting import month as month_text
@@ -55,7 +56,7 @@ class Piece:
     days_without_data: float = 0
     entries: list[Part] = field(default_factory=list)
 
-    @property
+    @cached_property
     def month(self) -> date:
         return self.span.start.replace(day=1)
 
