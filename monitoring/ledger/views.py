@@ -141,8 +141,10 @@ class ClaimPage(ServiceFormView):
     def perform(self, form: MovementForm) -> Movement:
         typed, claim = form.cleaned_data, self.claim
         description = f"{claim}: {typed['step']}"
-        evidence = attach(self.user, typed["evidence"], scope=claim.cpa.audit_scope, description=description)
-        return services.enter_movement(self.user, claim, **typed | {"evidence": evidence})
+        typed["evidence"] = attach(
+            self.user, typed["evidence"], scope=claim.cpa.audit_scope, description=description
+        )
+        return services.enter_movement(self.user, claim, **typed)
 
 
 class Withdraw(ServiceFormView):

@@ -14,7 +14,9 @@ LONGEST_TEXT = 10_000
 class Period(models.Model):
     start = models.DateField("First day")
     end = models.DateField("Last day")
-    cpas = models.ManyToManyField(CPA, through="Coverage", related_name="periods")
+    cpas: "models.ManyToManyField[CPA, Coverage]" = models.ManyToManyField(
+        CPA, through="Coverage", related_name="periods"
+    )
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     # Of the first version. From then on the dates and CPAs are fixed.
     signed_at = models.DateTimeField(null=True)
@@ -25,7 +27,13 @@ class Period(models.Model):
 
     class Meta:
         ordering = ["-start", "-id"]
-        constraints = [models.CheckConstraint(condition=Q(start__lte=F("end")), name="period_runs_forward")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(start__lte=F("end")),
+                name="period_runs_forward",
+                violation_error_message="The last day cannot come before the first.",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Monitoring period {span_text(self.start, self.end)}"

@@ -126,7 +126,7 @@ def _site(site: Site, results: list[Result]) -> s.SitePart:
 def _result(result: Result) -> s.SiteResult:
     was_included = result.dossier.changes[0].version == 1
     kept = {name: getattr(result, name) for name in s.SiteResult.model_fields}
-    return s.SiteResult(**kept | {"estimate": (result.estimate or 0) if was_included else 0})
+    return s.SiteResult.model_validate(kept | {"estimate": (result.estimate or 0) if was_included else 0})
 
 
 def _design_changes(site: Site, span: Span) -> list[s.DesignChange]:
@@ -207,7 +207,7 @@ def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int
 
 
 def _uploads(results: Sequence[Result]) -> list[s.File]:
-    names = {}
+    names: dict[str, str] = {}
     for dossier in (each.dossier for each in results):
         origins = (origin for record in dossier.records for origin in record.origins.values())
         names |= {each["sha256"]: each["file"] for each in origins if each.get("sha256")}

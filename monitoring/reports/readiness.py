@@ -118,7 +118,7 @@ def _checked(subject: _Subject) -> Iterator[Notice]:
 def _findings(subject: _Subject) -> Iterator[Notice]:
     for coverage in subject.coverages:
         for each in open_findings(coverage.cpa.sites.all(), coverage.span):
-            yield Notice(f"{each}.", each.get_absolute_url())
+            yield Notice(f"{coverage.cpa.reference}, {each.site}. {each}.", each.get_absolute_url())
 
 
 def _inspections(subject: _Subject) -> Iterator[Notice]:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import Any, Literal
 
@@ -15,6 +15,9 @@ from cpas.design.calendar import Span
 from monitoring.reports.manifest import SNAPSHOT, canonical
 
 FORMAT = 1
+
+CDM = "Clean Development Mechanism"
+LAST_CDM_YEAR = 2020
 
 
 class Part(BaseModel):
@@ -262,6 +265,12 @@ class Snapshot(Dated):
         return math.fsum(cpa.estimate for cpa in self.cpas)
 
     @property
+    def caution(self) -> str:
+        if self.programme.standard == CDM and self.end.year > LAST_CDM_YEAR:
+            return f"The {CDM} credits no reductions made after {LAST_CDM_YEAR}: later ones need another standard."
+        return ""
+
+    @property
     def credits_by_year(self) -> dict[int, int]:
         vintages = [each for cpa in self.cpas for each in cpa.vintages]
         years = sorted({each.year for each in vintages})
@@ -287,7 +296,7 @@ _PARTS_OF_A_SITE = {
 def differing_parts(one: CpaPart, other: CpaPart) -> Iterator[str]:
     """Names what differs between two accounts of a CPA, leaving out results and what follows from them."""
 
-    def differing(parts: dict[str, tuple[str, ...]], first: Part, second: Part) -> Iterator[str]:
+    def differing(parts: Mapping[str, tuple[str, ...]], first: Part, second: Part) -> Iterator[str]:
         for label, names in parts.items():
             old, new = (side.model_dump(mode="json", include=set(names)) for side in (first, second))
             if old != new:

@@ -6,6 +6,7 @@ from typing import Any
 
 from calculations.formatting import span as span_text
 from calculations.workbook.book import Workbook
+from calculations.workbook.meters import MeterLog
 from monitoring.assembly.dossier import Dossier
 from monitoring.meters.reduction import Reduction
 from monitoring.meters.replay import workbook_logs
@@ -48,7 +49,7 @@ def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dos
             owner = f" ({cpa.reference})" if len(snapshot.cpas) > 1 else ""
             book.add_calculation(f"{result.start.year} {site.name}{owner}", trace)
             if refs := [line.source.ref for line in trace.inputs if line.source.kind == "log"]:
-                for log in workbook_logs(dossier, reduction_of(dossier), refs):
+                for log in _meter_logs(dossier, reduction_of(dossier), refs):
                     book.add_meter_log(f"{result.start.year} {log.name}, {site.name}", *log[1:])
         reductions = {each.id: workings[each.id].trace.results["ER"] for _, each in cpa.site_results}
         for vintage, lines in zip(cpa.vintages, credits.vintages(cpa, reductions), strict=True):
@@ -69,6 +70,16 @@ def workbook(snapshot: Snapshot, workings: Workings, reduction_of: Callable[[Dos
         if rows := list(found):
             book.add_table(name, headings, rows, _NOTES.get(name, ""))
     return book.content()
+
+
+def _meter_logs(dossier: Dossier, reduction: Reduction, refs: list[str]) -> Iterator[MeterLog]:
+    """Each hour stands once, behind both the methane sent and the methane destroyed."""
+    sent = [ref.replace(":destroyed_m3:", ":sent_m3:") for ref in refs]
+    for log in workbook_logs(dossier, reduction, sent):
+        spans = [
+            each._replace(destroyed_ref=each.ref.replace(":sent_m3:", ":destroyed_m3:")) for each in log.spans
+        ]
+        yield log._replace(spans=spans)
 
 
 def _samples(sites: list[SitePart]) -> Rows:

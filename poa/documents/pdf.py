@@ -12,7 +12,7 @@ from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from poa.documents import columns
-from poa.documents.content import Attachment, Document, Paragraph, Parameters, Table, inlines
+from poa.documents.content import Attachment, Bold, Document, Paragraph, Parameters, Table, inlines
 from poa.documents.outline import Item, Outline, Picture
 from poa.figures.lettering import ASSETS, printable, shortened
 
@@ -75,7 +75,8 @@ class AssetFetcher(URLFetcher):
 def _entry(item: Item) -> dict[str, Any]:
     entry: dict[str, Any] = {"item": item, "template": f"documents/blocks/{type(item).__name__.lower()}.html"}
     if isinstance(item, Paragraph):
-        entry["introduces"] = any(str(last).endswith(":") for last in inlines(item.text)[-1:])
+        leads_on = any(str(last).endswith(":") for last in inlines(item.text)[-1:])
+        entry["introduces"] = leads_on or isinstance(item.text, Bold)
     if isinstance(item, Table | Parameters):
         entry["short"] = len(item.rows) <= columns.SHORT_TABLE_ROWS
     if isinstance(item, Table):

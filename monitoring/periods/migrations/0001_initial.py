@@ -58,7 +58,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='period',
-            constraint=models.CheckConstraint(condition=models.Q(('start__lte', models.F('end'))), name='period_runs_forward'),
+            constraint=models.CheckConstraint(condition=models.Q(('start__lte', models.F('end'))), name='period_runs_forward', violation_error_message='The last day cannot come before the first.'),
         ),
         migrations.AddConstraint(
             model_name='narrative',

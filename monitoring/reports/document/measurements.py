@@ -53,7 +53,9 @@ def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
         values_label="Value(s) monitored",
     )
     monthly = [table for site in cpa.sites for table in _monthly(site, workings)]
-    values = [c.Paragraph(_AS_RECORDED), *monthly] if monthly else [c.Paragraph("Nothing has been recorded.")]
+    values: list[c.Block] = (
+        [c.Paragraph(_AS_RECORDED), *monthly] if monthly else [c.Paragraph("Nothing has been recorded.")]
+    )
     return [
         c.Section("Parameters fixed ex ante", fixed),
         c.Section(

@@ -62,7 +62,8 @@ def _results(cpa: CpaPart, workings: Workings) -> list[c.Block]:
         *(tonnes(math.fsum(each.values[name] for _, each in cpa.site_results)) for name in names),
     ]
     columns = [*words("Site and year"), *figures("Baseline", "Project", "Leakage", "Reductions")]
-    sides, meanings = [], {}
+    sides = []
+    meanings: dict[str, str] = {}
     for site, each in cpa.site_results:
         lines = {
             _SIDES[line.term.symbol]: line

@@ -1,0 +1,59 @@
+"""Times a yearly report, from the request to its PDF, Word file and workbook, for 1, 2 and 4 CPAs.
+
+Run it with `python -m tests.benchmarks.reports`. It uses a scratch database of its own.
+"""
+
+import os
+import tempfile
+import time
+from datetime import date
+from io import BytesIO
+
+import django
+from pypdf import PdfReader
+
+LIMIT_SECONDS = 8
+
+
+def main():
+    from django.core.management import call_command
+
+    import monitoring.reports.rendering  # noqa: F401 (a worker has loaded it before its first report)
+    from poa.accounts.models import User
+    from poa.jobs.services import run_pending
+    from poa.programme.models import Programme
+    from tests.designs import make_cpa, make_site, record_months
+    from tests.monitoring.checks.sound_site import equip
+    from tests.monitoring.reports.signed import prepared
+
+    call_command("migrate", verbosity=0)
+    user = User.objects.create_user("analyst", role="staff")
+    Programme.objects.create(name="Benchmark", managing_entity="Benchmark", start_date=date(2012, 1, 1))
+    print(
+        f"CPU seconds. One CPA should take under {LIMIT_SECONDS}. The first run has no typeset equation cached."
+    )
+    made = 0
+    for count in (1, 1, 2, 4):
+        cpas = [make_cpa(user, f"CPA-{made + number:03}") for number in range(count)]
+        for cpa in cpas:
+            made += 1
+            site = make_site(user, cpa)
+            equip(user, site)
+            # Figures of its own, so that its worked equations are not in the cache.
+            record_months(
+                user, site, herd={"animals": 900 + made}, flared_m3=1_900 + made, electricity_mwh=2 + made / 9
+            )
+        run_pending()
+        start = time.process_time()
+        draft = prepared(user, cpas, date(2025, 1, 1), date(2025, 12, 31))
+        seconds, pages = time.process_time() - start, len(PdfReader(BytesIO(draft.pdf.read())).pages)
+        print(f"{count} CPAs, {pages} pages: {seconds:.1f} s, {seconds / count:.1f} s a CPA")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["KRAAL_DATA_DIR"] = folder
+        os.environ.pop("DATABASE_URL", None)
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
+        django.setup()
+        main()
