@@ -1,0 +1,102 @@
+"""Counts each page's queries in this process, and times it through gunicorn."""
+
+import math
+import re
+import time
+
+from monitoring.api.tokens.services import make_token
+from poa.accounts.models import User
+from tests.benchmarks.scale import stack
+from tests.benchmarks.scale.designs import operator_name
+from tests.benchmarks.scale.routes import Crawl, all_routes, subjects
+
+MOST_MS = 200
+# Opened only by a link in an e-mail or on the console.
+NEED_A_SECRET = {"accounts:set_password", "accounts:first_run"}
+
+
+class Survey:
+    """`visits` and `times` are by user, route and subject."""
+
+    def __init__(self, only, runs):
+        self.visits, self.times, self.post_only, self.headers = {}, {}, set(), {}
+        chosen = list(subjects())
+        users = {role: User.objects.get(username=role) for role in ("staff", "manager", "verifier")}
+        users["operator"] = User.objects.get(username=operator_name(1))
+        for role, user in users.items():
+            # A manager sees what staff see, and a few pages more.
+            seen = {name for _, name, _ in self.visits} if role == "manager" else set()
+            client = stack.client_of(user)
+            if role != "verifier":
+                self.headers[role] = {"Authorization": f"Bearer {make_token(user, 'Benchmark')[1]}"}
+                client.defaults["HTTP_AUTHORIZATION"] = self.headers[role]["Authorization"]
+            crawl = Crawl(client, lambda name, seen=seen: name not in seen)
+            crawl.run({"staff": chosen, "operator": chosen[2:3]}.get(role, []))
+            self.visits |= {(role, *key): each for key, each in crawl.visits.items()}
+            self.post_only |= {name for name, statuses in crawl.refused.items() if 405 in statuses}
+        self.reached = {name for _, name, _ in self.visits}
+        self.visits = {key: each for key, each in self.visits.items() if re.search(only, " ".join(key))}
+        if runs:
+            self._time(users, runs)
+
+    def _time(self, users, runs):
+        with stack.web_server() as server:
+            for role, user in users.items():
+                with stack.browser_of(user) as browser:
+                    browser.headers |= self.headers.get(role, {})
+                    for key, visit in self.visits.items():
+                        if key[0] == role and visit.is_page and visit.status == 200:
+                            self.times[key] = _p95(browser, server + visit.address, runs)
+
+
+def _p95(browser, url, runs):
+    times = []
+    for _ in range(runs):
+        began = time.perf_counter()
+        response = browser.get(url, allow_redirects=False)
+        times.append((time.perf_counter() - began) * 1000 if response.status_code == 200 else math.inf)
+    return sorted(times)[math.ceil(0.95 * runs) - 1]
+
+
+def show(small, large, most):
+    def weight(key):
+        return large.times.get(key, 0) if large.times else large.visits[key].cost_ms
+
+    print(f"\n  {'p95 ms':>13} {'cost ms':>13} {'queries':>9}")
+    for key in sorted(large.visits, key=weight, reverse=True)[:most]:
+        sides = [(each.times.get(key, math.nan), each.visits.get(key)) for each in (small, large)]
+        times = " ".join(f"{time:6.0f}" for time, _ in sides).replace("nan", "  -")
+        costs = " ".join(f"{visit.cost_ms:6.0f}" if visit else "     -" for _, visit in sides)
+        queries = " ".join(f"{visit.queries:4}" if visit else "   -" for _, visit in sides)
+        print(f"  {times} {costs} {queries}  {_named(key)}  {large.visits[key].address}")
+
+
+def verdicts(small, large):
+    def verdict(faults, claim):
+        return not faults, "".join([claim, *(f"\n        {fault}" for fault in faults)])
+
+    names = {name for name, _ in all_routes()} - large.post_only - NEED_A_SECRET
+    broken = [f"{_named(key)}: {each.status}" for key, each in large.visits.items() if each.status >= 400]
+    missed = [f"{name}: no address found" for name in sorted(names - large.reached)]
+    yield verdict(
+        missed + broken, f"Every one of {len(names)} routes answers, at {len(large.visits)} addresses"
+    )
+    pairs = [(key, small.visits[key], each) for key, each in large.visits.items() if key in small.visits]
+    grown = [
+        f"{_named(key)}: {few.queries}, then {many.queries}"
+        for key, few, many in pairs
+        if many.queries > few.queries
+    ]
+    yield verdict(grown, f"None of {len(pairs)} addresses needs more queries at the larger size")
+    if large.times:
+        times = sorted(large.times.values())
+        slow = [f"{_named(key)}: {ms:.0f} ms" for key, ms in large.times.items() if ms > MOST_MS]
+        figures = f"the middle one {times[len(times) // 2]:.0f} ms, the slowest {times[-1]:.0f} ms"
+        yield verdict(
+            slow, f"Each of {len(times)} pages answers within {MOST_MS} ms at the 95th percentile: {figures}"
+        )
+
+
+def _named(key):
+    role, name, subject = key
+    return f"{name} ({subject}) as {role}" if subject else f"{name} as {role}"

@@ -1,0 +1,94 @@
+"""The order of the benchmark: seed, recompute and open the pages at each size, then upload."""
+
+import io
+import secrets
+import time
+from contextlib import contextmanager, redirect_stdout
+
+from django.core.management import call_command
+from django.db import connection, transaction
+from monitoring.demo.build import build_demo
+
+from cpas.design.models import Farm
+from monitoring.calendar.refresh import refresh
+from monitoring.checks.running import check_today
+from monitoring.records.models import Record
+from monitoring.results.models import SiteYear
+from poa.accounts.models import User
+from poa.audit.models import AuditEntry
+from poa.jobs.services import pending, run_pending
+from tests.benchmarks.scale import pages, recomputing, stack, uploading
+from tests.benchmarks.scale.seeding import seed
+
+BASE, UNFINISHED = "base", "unfinished"
+
+
+def run(options):
+    """Gives each target with whether it is met."""
+    databases, runs, surveys = stack.Databases(options.postgres, options.name), [], []
+    if not (options.reuse and databases.exists(BASE)):
+        with _step("Building the demonstration, for its reports, logs and documents"):
+            _build_base(databases)
+    for size in options.sizes:
+        if not (options.reuse and databases.exists(size)):
+            with _step(f"Seeding {size:,} sites"):
+                _build(databases, size)
+        databases.use(size)
+        if "recompute" in options.parts or SiteYear.objects.filter(calculated=0).exists():
+            with _step(f"Recomputing at {size:,} sites"):
+                runs.append(recomputing.recompute())
+            with _step("Running the nightly checks and the calendar"):
+                check_today()
+                refresh()
+            stack.analyse()
+        if "pages" in options.parts:
+            with _step(f"Opening the pages at {size:,} sites"):
+                is_timed = size == options.sizes[-1] or options.time_both
+                surveys.append(pages.Survey(options.only, options.runs if is_timed else 0))
+    verdicts = list(recomputing.verdicts(*runs)) if "recompute" in options.parts else []
+    if "uploads" in options.parts:
+        with _step("Uploading"):
+            verdicts += uploading.verdicts(options.sizes[-1])
+    if surveys:
+        pages.show(*surveys, options.show)
+        verdicts += pages.verdicts(*surveys)
+    if not (options.keep or options.reuse):
+        for name in (BASE, *options.sizes):
+            databases.drop(name)
+    return verdicts
+
+
+def _build_base(databases):
+    databases.create(UNFINISHED)
+    databases.use(UNFINISHED)
+    call_command("migrate", verbosity=0)
+    with redirect_stdout(io.StringIO()), transaction.atomic():
+        build_demo(secrets.token_urlsafe())
+    # A document of each kind is enough, and the others take long to typeset.
+    for job in list(pending()):
+        pending().filter(name=job.name, pk__gt=job.pk).exclude(name__startswith="results.").delete()
+    run_pending()
+    databases.rename(UNFINISHED, BASE)
+
+
+def _build(databases, size):
+    databases.create(UNFINISHED, like=BASE)
+    databases.use(UNFINISHED)
+    seed(User.objects.get(username="staff"), size)
+    stack.analyse()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_size_pretty(pg_database_size(current_database()))")
+        counts = (
+            f"{model.objects.count():,} {model._meta.verbose_name_plural}"
+            for model in (Farm, Record, AuditEntry)
+        )
+        print(f"  {', '.join(counts)}: {cursor.fetchone()[0]}")
+    databases.rename(UNFINISHED, size)
+
+
+@contextmanager
+def _step(title):
+    print(f"{title}...", flush=True)
+    began = time.perf_counter()
+    yield
+    print(f"  {time.perf_counter() - began:.0f} s", flush=True)

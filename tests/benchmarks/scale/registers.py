@@ -1,0 +1,85 @@
+"""Invented instruments, calibrations, samples and inspections."""
+
+import random
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from cpas.design.services import histories_of
+from monitoring.instruments.models import Calibration, Instrument, Measures
+from monitoring.instruments.points import points_of
+from monitoring.plan.models import Inspection
+from monitoring.sampling.models import Round, Sample
+from tests.benchmarks.scale import bulk
+
+
+def equip(user, planted, years):
+    """Three sites in four have a full register. One yearly calibration in 50 comes two months late."""
+    histories = histories_of([each.site.pk for each in planted])
+    instruments = [
+        (each, _instrument(each, point, years[0]))
+        for each in planted
+        if each.number % 4 != 2
+        for point in points_of(histories[each.site.pk].on(date.max), each.site.cpa.rules)
+    ]
+    Instrument.objects.bulk_create([instrument for _, instrument in instruments], 500)
+    first, rows = bulk.next_id(Calibration), []
+    for each, instrument in instruments:
+        chance, on = random.Random(instrument.serial), instrument.installed_from
+        while on <= timezone.localdate():
+            rows.append(
+                {"id": first + len(rows), "instrument_id": instrument.pk, "on": on, "accredited": True}
+                | {"error_found_percent": 0.5, "laboratory": "Invented laboratory", "entered_by_id": user.pk}
+                | {"certificate_id": _evidence_id(each)}
+            )
+            on += timedelta(days=425 if chance.random() < 0.02 else 360)
+    bulk.insert(Calibration, rows)
+
+
+def take_samples(user, planted, years):
+    """Methane where there is no analyser, and weights where the methodology asks for them."""
+    rounds, samples = [], []
+    for each in planted:
+        chance = random.Random(each.number)
+        wanted = [(None, "methane_percent", 60)] if each.site.methane_method == "sampled" else []
+        if each.site.cpa.rules.uses("land"):
+            wanted += [(herd, "weight_kg", herd.weight_kg) for herd in each.herds]
+        for year, (herd, column, mean) in ((year, one) for year in years for one in wanted):
+            fields = {"column": column, "evidence_id": _evidence_id(each), "entered_by": user}
+            rounds.append(Round(site=each.site, herd=herd, **fields))
+            samples += [
+                Sample(round=rounds[-1], taken_on=date(year, 1, day), value=mean * chance.uniform(0.96, 1.04))
+                for day in range(1, 9)
+            ]
+    Round.objects.bulk_create(rounds, 500)
+    Sample.objects.bulk_create(samples, 500)
+
+
+def inspect(user, planted, years):
+    found = {"inspector": "Field officer", "as_designed": True, "equipment_checked": True, "entered_by": user}
+    visits = (
+        Inspection(cpa=each.site.cpa, farm=farm, day=date(year, 1, 1), **found)
+        for each in planted
+        for farm in each.farms
+        for year in years
+    )
+    Inspection.objects.bulk_create(visits, 500)
+
+
+def _instrument(planted, point, year):
+    return Instrument(
+        site=planted.site,
+        measures=point.measures,
+        burner_id=point.burner_id,
+        farm_id=point.farm_id,
+        make="Invented meter",
+        serial=f"{planted.number} {point.label}",
+        accuracy_percent=1,
+        permissible_error_percent=5,
+        installed_from=date(year, 1, 1),
+        basis="wet" if "flow" in point.measures or point.measures == Measures.METHANE else "",
+    )
+
+
+def _evidence_id(planted):
+    return planted.burners[0].evidence_id

@@ -1,0 +1,160 @@
+"""Finds an address for every route that answers GET, by following links as each kind of user."""
+
+import re
+import time
+from collections import deque
+from dataclasses import dataclass
+from urllib.parse import parse_qs, urljoin, urlsplit
+
+import lxml.html
+from django.db import connection
+from django.urls import Resolver404, get_resolver, resolve
+
+from cpas.design.models import CPA, Herd, Site
+from monitoring.results.models import SiteYear
+from tests.benchmarks.scale.designs import ACM0010, site_name
+
+_ARGUMENT = re.compile(r"<(?:(\w+):)?(\w+)>")
+# These arguments choose between different pages of one route.
+_VARIANTS = ("register", "what", "kind")
+# A route with no link to it is tried with these, and with the demonstration's first row of its kind.
+_GUESSES = {"kind": "site", "what": "site", "register": "inspections", "column": "animals", "key": "history"}
+PAGE_TYPES = ("text/html", "application/json")
+
+
+@dataclass
+class Visit:
+    address: str
+    status: int
+    queries: int
+    # Of the processor and the database, which other work on the machine disturbs less than the clock.
+    cost_ms: float
+    is_page: bool
+
+
+def all_routes(patterns=None, path="/", space=""):
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        if hasattr(each, "url_patterns"):
+            inner = f"{space}{each.namespace}:" if each.namespace else space
+            yield from all_routes(each.url_patterns, path + str(each.pattern), inner)
+        else:
+            yield space + each.name, path + str(each.pattern)
+
+
+def subjects():
+    """The seeded rows whose pages have most to show, by the beginning of their addresses."""
+    sites = {
+        "two herds": Site.objects.get(name=site_name(0)),
+        "central plant": Site.objects.get(name=site_name(1)),
+        "ACM0010": Site.objects.filter(cpa__reference__startswith="BULK", cpa__methodology=ACM0010)
+        .filter(farms__herds__name="Heifers", instruments__isnull=False)
+        .earliest("pk"),
+    }
+    yield "largest CPA", {"cpas": CPA.objects.get(reference="BULK-001").pk}
+    for label, site in sites.items():
+        herd = Herd.objects.filter(farm__site=site).earliest("pk")
+        result = SiteYear.objects.filter(site=site).earliest("year").result_id
+        yield label, {"sites": site.pk, "farms": herd.farm_id, "herds": herd.pk, "results": result}
+
+
+def visit(client, address):
+    spent = []
+
+    def counting(execute, *query):
+        began, processor = time.perf_counter(), time.process_time()
+        try:
+            return execute(*query)
+        finally:
+            spent.append(time.perf_counter() - began - (time.process_time() - processor))
+
+    began = time.process_time()
+    with connection.execute_wrapper(counting):
+        response = client.get(address)
+    cost = (time.process_time() - began + sum(spent)) * 1000
+    is_download = "attachment" in response.get("Content-Disposition", "") or response.streaming
+    is_page = response.get("Content-Type", "").startswith(PAGE_TYPES) and not is_download
+    if response.streaming:
+        response.close()
+    return Visit(address, response.status_code, len(spent), cost, is_page), response
+
+
+class Crawl:
+    """`visits` is by route and subject."""
+
+    def __init__(self, client, wanted=lambda name: True):
+        self.client, self.wanted = client, wanted
+        self.visits, self.refused, self.tried = {}, {}, set()
+
+    def run(self, chosen):
+        routes = list(all_routes())
+        for label, ids in chosen:
+            starts = [_filled(path, pk) for _, path in routes if (pk := _id_for(path, ids))]
+            self._follow(filter(None, starts), label, lambda address, ids=ids: _is_about(address, ids))
+        self._follow((path for _, path in routes if "<" not in path), "")
+        self._follow((_filled(path, 1, guess=True) for _, path in routes), "")
+        return self
+
+    def _follow(self, starts, label, is_relevant=lambda address: True):
+        waiting = deque(starts)
+        while waiting:
+            address = waiting.popleft()
+            if address in self.tried or not (key := _key(address, label)) or key in self.visits:
+                continue
+            if not self.wanted(key[0]) or not is_relevant(address):
+                continue
+            self.tried.add(address)
+            seen, response = visit(self.client, address)
+            if seen.status in (403, 404, 405):
+                self.refused.setdefault(key[0], set()).add(seen.status)
+                continue
+            # The first request also loads code and templates.
+            self.visits[key] = visit(self.client, address)[0]
+            waiting += _links(address, response) if seen.is_page else ()
+
+
+def _id_for(path, ids):
+    return ids.get(path.removeprefix("/api/v1").split("/")[1])
+
+
+def _is_about(address, ids):
+    return urlsplit(address).path.removeprefix("/api/v1").split("/")[2:3] == [str(_id_for(address, ids))]
+
+
+def _filled(path, pk, guess=False):
+    arguments = _ARGUMENT.findall(path)
+    if not guess and len(arguments) != 1:
+        return None
+    return _ARGUMENT.sub(lambda found: str(pk) if found[1] == "int" else _GUESSES.get(found[2], "1"), path)
+
+
+def _key(address, label):
+    parts = urlsplit(address)
+    try:
+        match = resolve(parts.path)
+    except Resolver404:
+        return None
+    variant = [match.kwargs[name] for name in _VARIANTS if name in match.kwargs]
+    return match.view_name, ", ".join(filter(None, [label, *variant, "page=" in parts.query and "last page"]))
+
+
+def _links(address, response):
+    if response.status_code != 200:
+        return [response.url] if response.status_code == 302 and response.url.startswith("/") else []
+    if response["Content-Type"].startswith("application/json"):
+        return _rows_of_list(address, response.json())
+    found = lxml.html.fromstring(response.content or "<p></p>").xpath("//a/@href | //*/@hx-get")
+    links = [urljoin(address, each).partition("#")[0] for each in found if each[:1] in ("/", "?")]
+    # Exports are files of any length, not pages. Of a list's further pages, only the last is opened.
+    return sorted((each for each in links if "export=" not in each), key=lambda each: -_page_number(each))
+
+
+def _page_number(address):
+    number = parse_qs(urlsplit(address).query).get("page", ["0"])[0]
+    return int(number) if number.isdecimal() else 0
+
+
+def _rows_of_list(address, body):
+    if not isinstance(body, dict) or not body.get("results") or "?" in address:
+        return []
+    first = [f"{address}{row['id']}/" for row in body["results"][:1] if "id" in row]
+    return [*first, f"{address}?page=last"]

@@ -1,0 +1,35 @@
+"""Adds an invented programme of any size to the database. Its results are left to be worked out."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils import timezone
+
+from cpas.design.calendar import ONE_DAY, Span
+from monitoring.results.models import SiteYear
+from tests.benchmarks.scale import registers
+from tests.benchmarks.scale.designs import plant_sites
+from tests.benchmarks.scale.records import Archive
+
+YEARS = 10
+SITES_AT_ONCE = 50
+
+
+def months_so_far(years=YEARS):
+    """Calendar years, of which the last ends with last month."""
+    end = timezone.localdate().replace(day=1) - ONE_DAY
+    return [month.start for month in Span(date(end.year - years + 1, 1, 1), end).months()]
+
+
+@transaction.atomic
+def seed(user, sites, years=YEARS):
+    months = months_so_far(years)
+    planted = plant_sites(user, sites, months[0])
+    for fill in (registers.equip, registers.take_samples, registers.inspect):
+        fill(user, planted, range(months[0].year, months[-1].year + 1))
+    archive = Archive()
+    for first in range(0, sites, SITES_AT_ONCE):
+        batch = planted[first : first + SITES_AT_ONCE]
+        SiteYear.objects.bulk_create([row for each in batch for row in archive.add(each, months)])
+        archive.write()
+    return planted
