@@ -31,10 +31,10 @@ def keep(
     seen: Iterable[Seen],
     weights: Mapping[Identity, float | None] | None = None,
     digest: str = "",
-) -> list[tuple[Finding, Seen]]:
+) -> None:
     """Whatever is in `stored` and was not seen is resolved. The caller holds the rows' locks."""
     left = {(each.site_id, each.year, each.check_key, each.subject): each for each in stored}
-    kept, new = [], []
+    new = []
     for identity, one in {one.identity: one for one in seen}.items():
         values = _values(one)
         if weights and identity in weights:
@@ -45,15 +45,11 @@ def keep(
             _update(finding, values, "reopened")
         else:
             site_id, year, key, subject = identity
-            new.append(
-                finding := Finding(site_id=site_id, year=year, check_key=key, subject=subject, **values)
-            )
-        kept.append((finding, one))
+            new.append(Finding(site_id=site_id, year=year, check_key=key, subject=subject, **values))
     Finding.objects.bulk_create(new, 200, ignore_conflicts=True)
     for finding in left.values():
         if finding.status != Status.RESOLVED:
             _update(finding, {"status": Status.RESOLVED, "resolved_at": timezone.now()}, "resolved")
-    return kept
 
 
 def _values(seen: Seen) -> dict[str, Any]:

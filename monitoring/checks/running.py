@@ -1,4 +1,4 @@
-"""Runs the checks. Looking is cheap and comes with each result; weighing recalculates, and is a job of its own."""
+"""Runs the checks. Looking is cheap and comes with each result; weighing recalculates, so much of it is a job of its own."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from cpas.design.models import Site
 from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import Assembly, assemble
 from monitoring.checks.facts import Facts
-from monitoring.checks.keeping import Seen, keep
+from monitoring.checks.keeping import Identity, Seen, keep
 from monitoring.checks.models import Finding
 from monitoring.checks.registry import Case, Check, Mend, Observation, all_checks
 from monitoring.results.models import SiteYear
@@ -23,6 +23,8 @@ CHECK_YEAR = "checks.year"
 CHECK_TODAY = "checks.today"
 # Each is one recalculation of the site-year.
 MOST_WEIGHED = 20
+# For so few, a job that must first assemble the year again would cost more than the weighing.
+MOST_WEIGHED_AT_ONCE = 3
 SITES_AT_ONCE = 100
 
 NO_RESULT = Check(
@@ -50,10 +52,15 @@ def after_calculation(site_year: SiteYear, assembly: Assembly | None) -> None:
     stored = list(_locked(Finding.objects.filter(Q(year=site_year.year) | overdue, site=site)))
     own = [each for each in stored if not each.is_nightly]
     if assembly and site_year.result:
-        kept = keep(own, _look(Facts(site, site_year.result, assembly)))
-        digest = site_year.result.digest
-        if any(seen.observation.mend and finding.weighed_from != digest for finding, seen in kept):
+        facts, digest = Facts(site, site_year.result, assembly), site_year.result.digest
+        seen = list(_look(facts))
+        weighed = {(each.check_key, each.subject) for each in own if each.weighed_from == digest}
+        mends = [(identity, mend) for identity, mend in _mends(seen) if identity[2:] not in weighed]
+        if len(mends) > MOST_WEIGHED_AT_ONCE:
+            keep(own, seen)
             request_checks([(site.pk, site_year.year)])
+        else:
+            keep(own, seen, {identity: _weigh(facts, mend) for identity, mend in mends}, digest)
     elif site_year.span.days:
         case = Case(site_year.span, site_year.problem, f"site:{site.pk}")
         # The other findings cannot be judged, so they stay as they are.
@@ -82,10 +89,9 @@ def check_year(site_id: int, year: int) -> None:
         return
     facts = Facts(row.site, row.result, assemble(row.result.dossier))
     seen = list(_look(facts))
-    mends = [(one.identity, one.observation.mend) for one in seen if one.observation.mend]
     weights = {
         identity: _weigh(facts, mend) if place < MOST_WEIGHED else None
-        for place, (identity, mend) in enumerate(mends)
+        for place, (identity, mend) in enumerate(_mends(seen))
     }
     with transaction.atomic():
         # A newer calculation brings its own checks.
@@ -130,8 +136,16 @@ def _look(facts: Facts) -> Iterator[Seen]:
         yield from found
 
 
+def _mends(seen: Iterable[Seen]) -> list[tuple[Identity, Mend]]:
+    return [(one.identity, one.observation.mend) for one in seen if one.observation.mend]
+
+
 def _weigh(facts: Facts, mend: Mend) -> float | None:
     try:
         return abs(assemble(mend(facts.dossier)).reductions - facts.assembly.reductions)
     except Refusal:
+        return None
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        # The finding stands without its tonnes, and the result is not lost.
+        _log.exception("A finding at site %s could not be weighed.", facts.site.pk)
         return None

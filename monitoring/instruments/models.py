@@ -89,6 +89,7 @@ class Instrument(models.Model):
 
     # Set by `register.instruments_of`.
     loaded_calibrations: list["Calibration"] | None = None
+    known_lapses: dict[Span, list[tool.Uncovered]] | None = None
 
     class Meta:
         ordering = ["measures", "installed_from", "id"]
@@ -129,12 +130,16 @@ class Instrument(models.Model):
         return max([self.installed_from, *ends])
 
     def uncovered(self, span: Span) -> list[tool.Uncovered]:
-        history = [
-            tool.Calibration(each.on, each.error_found_percent / 100) for each in self.standing_calibrations
-        ]
-        return tool.uncovered_spans(
-            history, self.interval_months, self.permissible_error_percent / 100, *span.overlap(self.installed)
-        )
+        span, known = span.overlap(self.installed), {} if self.known_lapses is None else self.known_lapses
+        if span not in known:
+            history = [
+                tool.Calibration(each.on, each.error_found_percent / 100)
+                for each in self.standing_calibrations
+            ]
+            known[span] = tool.uncovered_spans(
+                history, self.interval_months, self.permissible_error_percent / 100, *span
+            )
+        return list(known[span])
 
 
 class Calibration(models.Model):

@@ -14,6 +14,8 @@ from monitoring.instruments.points import columns_read
 
 Sites = QuerySet[Site] | Iterable[Site] | Iterable[int]
 
+_GATHERED = "gathered_instruments"
+
 
 class Due(NamedTuple):
     on: date
@@ -29,13 +31,25 @@ def standing() -> QuerySet[Instrument]:
 def instruments_of(site: Site) -> list[Instrument]:
     """With their calibrations. Every calculation asks for this, and a prefetch would take twice as long."""
     instruments = {each.pk: each for each in Instrument.objects.filter(site=site.pk, withdrawn_at=None)}
+    if not instruments:
+        return []
     history: dict[int, list[Calibration]] = {pk: [] for pk in instruments}
     for calibration in Calibration.objects.filter(instrument__in=list(instruments), withdrawn_at=None):
         calibration.instrument = instruments[calibration.instrument_id]
         history[calibration.instrument_id].append(calibration)
     for pk, instrument in instruments.items():
-        instrument.loaded_calibrations = history[pk]
+        instrument.loaded_calibrations, instrument.known_lapses = history[pk], {}
     return list(instruments.values())
+
+
+def gather_instruments(site: Site) -> list[Instrument]:
+    """Reads the register afresh, and leaves it with `site` for the checks of the same calculation."""
+    instruments = vars(site)[_GATHERED] = instruments_of(site)
+    return instruments
+
+
+def instruments_as_gathered(site: Site) -> list[Instrument]:
+    return list(vars(site)[_GATHERED]) if _GATHERED in vars(site) else instruments_of(site)
 
 
 def calibrations_due(first: date | None, last: date, sites: Sites | None = None) -> list[Due]:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -113,6 +115,8 @@ class Book:
     coverage: Coverage
     statuses: dict[date, str]
     days_allowed: int
+    # Months whose records were not loaded.
+    passed_over: frozenset[date] = frozenset()
 
     @property
     def keeps_site(self) -> bool:
@@ -129,7 +133,8 @@ class Book:
 
     def months(self, span: Span) -> list[Month]:
         """Those that are asked for or have a record."""
-        months = (self.month(part.start.replace(day=1)) for part in span.months())
+        firsts = (part.start.replace(day=1) for part in span.months())
+        months = (self.month(first) for first in firsts if first not in self.passed_over)
         return [
             month
             for month in months
@@ -186,19 +191,30 @@ class Book:
         return Asked([name for name in asked.needed if name not in logged], spared + asked.optional), logged
 
 
-def books_of(subjects: Sequence[Farm | Site], span: Span | None = None) -> list[Book]:
-    """In the same few queries for any number of them. Give `span` to load only those months' records."""
+def books_of(subjects: Sequence[Farm | Site], span: Span | None = None, in_brief: bool = False) -> list[Book]:
+    """In the same few queries for any number of them. Give `span` to load only those months' records.
+
+    `in_brief` leaves out the months that the results call complete, except each site's latest.
+    """
     ids = {subject.design_site.pk for subject in subjects}
     within = {"month__range": span} if span else {}
     histories, coverage, allowed = histories_of(ids), coverage_of(ids), days_allowed()
-    records: dict[int, dict[tuple[int | None, date], Record]] = defaultdict(dict)
-    for record in current_records().filter(site__in=ids, **within).defer("origins"):
-        records[record.site_id][record.herd_id, record.month] = record
     statuses: dict[int, dict[date, str]] = defaultdict(dict)
     for site_id, month, status in SiteMonth.objects.filter(site__in=ids, **within).values_list(
         "site", "month", "status"
     ):
         statuses[site_id][month] = status
+    passed_over = {pk: _long_complete(statuses[pk]) if in_brief else frozenset() for pk in ids}
+    wanted = current_records().filter(site__in=ids, **within)
+    for pk, months in passed_over.items():
+        if months:
+            others = [month for month in statuses[pk] if month not in months]
+            wanted = wanted.exclude(
+                Q(site=pk, month__range=(min(months), max(months))) & ~Q(month__in=others)
+            )
+    records: dict[int, dict[tuple[int | None, date], Record]] = defaultdict(dict)
+    for record in wanted.defer("origins"):
+        records[record.site_id][record.herd_id, record.month] = record
     return [
         Book(
             site := subject.design_site,
@@ -208,9 +224,20 @@ def books_of(subjects: Sequence[Farm | Site], span: Span | None = None) -> list[
             coverage[site.pk],
             statuses[site.pk],
             allowed,
+            passed_over[site.pk],
         )
         for subject in subjects
     ]
+
+
+def _long_complete(statuses: dict[date, str]) -> frozenset[date]:
+    """Only the last unbroken run of results counts, so that no month without one lies among them."""
+    months = sorted(statuses)
+    breaks = [later for earlier, later in pairwise(months) if whole_month(earlier).end + ONE_DAY != later]
+    since = max(breaks, default=date.min)
+    return frozenset(
+        [month for month in months if month >= since and statuses[month] == Status.COMPLETE][:-1]
+    )
 
 
 def _lower(label: str) -> str:

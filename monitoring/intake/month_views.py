@@ -56,7 +56,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "actions": [("Upload a file", reverse("intake:send"))] if page else [],
         "page": page,
         "search": search,
-        "cards": [_card(book) for book in books_of(list(page))],
+        "cards": [_card(book) for book in books_of(list(page), in_brief=True)],
         "waiting": waiting[:5],
     }
     return render(request, "intake/home.html", context)

@@ -24,6 +24,10 @@ from monitoring.meters.stretches import Stretch, files_within, moments, stretche
 
 
 def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
+    # Most sites have no logger, and every calculation comes here.
+    is_logged = any(change.after.get("logged") for change in dossier.changes)
+    if not (is_logged or standing_logs().filter(site=site.pk).exists()):
+        return {}
     found, files, tests = _current(site, History(dossier.changes), dossier.span)
     if not found:
         return {}

@@ -88,11 +88,11 @@ def recompute(site_id: int, year: int) -> None:
     except Refusal as refusal:
         problem = str(refusal)
     with transaction.atomic():
-        stored = SiteYear.objects.select_for_update().get(pk=row.pk)
-        if stored.calculated >= row.revision:
-            return
         row.result, row.calculated, row.problem = result and _stored(result), row.revision, problem
-        row.save(update_fields=["result", "calculated", "problem"])
+        behind = SiteYear.objects.filter(pk=row.pk, calculated__lt=row.revision)
+        if not behind.update(result=row.result, calculated=row.revision, problem=problem):
+            transaction.set_rollback(True)
+            return
         _store_months(row)
         year_calculated.send(SiteYear, site_year=row, assembly=assembly)
 
@@ -142,8 +142,11 @@ def _result_of(assembly: Assembly) -> Result:
 
 
 def _stored(result: Result) -> Result:
+    """The same inputs may have been worked out before, or by another worker just now."""
     Result.objects.bulk_create([result], ignore_conflicts=True)
-    return Result.objects.defer(*Result.BULKY).get(digest=result.digest)
+    stored = Result.objects.filter(digest=result.digest).values_list("pk", "created_at", "packed_trace")
+    result.pk, result.created_at, result.packed_trace = stored.get()
+    return result
 
 
 def _store_months(row: SiteYear) -> None:

@@ -16,7 +16,7 @@ from calculations.totals import vintage
 from cpas.design.calendar import whole_year
 from cpas.design.models import CPA, Herd, Site
 from monitoring.assembly.months import Status
-from monitoring.records.lateness import late_farms
+from monitoring.calendar.models import DueItem
 from monitoring.results.charts import monthly_chart
 from monitoring.results.models import Result, SiteMonth, SiteYear
 from monitoring.results.views.rows import month_rows
@@ -113,8 +113,12 @@ def latest_result_panel(request: HttpRequest, site: Site) -> dict[str, Any] | No
 
 
 def late_farms_panel(request: HttpRequest, _: object) -> dict[str, Any] | None:
-    late = late_farms()
-    return {"late": late[:MOST_LATE], "more": len(late[MOST_LATE:])} if late else None
+    """From the calendar, since looking through every record takes too long for a page."""
+    late = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate())
+    count = late.count()
+    return (
+        {"late": late.select_related("cpa")[:MOST_LATE], "more": max(0, count - MOST_LATE)} if count else None
+    )
 
 
 def _chosen_year(request: HttpRequest, years: Sequence[int]) -> int:

@@ -7,11 +7,11 @@ from contextlib import contextmanager, redirect_stdout
 
 from django.core.management import call_command
 from django.db import connection, transaction
-from monitoring.demo.build import build_demo
 
 from cpas.design.models import Farm
 from monitoring.calendar.refresh import refresh
 from monitoring.checks.running import check_today
+from monitoring.demo.build import build_demo
 from monitoring.records.models import Record
 from monitoring.results.models import SiteYear
 from poa.accounts.models import User

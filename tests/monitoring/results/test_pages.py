@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from calculations.engine import calculate
 from cpas.design import services as design
+from monitoring.calendar.refresh import refresh
 from monitoring.intake.services import import_file
 from monitoring.records.models import Record
 from monitoring.results import access
@@ -36,10 +37,11 @@ def test_an_empty_dashboard_says_how_to_start(programme, staff, client_for):
 def test_the_dashboard_shows_reductions_and_late_farms(staff, site, client_for):
     record_months(staff, site, months=[1])
     result_of(site)
+    refresh()
     page = client_for(staff).get(reverse("results:dashboard")).text
     # 0.01407 × 247 m³ a day × 31 × (0.94 × 0.78 − 0.1) − 1.688 unburnt − 2.315 for power.
     assert ">64.2<" in page
-    assert "Farms that are late" in page
+    assert "Records of Morula Dairy for January 2024" in page.partition("Farms that are late")[2]
 
 
 def test_a_result_leads_to_the_uploaded_row(staff, site, client_for):

@@ -19,13 +19,12 @@ def out_of_tolerance(facts: Facts) -> Iterator[Observation]:
     for instrument in facts.instruments:
         cases, errors = [], []
         for earlier, later in pairwise(instrument.standing_calibrations):
+            if (error := abs(later.error_found_percent)) <= instrument.permissible_error_percent:
+                continue
             # Days past the due date have been corrected already.
             trusted = Span(earlier.on, min(later.on, earlier.due_again) - ONE_DAY)
-            span, error = (
-                trusted.overlap(facts.span).overlap(instrument.installed),
-                abs(later.error_found_percent),
-            )
-            if span.days and error > instrument.permissible_error_percent:
+            span = trusted.overlap(facts.span).overlap(instrument.installed)
+            if span.days:
                 text = (
                     f"On {day(later.on)} it was out by {number(error)}%, where "
                     f"{number(instrument.permissible_error_percent)}% is permitted."
