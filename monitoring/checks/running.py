@@ -1,4 +1,4 @@
-"""Runs the checks. Looking is cheap and comes with each result; weighing recalculates, so much of it is a job of its own."""
+"""Runs the checks. Looking is cheap; weighing recalculates, so where there is much it is a job of its own."""
 
 import logging
 from collections.abc import Iterable, Iterator

@@ -47,11 +47,11 @@ def operator_name(number):
     return f"operator{number:04}"
 
 
-def plant_sites(user, count, start):
+def plant_sites(user, count, start, first):
     planted = []
-    for cpa, size in _cpas(count, start):
+    for cpa, size in _cpas(count, start, first):
         evidence = make_evidence(user, cpa)
-        planted += [_design(len(planted) + each, cpa, evidence) for each in range(size)]
+        planted += [_design(first + len(planted) + each, cpa, evidence) for each in range(size)]
     for model in (Site, Burner, Equipment, Farm, Herd, Route):
         model.ever.bulk_create([item for each in planted for item in each.items if type(item) is model], 500)
     items = [(each.site, item) for each in planted for item in each.items]
@@ -64,10 +64,10 @@ def plant_sites(user, count, start):
     return planted
 
 
-def _cpas(count, start):
+def _cpas(count, start, first):
     programme, sizes = Programme.current(), cycle(CPA_SIZES)
     # The largest grows with the programme, so that a query for each of a CPA's sites shows.
-    size, methodology, number = round(2 * math.sqrt(count)), V18, 1
+    size, methodology, number = round(2 * math.sqrt(count)), V18, first + 1
     while count:
         size = min(size, count)
         cpa = CPA.objects.create(

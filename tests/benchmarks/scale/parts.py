@@ -1,9 +1,8 @@
 """The order of the benchmark: seed, recompute and open the pages at each size, then upload."""
 
-import io
 import secrets
 import time
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 
 from django.core.management import call_command
 from django.db import connection, transaction
@@ -62,7 +61,7 @@ def _build_base(databases):
     databases.create(UNFINISHED)
     databases.use(UNFINISHED)
     call_command("migrate", verbosity=0)
-    with redirect_stdout(io.StringIO()), transaction.atomic():
+    with transaction.atomic():
         build_demo(secrets.token_urlsafe())
     # A document of each kind is enough, and the others take long to typeset.
     for job in list(pending()):

@@ -22,14 +22,15 @@ def months_so_far(years=YEARS):
 
 
 @transaction.atomic
-def seed(user, sites, years=YEARS):
+def seed(user, sites, years=YEARS, first=0):
+    """`first` is the number of the first site."""
     months = months_so_far(years)
-    planted = plant_sites(user, sites, months[0])
+    planted = plant_sites(user, sites, months[0], first)
     for fill in (registers.equip, registers.take_samples, registers.inspect):
         fill(user, planted, range(months[0].year, months[-1].year + 1))
     archive = Archive()
-    for first in range(0, sites, SITES_AT_ONCE):
-        batch = planted[first : first + SITES_AT_ONCE]
+    for start in range(0, sites, SITES_AT_ONCE):
+        batch = planted[start : start + SITES_AT_ONCE]
         SiteYear.objects.bulk_create([row for each in batch for row in archive.add(each, months)])
         archive.write()
     return planted

@@ -41,7 +41,7 @@ def test_the_dashboard_shows_reductions_and_late_farms(staff, site, client_for):
     page = client_for(staff).get(reverse("results:dashboard")).text
     # 0.01407 × 247 m³ a day × 31 × (0.94 × 0.78 − 0.1) − 1.688 unburnt − 2.315 for power.
     assert ">64.2<" in page
-    assert "Records of Morula Dairy for January 2024" in page.partition("Farms that are late")[2]
+    assert "Records of Morula Dairy for Jan 2024" in page.partition("Farms that are late")[2]
 
 
 def test_a_result_leads_to_the_uploaded_row(staff, site, client_for):

@@ -1,0 +1,59 @@
+"""A list's queries do not grow with its rows. `tests.benchmarks.scale` asks the same of every route."""
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from cpas.design.models import CPA
+from monitoring.api.tokens.services import make_token
+from monitoring.calendar.refresh import refresh
+from monitoring.checks.running import check_today
+from monitoring.results.services import request_all
+from poa.jobs.services import run_pending
+from tests.benchmarks.scale.seeding import seed
+
+LISTS = [
+    *(
+        "results:dashboard",
+        "design:cpas",
+        "intake:home",
+        "intake:uploads",
+        "checks:inbox",
+        "calendar:calendar",
+    ),
+    *("audit:log", "accounts:people", "inclusion:map", "periods:list", "ledger:list"),
+    *(f"api:{name}-list" for name in ("cpas", "sites", "farms", "herds", "records", "uploads", "results")),
+    *("api:site-years-list", "api:findings-list"),
+]
+OF_A_CPA = ["design:cpa", "design:cpa_history", "results:cpa", "checks:cpa", "estimates:cpa", "plan:summary"]
+
+
+def grow(staff, sites, first):
+    """Gives the largest of the new CPAs."""
+    cpa = seed(staff, sites, years=2, first=first)[0].site.cpa
+    request_all()
+    run_pending()
+    check_today()
+    refresh()
+    return cpa
+
+
+def queries(client, cpa):
+    counts = {}
+    for name in LISTS + OF_A_CPA:
+        address = reverse(name, args=[cpa.pk] if name in OF_A_CPA else [])
+        assert client.get(address).status_code == 200, name
+        with CaptureQueriesContext(connection) as made:
+            client.get(address)
+        counts[name] = len(made)
+    return counts
+
+
+def test_the_main_lists_need_no_more_queries_for_more_rows(programme, staff, client_for):
+    client = client_for(staff)
+    client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {make_token(staff, 'Test')[1]}"
+    # These two sites between them have uploads, findings and late months.
+    few = queries(client, grow(staff, 2, first=13))
+    many = queries(client, grow(staff, 7, first=15))
+    assert CPA.objects.count() == 3
+    assert {name: (few[name], count) for name, count in many.items() if count > few[name]} == {}
