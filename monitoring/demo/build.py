@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from cpas.design_document.services import request_issue
 from monitoring.calendar.refresh import refresh
-from monitoring.demo import admission, measuring, registers, reporting
+from monitoring.demo import admission, measuring, registers, reporting, verifying
 from monitoring.demo.cast import found_programme
 from monitoring.demo.designs import design_sites
 from monitoring.demo.timeline import Timeline
@@ -41,7 +41,7 @@ def build_demo(password: str) -> None:
     request_issue(cast.staff, sites.dairy.cpa, "As included")
     reporting.finish_jobs()
     _say(f"Preparing and signing its report for {cast.timeline.signed.start.year}")
-    reporting.sign_first_year(cast, sites.dairy)
+    verifying.verify(cast, reporting.sign_first_year(cast, sites.dairy))
 
     _say("Leaving the other documents to the worker")
     for site in sites.running:

@@ -1,0 +1,151 @@
+"""The build is slow, so one test makes it and then checks each part of its story."""
+
+import re
+from datetime import date
+from html import unescape
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from cpas.design.models import CPA
+from cpas.estimates.services import table_of
+from monitoring.checks.models import Finding
+from monitoring.demo import build
+from monitoring.demo.cast import NOTICE
+from monitoring.demo.timeline import SAMPLE_YEAR, Timeline
+from monitoring.intake.services import import_file
+from monitoring.ledger.services import balances
+from monitoring.periods.models import Period
+from monitoring.records.lateness import late_farms
+from monitoring.records.models import Record
+from monitoring.reports.models import Version
+from monitoring.reports.readiness import blockers
+from monitoring.results.models import SiteYear
+from poa.accounts.models import User
+from poa.evidence.models import Evidence
+from poa.jobs.services import failures, pending, run_pending
+from poa.site.cli import main
+from tests.monitoring.intake.pages import SAMPLES
+
+PASSWORD = "a password for the test"
+
+
+def test_the_demonstration_tells_its_story(db, client_for, tmp_path, monkeypatch):
+    monkeypatch.setattr(build, "Timeline", lambda _: Timeline(min(timezone.localdate(), date(2026, 12, 20))))
+    build.build_demo(PASSWORD)
+    users = {user.username: user for user in User.objects.all()}
+    assert {name: user.role for name, user in users.items()} == {
+        role: role for role in ("manager", "staff", "operator", "verifier")
+    }
+    assert users["verifier"].check_password(PASSWORD)
+    clients = {name: client_for(user) for name, user in users.items()}
+
+    everything_says_that_it_is_invented()
+    only_the_feedlot_earns_nothing()
+    the_findings_are_the_intended_ones()
+    for role in ("staff", "verifier"):
+        package = the_signed_documents_are_a_few_links_away(clients[role])
+    the_package_verifies(package, tmp_path)
+
+    # The piggery's draft is enough to show that what is left to the worker can be signed.
+    piggery = Period.objects.get(cpas__reference="CPA-003")
+    pending().exclude(scope=piggery.audit_scope).update(run_after=date_far_ahead())
+    run_pending()
+    assert blockers(piggery) == {}
+    the_operator_fills_the_gap(users["operator"], clients["operator"])
+    assert not failures()
+
+
+def date_far_ahead():
+    return timezone.now().replace(year=2400)
+
+
+def everything_says_that_it_is_invented():
+    assert all("invented" in cpa.title and "invented" in cpa.programme.name for cpa in CPA.objects.all())
+    assert {each.stored.read().decode().splitlines()[0] for each in Evidence.objects.all()} == {NOTICE}
+
+
+def only_the_feedlot_earns_nothing():
+    feedlot = CPA.objects.get(status="draft")
+    assert {row.credits for row in table_of(feedlot).rows} == {0}
+    years = SiteYear.objects.exclude(site__cpa=feedlot)
+    assert len(years) >= 11
+    assert all(year.result.values["ER"] > 0 for year in years.filter(year__lte=SAMPLE_YEAR))
+    assert [each.farm.name for each in late_farms(today=date(2026, 1, 15))] == ["Morula Dairy"]
+
+
+def the_findings_are_the_intended_ones():
+    findings = Finding.objects.filter(is_nightly=False, start__year__lte=SAMPLE_YEAR).exclude(
+        status="resolved"
+    )
+    assert set(findings.values_list("check_key", "start__year", "status")) == {
+        ("late_calibration", 2024, "accepted"),
+        ("log_gaps", 2024, "accepted"),
+        ("missing_months", 2025, "open"),
+        ("invoice", 2025, "open"),
+        ("gas_unaccounted", 2025, "open"),
+    }
+
+
+def links_on(client, address):
+    page = client.get(address, follow=True)
+    assert page.status_code == 200, address
+    return {unescape(link) for link in re.findall(r'href="(/[^"#]*)', page.content.decode())}
+
+
+def the_signed_documents_are_a_few_links_away(client):
+    leads_there = re.compile(r"/(reports|periods/\d+|verification(/\d+)?|cpas(/\d+(/design-document)?)?)/$")
+    found, seen = links_on(client, "/"), set()
+    while unseen := {link for link in found - seen if leads_there.match(link)}:
+        seen |= unseen
+        found = found.union(*(links_on(client, link) for link in unseen))
+
+    def download(pattern):
+        link = min(link for link in found if re.search(pattern, link))
+        return client.get(link).getvalue()
+
+    assert download(r"(versions|verification)/\d+/report\.pdf").startswith(b"%PDF")
+    assert download(r"design-doc.*pdf").startswith(b"%PDF")
+    assert download(r"(versions|verification)/\d+/report\.xlsx").startswith(b"PK")
+    return download(r"package\.zip")
+
+
+def the_package_verifies(package, tmp_path):
+    version, claim = Version.objects.get(), balances().get()
+    (tmp_path / "package.zip").write_bytes(package)
+    assert main(["verify", str(tmp_path / "package.zip"), "--expect", version.package_hash]) == 0
+    assert 0 < claim.issued < claim.verified == claim.tonnes
+    assert version.period.requests.get().answers.count() == 1
+
+
+def the_operator_fills_the_gap(operator, client):
+    def reductions():
+        run_pending()
+        return SiteYear.objects.get(site__name="Morula digester", year=SAMPLE_YEAR).result.values["ER"]
+
+    before, records = reductions(), Record.objects.count()
+    for name in ("herd-months.csv", "site-months.csv"):
+        import_file(operator, name, (SAMPLES / name).read_bytes())
+    # Three months of two herds and one digester, and no corrections.
+    assert Record.objects.count() == records + 9
+    # The three months' gas alone is 141,000 m³ × 60% × 0.01407 = 1,190 t, of a herd that allows about 1,000.
+    assert 900 < reductions() - before < 1400
+
+    for kind in ("herds", "plant"):
+        address = reverse("demo:sample", args=[kind])
+        assert address in links_on(client, "/")
+        import_file(operator, f"{kind}.csv", client.get(address).content, reason="With every column")
+    reductions()
+    assert not Finding.objects.filter(
+        site__name="Morula digester", start__year=SAMPLE_YEAR, status="open", is_nightly=False
+    )
+
+
+@pytest.mark.parametrize(("role", "status"), [("staff", 404), ("operator", 404), ("verifier", 403)])
+def test_a_real_installation_shows_nothing_of_the_demonstration(
+    programme, make_user, client_for, role, status
+):
+    client = client_for(make_user(role, "someone"))
+    assert client.get(reverse("demo:sample", args=["herds"])).status_code == status
+    assert b"emonstration" not in client.get("/", follow=True).content
