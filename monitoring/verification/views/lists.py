@@ -156,13 +156,13 @@ class Trail(VersionList):
 
 
 class SampleForm(forms.Form):
-    seed = forms.CharField(label="Your seed (any text)", required=False, max_length=100)
+    seed = forms.CharField(label="Your own seed", required=False, max_length=100)
     size = forms.IntegerField(min_value=1, max_value=sample.LARGEST_SIZE, required=False)
 
 
 class SampleTable(tables.Table):
     position = tables.Column("No.")
-    cpa = tables.Column("CPA")
+    cpa = tables.Column("CPA", attrs={"td": {"class": "text-nowrap"}})
     site = tables.Column()
     what = tables.Column("Record", linkify=_link)
     when = tables.Column(orderable=False)
