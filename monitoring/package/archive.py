@@ -54,7 +54,7 @@ class Package:
                 continue
             try:
                 with self._archive.open(path) as stream:
-                    found = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+                    found = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
             except _ZIP_FAULTS:
                 yield f"{path}: is damaged, and cannot be unpacked."
                 continue

@@ -109,14 +109,14 @@ def _recomputed(
     if changed:
         return
     signed = Trace.load(package.part(result.id, "trace"))
-    lines = ([each.value for each in trace.inputs] for trace in (signed, assembly.calculation.trace))
-    for place, given, found in unlike(*lines, place="inputs"):
+    old, new = ([each.value for each in trace.inputs] for trace in (signed, assembly.calculation.trace))
+    for place, given, found in unlike(old, new, "inputs"):
         yield f"{result_path(result.id, 'trace')}: {place} is {given}, but the case gives {found}."
-    months = (
+    before, after = (
         {each["month"]: each["reductions"] for each in side}
         for side in (result.months, assembly.months(None))
     )
-    for place, given, found in unlike(*months):
+    for place, given, found in unlike(before, after):
         yield f"{name}: the month of {place} was signed as {given}, and is recomputed as {found} tCO₂e."
 
 

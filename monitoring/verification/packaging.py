@@ -105,7 +105,7 @@ def make_package(version_id: int) -> None:
 def _stored(content: IO[bytes]) -> StoredFile:
     size = content.tell()
     content.seek(0)
-    sha256 = hashlib.file_digest(content, "sha256").hexdigest()  # type: ignore[arg-type]
+    sha256 = hashlib.file_digest(content, "sha256").hexdigest()  # type: ignore[call-overload]
     content.seek(0)
     default_storage.save(StoredFile(sha256=sha256).storage_name, File(content))
     return StoredFile.objects.get_or_create(sha256=sha256, defaults={"size": size})[0]

@@ -16,7 +16,6 @@ from django.utils import timezone
 from calculations.refusal import Refusal
 from cpas.design.calendar import whole_year
 from cpas.design.models import Site
-from cpas.design_document.services import request_issue
 from monitoring.periods.models import Period
 from monitoring.periods.services import save_period
 from monitoring.verification import services
@@ -24,11 +23,11 @@ from monitoring.verification.materiality import thresholds
 from monitoring.verification.models import Grant
 from monitoring.verification.packaging import make_package
 from monitoring.verification.trail import trail_of
+from poa.audit import services as audit
 from poa.jobs.services import run_pending
-from tests.cpas.design_document.writing import make_ready
 from tests.designs import make_cpa, record_months
 from tests.monitoring.reports.signed import clear, ready_site, redraft, sealed, signed
-from tests.monitoring.verification.verified import END, START, grant, recorded_site
+from tests.monitoring.verification.verified import END, START, design_document, grant, recorded_site
 
 
 def page(client, name, version, **query):
@@ -85,15 +84,17 @@ def test_a_damaged_file_is_never_packed(version):
 
 
 def test_the_issued_design_document_is_under_the_hash(staff, manager, programme, verifier, client_for):
-    cpa = make_ready(staff, recorded_site(staff, manager).cpa)
-    request_issue(staff, cpa)
+    cpa = recorded_site(staff, manager).cpa
+    issued = [design_document(cpa, number, f"version {number}") for number in (1, 2)]
+    audit.record(staff, "drafted", design_document(cpa, None, "draft"))
     version = signed(staff, manager, [cpa], START, END)
-    issued = cpa.design_documents.get()
-    assert version.files()[f"cpa-dd/cpa-{cpa.pk}-version-1.pdf"] == issued.pdf
+    assert [path for path in version.files() if "cpa-dd" in path] == [f"cpa-dd/cpa-{cpa.pk}-version-2.pdf"]
+    audit.record(staff, "issued", design_document(cpa, 3, "version 3"))
     grant(manager, version, verifier)
-    assert "and in the package" in page(client_for(verifier), "version", version)
-    assert client_for(verifier).get(issued.get_absolute_url()).getvalue() == issued.pdf.read()
-    assert not trail_of(version).filter(target_type="design_document.passage").exists()
+    shown = page(client_for(verifier), "version", version)
+    assert re.findall("and (not in|in) the package", shown) == ["not in", "in", "not in"]
+    assert client_for(verifier).get(issued[1].get_absolute_url()).getvalue() == b"version 2"
+    assert not trail_of(version).filter(target_type="design_document.version").exists()
 
 
 def test_the_sample_follows_the_stated_method(reader, version):

@@ -5,9 +5,11 @@ from datetime import date, datetime, timedelta
 from django.utils import timezone
 
 from calculations.tools.gas import AT_REFERENCE
+from cpas.design_document.models import Version as DesignDocument
 from monitoring.intake.services import import_file
 from monitoring.meters.services import post_readings
 from monitoring.verification.services import grant_access
+from poa.evidence.services import store
 from tests.designs import record_months
 from tests.monitoring.reports.signed import ready_site, signed
 
@@ -33,3 +35,9 @@ def signed_version(staff, manager):
 
 def grant(manager, version, verifier):
     return grant_access(manager, version.period, verifier, timezone.localdate() + timedelta(days=30))
+
+
+def design_document(cpa, number, content):
+    stored = store(content.encode())
+    fields = {"design_version": 1, "state": {}, "token": content, "made_on": date(2026, 1, 1)}
+    return DesignDocument.objects.create(cpa=cpa, number=number, pdf=stored, docx=stored, **fields)
