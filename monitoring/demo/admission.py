@@ -17,6 +17,7 @@ REGULATIONS = "For this demonstration, effluent needs a permit and no rule requi
 TEXTS = {
     "funding": None,
     "history": None,
+    "choices": None,
     "impacts": "The digester lessens smell and flies. An invented permit asks for no further assessment.",
     "stakeholders": (
         "At an invented village meeting, neighbours asked about smell and lorries. "

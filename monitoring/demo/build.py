@@ -1,5 +1,9 @@
 """Builds an invented programme through the same services that users go through."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from django.utils import timezone
 
 from cpas.design_document.services import request_issue
@@ -14,6 +18,18 @@ from monitoring.plan.manual.issuing import request_manual
 from poa.jobs.services import pending
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Typesetting makes millions of objects, which the usual thresholds scan again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def build_demo(password: str) -> None:
     """Needs an empty installation. Documents that the signed report does not need are left to the worker."""
     _say("Designing five CPAs")
@@ -44,12 +60,12 @@ def build_demo(password: str) -> None:
     verifying.verify(cast, reporting.sign_first_year(cast, sites.dairy))
 
     _say("Leaving the other documents to the worker")
-    for site in sites.running:
+    request_manual(cast.staff, sites.dairy.cpa)
+    for site in (sites.piggery, sites.poultry, sites.newcomer):
         request_manual(cast.staff, site.cpa)
-        if site != sites.dairy:
-            request_issue(cast.staff, site.cpa, "As included")
-    reporting.prepare(cast, [sites.piggery], cast.timeline.signed)
-    reporting.prepare(cast, [sites.poultry], cast.timeline.signed)
+        request_issue(cast.staff, site.cpa, "As included")
+        if site != sites.newcomer:
+            reporting.prepare(cast, [site], cast.timeline.signed)
     reporting.prepare(cast, [sites.dairy], cast.timeline.in_preparation)
     # Whatever a visitor asks for goes first.
     pending().update(background=True)

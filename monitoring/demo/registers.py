@@ -16,6 +16,12 @@ def keep_registers(cast: Cast, site: Site) -> None:
     def enter(model: Any, day: date, **fields: Any) -> None:
         add_entry(cast.staff, model(cpa=cpa, day=day, **fields))
 
+    first_manual = models.OutsideManual(
+        cpa=cpa, day=start - timedelta(days=45), title="First manual, on paper"
+    )
+    add_entry(
+        cast.staff, first_manual, [paper(f"First manual of {site}", "How to run the plant and read it.")]
+    )
     for role in models.Appointment.Role:
         person = cast.manager if role in ("responsible", "management") else cast.staff
         if role == "operation" and cast.operator.farms.filter(site=site).exists():

@@ -115,6 +115,7 @@ def the_package_verifies(package, tmp_path):
     version, claim = Version.objects.get(), balances().get()
     (tmp_path / "package.zip").write_bytes(package)
     assert main(["verify", str(tmp_path / "package.zip"), "--expect", version.package_hash]) == 0
+    assert not [duty for duty in version.snapshot.cpas[0].duties if "Not met" in str(duty)]
     assert 0 < claim.issued < claim.verified == claim.tonnes
     assert version.period.requests.get().answers.count() == 1
 
