@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
+
+from pydantic import TypeAdapter
 
 from calculations import totals
 from calculations.defaults.gwp import gwp
@@ -11,8 +14,11 @@ from calculations.expressions.nodes import Expr
 from calculations.refusal import Refusal
 from cpas.design.calendar import ONE_DAY, Span, years_after
 from cpas.design.framework import Framework
-from cpas.design.history import History, herds_of
+from cpas.design.history import Change, History, herds_of
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
+
+SITES_REMEMBERED = 256
+_CHANGES = TypeAdapter(list[Change])
 
 
 class SiteDesign(NamedTuple):
@@ -118,17 +124,27 @@ def ex_ante_table(sites: Sequence[SiteDesign], framework: Framework, period: Spa
 
 def site_years(site: SiteDesign, framework: Framework, period: Span) -> list[SiteYear]:
     """Raises `Refusal` if the design is not complete in any year."""
-    known: dict[object, Estimate | None] = {}
-    found = []
-    for span in period.overlap(site.span).years():
-        key = _all_that_matters(site.history, framework, span)
-        if key not in known:
-            known[key] = estimate(site.history, framework, span)
-        if expected := known[key]:
-            found.append(SiteYear(site, span, expected))
+    design = _CHANGES.dump_json(list(site.history.changes))
+    years = _estimates(design, framework.model_dump_json(), period.overlap(site.span))
+    found = [SiteYear(site, span, expected) for span, expected in years]
     if not found and period.overlap(site.span).days:
         raise Refusal(f"{site.name}: it has no herd in the crediting period.")
     return found
+
+
+@lru_cache(SITES_REMEMBERED)
+def _estimates(design: bytes, settings: str, days: Span) -> tuple[tuple[Span, Estimate], ...]:
+    """Several of a CPA's pages need every site's. The arguments hold all the inputs, so none goes stale."""
+    history, framework = History(_CHANGES.validate_json(design)), Framework.model_validate_json(settings)
+    known: dict[object, Estimate | None] = {}
+    found = []
+    for span in days.years():
+        key = _all_that_matters(history, framework, span)
+        if key not in known:
+            known[key] = estimate(history, framework, span)
+        if expected := known[key]:
+            found.append((span, expected))
+    return tuple(found)
 
 
 def _all_that_matters(history: History, framework: Framework, span: Span) -> object:

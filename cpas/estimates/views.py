@@ -101,7 +101,11 @@ class EstimatePage(TemplateView):
         series = [Series("Reductions", [row.reductions for row in table.rows], links)]
         if is_capped:
             series.append(Series("Claimable", [row.credits for row in table.rows]))
-        energy = [energy_displaced(each.estimate).mwh for row in table.rows for each in row.sites]
+        estimates = [each.estimate for row in table.rows for each in row.sites]
+        # Like years share one estimate.
+        mwh = {
+            key: energy_displaced(each).mwh for key, each in {id(each): each for each in estimates}.items()
+        }
         context = self.get_context_data(
             table=table,
             rows=list(zip(table.rows, links, strict=True)),
@@ -111,7 +115,7 @@ class EstimatePage(TemplateView):
             summaries=_site_summaries(table, self.cpa),
             is_capped=is_capped,
             has_negative_year=any(row.reductions < 0 for row in table.rows),
-            energy_mwh=math.fsum(energy) / table.years,
+            energy_mwh=math.fsum(mwh[id(each)] for each in estimates) / table.years,
             as_included=self.as_included,
         )
         return self.render_to_response(context)

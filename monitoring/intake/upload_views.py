@@ -26,7 +26,7 @@ from monitoring.records.columns import ALL_COLUMNS
 from poa.accounts.access import RECORDERS, allow, signed_in_user
 from poa.accounts.models import User
 from poa.evidence.services import download_response
-from poa.jobs.services import pending
+from poa.jobs.progress import progress_context
 from poa.pages.editing import show_refusal
 from poa.pages.listing import TableView
 
@@ -102,11 +102,17 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
         except Refusal as refusal:
             show_refusal(form, refusal)
     template = "columns" if upload.step == Step.COLUMNS else "step" if form else "upload"
-    is_waiting = upload.step == Step.READING and pending(upload.job_scope).exists()
-    if upload.step == Step.READING and not is_waiting and _has_moved_on(upload):
+    # Looked up once, since the job may end before the template is drawn.
+    job = (
+        progress_context(user.pk, upload.job_scope, "Reading the file") if upload.step == Step.READING else {}
+    )
+    is_waiting = bool(job.get("is_pending"))
+    if job and not is_waiting and _has_moved_on(upload):
         return redirect(upload)
     return render(
-        request, f"intake/{template}.html", _page(user, upload) | {"form": form, "is_waiting": is_waiting}
+        request,
+        f"intake/{template}.html",
+        _page(user, upload) | job | {"form": form, "is_waiting": is_waiting},
     )
 
 
