@@ -17,7 +17,7 @@ from monitoring.checks.keeping import Identity, Seen, keep
 from monitoring.checks.models import Finding
 from monitoring.checks.registry import Case, Check, Mend, Observation, all_checks
 from monitoring.results.models import SiteYear
-from poa.jobs.services import enqueue, enqueue_many
+from poa.jobs.services import enqueue_many
 
 CHECK_YEAR = "checks.year"
 CHECK_TODAY = "checks.today"
@@ -69,7 +69,8 @@ def after_calculation(site_year: SiteYear, assembly: Assembly | None) -> None:
     else:
         keep(own, [])
     if any(each.is_nightly and each.status != Finding.Status.RESOLVED for each in stored):
-        request_today(site.pk)
+        # In the background, so that one job serves all of a site's years.
+        request_today(site.pk, background=True)
 
 
 def request_checks(site_years: Iterable[tuple[int, int]]) -> None:
@@ -77,8 +78,8 @@ def request_checks(site_years: Iterable[tuple[int, int]]) -> None:
     enqueue_many(CHECK_YEAR, calls, background=True)
 
 
-def request_today(site_id: int) -> None:
-    enqueue(CHECK_TODAY, key=str(site_id), site_ids=[site_id])
+def request_today(site_id: int, background: bool = False) -> None:
+    enqueue_many(CHECK_TODAY, [{"key": str(site_id), "site_ids": [site_id]}], background=background)
 
 
 def check_year(site_id: int, year: int) -> None:
