@@ -75,7 +75,7 @@ def _poultry(cast: Cast) -> Site:
     ):
         farm = _farm(site, f"{name} Layers", "South-East District", offset)
         farm.keeps_site_records = False
-        measured = {"solids": "wet", "dry_tonnes_per_year": hens * 0.0105, "svs": 0.7}
+        measured: dict[str, Any] = {"solids": "wet", "dry_tonnes_per_year": hens * 0.0105, "svs": 0.7}
         herd = _herd(
             farm, "Laying hens", "layers", digester="tank_digester", animals=hens, weight_kg=1.8, **measured
         )
@@ -107,7 +107,12 @@ def _feedlot(cast: Cast) -> Site:
     cpa = _cpa(cast, "CPA-004", "Motlopi Feedlot", V18, date(cast.timeline.today.year + 1, 7, 1))
     site = _site(cpa, "Motlopi digester", (-25.15, 25.55), 20, rated_kw=12, mwh=50, gas_m3=None)
     farm = _farm(site, "Motlopi Feedlot", "Southern District")
-    steers = {"counting": "produced", "produced_per_year": 15_000, "days_alive": 110, "weight_kg": 340}
+    steers: dict[str, Any] = {
+        "counting": "produced",
+        "produced_per_year": 15_000,
+        "days_alive": 110,
+        "weight_kg": 340,
+    }
     herd = _herd(farm, "Steers", "other_cattle", baseline="heap", solids="weight", **steers)
     design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=150), farm, *herd])
     return site
@@ -119,7 +124,7 @@ def _newcomer(cast: Cast) -> Site:
     site.leakage = next(iter(cpa.rules.leak_fractions))
     site.digestate = next(iter(cpa.rules.digestate_fractions))
     farm = _farm(site, "Mowana Dairy", "Central District")
-    cows = {"animals": 900, "weight_kg": 500, "solids": "weight", "digester": "tank_digester"}
+    cows: dict[str, Any] = {"animals": 900, "weight_kg": 500, "solids": "weight", "digester": "tank_digester"}
     herd = _herd(farm, "Milking herd", "dairy_cows", **cows)
     design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=50), farm, *herd])
     return site
