@@ -44,12 +44,9 @@ def _site_gaps(site: Item, rules: Methodology) -> Iterator[Gap]:
         for field, what in (("baseline_mwh", "electricity"), ("baseline_heat_mj", "heat")):
             if 0 < len(three_years(site, field)) < 3:
                 yield Gap(site, "edit_energy", f"{site.name}: baseline {what} needs all three years.")
-        if (
-            rules.deducts_accuracy
-            and site.expected_export_mwh is not None
-            and site.export_accuracy_percent is None
-        ):
-            yield Gap(site, "edit_energy", f"{site.name}: give the accuracy of the export meter.")
+        claims_power = site.expected_export_mwh is not None or three_years(site, "baseline_mwh")
+        if rules.deducts_accuracy and claims_power and site.export_accuracy_percent is None:
+            yield Gap(site, "edit_energy", f"{site.name}: give the accuracy of the electricity meters.")
 
 
 def _gas_gaps(site: Item, rules: Methodology) -> Iterator[Gap]:

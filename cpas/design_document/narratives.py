@@ -1,6 +1,6 @@
 """The sections that staff write, each with a starting text that says only what the data shows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from calculations.defaults.animals import ANIMALS
@@ -103,7 +103,36 @@ def _choices(subject: Subject) -> str:
         f"Volatile solids come from {ways or 'the design'}. Each digestion site is calculated on its own, for each "
         "calendar year, and the sites are then added up. Where the methodology can be read in two ways, the "
         "reading that credits less is taken."
-    )
+    ) + "".join(f"\n\n{sentence}" for sentence in _ways_passed_over(subject))
+
+
+def _ways_passed_over(subject: Subject) -> Iterator[str]:
+    """The methodologies rank the ways to solids and nitrogen, so a lower one needs the better ones to be closed."""
+    rules = subject.cpa.rules
+    by_ipcc = [
+        herd
+        for herd in subject.herds
+        if herd.solids in ("default", "weight") and "vs_kg_per_day" not in herd.overrides
+    ]
+    lacking = {
+        "No published national value for volatile solids": by_ipcc
+        + [h for h in subject.herds if h.solids == "diet"],
+        "No record of feed intake from which to work out volatile solids": by_ipcc
+        * rules.uses("herds.vs_diet"),
+        "No site weight by which to scale the IPCC's volatile solids": [
+            h for h in by_ipcc if h.solids == "default"
+        ],
+    }
+    if rules.uses("herds.nex_diet"):
+        lacking |= {
+            "No record of the feed's protein": [h for h in subject.herds if h.nitrogen != "diet"],
+            "No national or regional value for nitrogen": [
+                h for h in subject.herds if h.nitrogen == "weight"
+            ],
+        }
+    for what, herds in lacking.items():
+        if herds:
+            yield f"{what} is available for {listed(dict.fromkeys(herd.name for herd in herds))}."
 
 
 def _organisation(subject: Subject) -> str:
@@ -150,7 +179,13 @@ NARRATIVES = {
         "History of the CPA", "Confirm this, or tell its earlier history.", _history, "confirm"
     ),
     "baseline": Narrative("Baseline scenario", "What would happen to the manure without the CPA.", _baseline),
-    "choices": Narrative("Methodological choices", "Add any reason for the options chosen.", _choices),
+    "choices": Narrative(
+        "Methodological choices",
+        "Confirm that the ways to volatile solids and nitrogen that the methodology prefers are not available, "
+        "or change the design. Add any other reason for the options chosen.",
+        _choices,
+        "confirm",
+    ),
     "organisation": Narrative("Monitoring plan", "Who records, checks and keeps the data.", _organisation),
     "impacts": Narrative(
         "Environmental impacts",

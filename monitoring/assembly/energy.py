@@ -40,15 +40,17 @@ class EnergyMonth:
     def baseline_energy(self, credited_share: Part | None, is_running: bool) -> Part:
         """A plant that did not run took the place of none of the baseline's power and heat."""
         site, exported = self.plan.site, None
-        if site.expected_export_mwh is not None and (exported := self.readings.get("exported_mwh")):
-            if credited_share:
-                exported = adjusted(exported, credited_share)
-            if self.plan.rules.deducts_accuracy:
-                text = f"Exports are lowered by the meter's stated accuracy of {number(site.export_accuracy_percent)}%"
-                exported = adjusted(
-                    exported, sourced(1 - site.export_accuracy_percent / 100, "correction", text, site.ref)
-                )
-        return self.plan.baseline_energy(self.days if is_running else 0, exported)
+        if site.expected_export_mwh is not None:
+            exported = self.readings.get("exported_mwh")
+        if exported and credited_share:
+            exported = adjusted(exported, credited_share)
+        energy = self.plan.baseline_energy(self.days if is_running else 0, exported)
+        if self.plan.rules.deducts_accuracy:
+            for key in energy.keys() & {"exported_mwh", "electricity_mwh"}:
+                text = f"Lowered by the meter's stated accuracy of {number(site.export_accuracy_percent)}%"
+                deduction = sourced(1 - site.export_accuracy_percent / 100, "correction", text, site.ref)
+                energy[key] = adjusted(energy[key], deduction)
+        return energy
 
     def _electricity(self) -> Part:
         site, recorded = self.plan.site, self.readings.get("electricity_mwh")

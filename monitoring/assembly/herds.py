@@ -1,12 +1,13 @@
 """A herd's month: its records laid over its design."""
 
-from calculations.case.quantities import sourced
+from calculations.case.quantities import adjusted, sourced
 from calculations.defaults.systems import mcf
 from calculations.methodologies.declarations import Methodology
 from cpas.design.gaps import needs_weight
 from cpas.design.history import Item, routes_of
 from cpas.design.values import Value
 from cpas.estimates.herds import Part
+from cpas.estimates.plan import calendar_days
 from monitoring.assembly.readings import Readings, amount
 from monitoring.records.asked import COUNT_COLUMNS, MANURE_COLUMNS
 from monitoring.records.columns import SLOTS, in_slot
@@ -14,7 +15,9 @@ from monitoring.records.columns import SLOTS, in_slot
 _DESIGNED_AMOUNTS = ("animals", "produced", "days_alive", "manure_dry_tonnes", "svs")
 
 
-def monitored_herd(herd: Item, planned: Part, readings: Readings, rules: Methodology) -> Part | None:
+def monitored_herd(
+    herd: Item, planned: Part, readings: Readings, rules: Methodology, days: float
+) -> Part | None:
     """None if the record lacks something; `readings.lacking` says what."""
 
     def handling(column: str, designed: Part) -> Part:
@@ -22,6 +25,8 @@ def monitored_herd(herd: Item, planned: Part, readings: Readings, rules: Methodo
 
     part = {key: value for key, value in planned.items() if key not in _DESIGNED_AMOUNTS}
     part |= {key: readings.need(column) for key, column in _amount_columns(herd, readings).items()}
+    if part.get("animals") and rules.uses("herds.animal_days") and readings.is_from_days("animals"):
+        part["animal_days"] = adjusted(part.pop("animals"), calendar_days(days))
     if needs_weight(herd, rules):
         part["weight_kg"] = readings.need("weight_kg")
     for diet in ("vs_diet", "nex_diet"):

@@ -81,7 +81,7 @@ class Piece:
         plan, site = self.plan, self._readings(None, days)
         herds = {herd: self._readings(herd, days) for herd in herds_of(plan.site)}
         monitored = {
-            herd: monitored_herd(herd, plan.herd(herd, days), readings, plan.rules)
+            herd: monitored_herd(herd, plan.herd(herd, days), readings, plan.rules, days)
             for herd, readings in herds.items()
         }
         for herd, part in monitored.items():

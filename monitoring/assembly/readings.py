@@ -47,6 +47,11 @@ class Readings:
     def recorded(self, column: str) -> float | None:
         return self.record.values.get(column) if self.record else None
 
+    def is_from_days(self, column: str) -> bool:
+        """Whether the month's figure was rolled up from a file's daily rows."""
+        origin = self.record.origins.get(column, {}) if self.record else {}
+        return origin.get("last_row", origin.get("row")) != origin.get("row")
+
     def get(self, column: str) -> Part | None:
         declared, value, samples = ALL_COLUMNS[column], self.recorded(column), self._sampled(column)
         divisor = 100 if declared.unit == "%" and column not in _KEPT_AS_PERCENT else 1

@@ -132,8 +132,9 @@ class EnergyForm(SiteFields):
         for years in (_BASELINE_POWER[:3], _BASELINE_HEAT[:3]):
             if any(data.get(name) is not None for name in years):
                 self.demand(years, "Give all three years, or none.")
-        if data.get("expected_export_mwh") is not None and self.rules.deducts_accuracy:
-            self.demand(["export_accuracy_percent"], "Give it, since it is deducted from the exports.")
+        claims_power = any(data.get(name) is not None for name in ("expected_export_mwh", "baseline_mwh_1"))
+        if claims_power and self.rules.deducts_accuracy:
+            self.demand(["export_accuracy_percent"], "Give it, since it is deducted from the power claimed.")
 
 
 class NewSiteForm(SiteFields):

@@ -97,7 +97,7 @@ class Site(DesignItem):
     expected_export_mwh = optional_amount(
         "Expected exports to the grid (MWh a year)", "Leave empty if no exported power is claimed."
     )
-    export_accuracy_percent = optional_amount("Accuracy of the export meter (%)", highest=20)
+    export_accuracy_percent = optional_amount("Accuracy of the electricity meters (%)", highest=20)
     baseline_mwh_1 = optional_amount("Electricity for manure handling, last year before the project (MWh)")
     baseline_mwh_2 = optional_amount("Electricity for manure handling, two years before (MWh)")
     baseline_mwh_3 = optional_amount("Electricity for manure handling, three years before (MWh)")

@@ -143,7 +143,7 @@ def test_version_21_takes_its_leakage_and_digestate_from_the_gas(staff):
 
 
 def test_acm0010_has_its_own_leakage_and_baseline_energy(staff):
-    energy = {"baseline_mwh_1": 10, "baseline_mwh_2": 20, "baseline_mwh_3": 60}
+    energy = {"baseline_mwh_1": 10, "baseline_mwh_2": 20, "baseline_mwh_3": 60, "export_accuracy_percent": 1}
     values = values_in(designs.make_site(staff, designs.make_cpa(staff, methodology="ACM0010 v04"), **energy))
     assert [values[name] for name in ("BE_CH4", "PE_AD", "BE_energy")] == pytest.approx(
         [BASELINE, 0.15 * POTENTIAL, 24]

@@ -8,6 +8,7 @@ from pytest import approx
 from cpas.design import services as design
 from cpas.design.gaps import gaps_in
 from cpas.design.models import Burner
+from monitoring.intake.services import import_file
 from monitoring.records.services import Submission, save_records
 from tests.designs import (
     herd_of,
@@ -104,10 +105,11 @@ def test_a_cautious_factor_for_power_bought_is_not_paid_for_exports(staff, bough
 
 
 def test_a_stopped_plant_displaces_no_baseline_power(staff):
-    site = site_under(ACM, staff, baseline_mwh_1=300, baseline_mwh_2=365, baseline_mwh_3=430)
+    years = {"baseline_mwh_1": 300, "baseline_mwh_2": 365, "baseline_mwh_3": 430}
+    site = site_under(ACM, staff, export_accuracy_percent=2, **years)
     record_months(staff, site, months=[1])
     record_months(staff, site, months=[2], operating_days=0, produced_m3=0, flared_m3=0, energy_m3=0)
-    assert result_of(site).values["BE_energy"] == approx(31 * 0.8)
+    assert result_of(site).values["BE_energy"] == approx(31 * 0.98 * 0.8)
 
 
 def test_a_digester_that_starts_in_mid_month_keeps_all_its_gas_and_earns_only_its_days(staff):
@@ -144,3 +146,12 @@ def test_three_meters_serve_only_with_evidence_that_the_pipeline_is_tight(staff)
     record_months(staff, site, months=[1], produced_m3=None, energy_m3=15_000)
     values = result_of(site).values
     assert (values["MC"], values["PE_PL"]) == (approx(T * 17_000 * 0.59), 0)
+
+
+def test_daily_stock_is_shown_as_equation_5b(staff):
+    site = site_under(ACM, staff)
+    record_months(staff, site, months=[2], herd={"animals": None})
+    days = "".join(f"2025-02-{day:02},Morula Dairy,Dairy cows,{900 + day}\n" for day in range(1, 29))
+    import_file(staff, "stock.csv", f"date,farm,herd,animals\n{days}".encode())
+    [stock] = [line for line in result_of(site).trace.equations if line.term.equation == "5.b"]
+    assert stock.value == approx(914.5)

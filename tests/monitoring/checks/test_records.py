@@ -220,3 +220,11 @@ def test_batches_that_nobody_entered_understate_leakage(programme, staff):
         Application.objects.create(**batch, aerobic=True, kg=kg, nitrogen_percent=0.5, entered_by=staff)
         request_results(site)
         assert found(site).keys() == expected
+
+
+def test_a_year_colder_than_the_design(staff, site):
+    record_soundly(staff, site, range(7, 13))
+    put(staff, site, range(1, 13), ambient_temp_c=18.5)
+    assert "The records give 18.5 °C, and the design 21 °C." in str(
+        found(site)["colder_than_designed"][0].cases
+    )

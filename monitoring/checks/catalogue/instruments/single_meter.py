@@ -11,8 +11,7 @@ from monitoring.instruments.models import Measures
 @check(
     "The only gas meter lacks an accredited calibration",
     "One meter may serve a site that flares all its gas only if an officially accredited laboratory "
-    "calibrates "
-    "it. Have that done, or meter the digester's outlet too.",
+    "calibrates it. Have that done, or meter the digester's outlet too.",
     stake=EARNED,
 )
 def single_meter(facts: Facts) -> Iterator[Observation]:
@@ -24,7 +23,8 @@ def single_meter(facts: Facts) -> Iterator[Observation]:
                 instrument.ref,
             )
             for span, design in facts.designs_during(instrument)
-            if instrument.measures == Measures.BURNER_FLOW and not design.produced_metered
+            if instrument.measures == Measures.BURNER_FLOW
+            and not (design.produced_metered or design.evidence_id)
             for each in instrument.standing_calibrations
             if not each.accredited and (covered := span.overlap((each.on, each.due_again - ONE_DAY))).days
         ]
