@@ -13,6 +13,7 @@ import django
 from pypdf import PdfReader
 
 LIMIT_SECONDS = 8
+RUNS = [("AMS-III.D v18", count) for count in (1, 1, 2, 4)] + [("AMS-III.D v21", 1), ("ACM0010 v04", 1)]
 
 
 def main():
@@ -22,19 +23,19 @@ def main():
     from poa.accounts.models import User
     from poa.jobs.services import run_pending
     from poa.programme.models import Programme
+    from poa.site.startup import warm_up
     from tests.designs import make_cpa, make_site, record_months
     from tests.monitoring.checks.sound_site import equip
     from tests.monitoring.reports.signed import prepared
 
     call_command("migrate", verbosity=0)
+    warm_up()
     user = User.objects.create_user("analyst", role="staff")
     Programme.objects.create(name="Benchmark", managing_entity="Benchmark", start_date=date(2012, 1, 1))
-    print(
-        f"CPU seconds. One CPA should take under {LIMIT_SECONDS}. The first run has no typeset equation cached."
-    )
+    print(f"One CPA should take under {LIMIT_SECONDS} s. The first run has no typeset equation cached.")
     made = 0
-    for count in (1, 1, 2, 4):
-        cpas = [make_cpa(user, f"CPA-{made + number:03}") for number in range(count)]
+    for methodology, count in RUNS:
+        cpas = [make_cpa(user, f"CPA-{made + number:03}", methodology=methodology) for number in range(count)]
         for cpa in cpas:
             made += 1
             site = make_site(user, cpa)
@@ -44,10 +45,10 @@ def main():
                 user, site, herd={"animals": 900 + made}, flared_m3=1_900 + made, electricity_mwh=2 + made / 9
             )
         run_pending()
-        start = time.process_time()
+        start = time.perf_counter()
         draft = prepared(user, cpas, date(2025, 1, 1), date(2025, 12, 31))
-        seconds, pages = time.process_time() - start, len(PdfReader(BytesIO(draft.pdf.read())).pages)
-        print(f"{count} CPAs, {pages} pages: {seconds:.1f} s, {seconds / count:.1f} s a CPA")
+        seconds, pages = time.perf_counter() - start, len(PdfReader(BytesIO(draft.pdf.read())).pages)
+        print(f"{methodology}, {count} CPAs, {pages} pages: {seconds:.1f} s, {seconds / count:.1f} s a CPA")
 
 
 if __name__ == "__main__":
