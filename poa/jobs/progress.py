@@ -1,23 +1,38 @@
 """What a page shows about the jobs that it is waiting for."""
 
+from datetime import datetime
 from typing import Any
 
 from django.core import signing
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.deprecation import MiddlewareMixin
 
 from poa.accounts.access import EVERYONE, allow, signed_in_user
 from poa.jobs import services
+from poa.jobs.models import PENDING, Job
 
 SLOW_SECONDS = 60
 
 
-def progress_context(user_id: int | None, watched: int | str, label: str) -> dict[str, Any]:
-    """`watched` is a job's id, or a scope. The address is signed, so it serves only this person."""
+class NoteArrival(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> None:
+        request.arrived_at = timezone.now()  # type: ignore[attr-defined]
+
+
+def progress_context(
+    user_id: int | None, watched: int | str, label: str, read_at: datetime | None = None
+) -> dict[str, Any]:
+    """`watched` is a job's id, or a scope. The address is signed, so it serves only this person.
+
+    A job that ended after `read_at` still counts as under way, since the page may not show what it made.
+    """
     which = {"pk": watched} if isinstance(watched, int) else {"scope": watched}
-    oldest = services.pending().filter(**which).order_by("id").first()
+    unseen = Q(status__in=PENDING) | (Q(finished_at__gt=read_at) if read_at else Q())
+    oldest = Job.objects.filter(unseen, **which).order_by("id").first()
     token = signing.dumps([watched, label], salt=f"jobs.progress.{user_id}")
     return {
         "label": label,

@@ -36,7 +36,7 @@ def due_jobs() -> QuerySet[Job]:
 def claim(worker: str = "") -> Job | None:
     """Take the next job. Of any number of workers, exactly one gets it."""
     # Looking first spares SQLite its write lock while there is nothing to do.
-    if not due_jobs().exists():
+    if connection.vendor == "sqlite" and not due_jobs().exists():
         return None
     with transaction.atomic():
         job = due_jobs().select_for_update(skip_locked=True).order_by("background", "id").first()

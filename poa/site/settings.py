@@ -48,6 +48,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "poa.pages.middleware.CompressPages",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "poa.jobs.progress.NoteArrival",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -15,6 +15,5 @@ def job_progress(
     """Show that a job, or any job in a scope, is under way or has failed. Reloads the page when done."""
     if not watched:
         return {}
-    return progress_context(
-        context["request"].user.pk, watched.pk if isinstance(watched, Job) else watched, label
-    )
+    request, which = context["request"], watched.pk if isinstance(watched, Job) else watched
+    return progress_context(request.user.pk, which, label, getattr(request, "arrived_at", None))

@@ -12,6 +12,7 @@ from django.utils import timezone
 from calculations.refusal import Refusal
 from poa.jobs import registry, running, upkeep
 from poa.jobs.models import Job, ScheduleState
+from poa.jobs.progress import NoteArrival
 from poa.jobs.services import enqueue, enqueue_many, failures, retry, run_pending
 
 
@@ -185,3 +186,18 @@ def test_a_page_follows_its_jobs(rf, operator, staff, client_for):
     run_pending()
     assert client_for(operator).get(url)["HX-Refresh"] == "true"
     assert "March has no records." in shown()
+
+
+def test_a_page_reloads_if_its_job_ended_while_it_was_being_drawn(rf, operator):
+    def arriving():
+        request = rf.get("/")
+        request.user = operator
+        NoteArrival(lambda _: None).process_request(request)
+        return Context({"request": request})
+
+    page = Template('{% job_progress "site:1" %}')
+    enqueue("note", scope="site:1", value="done")
+    early = arriving()
+    run_pending()
+    assert "hx-get" in page.render(early)
+    assert page.render(arriving()).strip() == ""
