@@ -19,7 +19,7 @@ from poa.accounts.access import public
 from poa.accounts.models import Role, User
 from poa.accounts.services import add_person
 from poa.mail.services import absolute_url
-from poa.programme.models import Programme
+from poa.programme.models import LAST_CDM_YEAR, Programme, Standard
 from poa.programme.services import save_programme
 
 SALT = "accounts.first_run"
@@ -45,6 +45,19 @@ class FirstRunForm(BaseUserCreationForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields.update(forms.fields_for_model(Programme, PROGRAMME_FIELDS))
+        self.fields["standard"] = forms.ChoiceField(
+            choices=[("", "Go by the start date"), *Standard.choices],
+            required=False,
+            help_text="By the start date, it is the CDM up to 2020 and Article 6.4 after that. "
+            "The CDM credits no reductions made after 2020.",
+        )
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        values = self.cleaned_data
+        if not values.get("standard") and (start := values.get("start_date")):
+            values["standard"] = Standard.CDM if start.year <= LAST_CDM_YEAR else Standard.ARTICLE_6_4
+        return values
 
 
 def first_run_link() -> str:

@@ -3,6 +3,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+LAST_CDM_YEAR = 2020
+
 
 class Region(models.TextChoices):
     AFRICA = "africa", "Africa"

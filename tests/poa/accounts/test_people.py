@@ -53,6 +53,17 @@ def test_the_first_run_link_works_once(client_for):
         call_command("first_run")
 
 
+@pytest.mark.parametrize(
+    ("chosen", "start", "standard"),
+    [("", "31/12/2020", "cdm"), ("", "01/01/2021", "article_6_4"), ("voluntary", "01/01/2012", "voluntary")],
+)
+def test_the_standard_follows_the_start_date_unless_chosen(client_for, chosen, start, standard):
+    client_for(None).post(
+        urlsplit(first_run_link()).path, FIRST_RUN | {"standard": chosen, "start_date": start}
+    )
+    assert Programme.objects.get().standard == standard
+
+
 def test_a_late_first_run_changes_nothing(programme, manager):
     with pytest.raises(Refusal, match="already has accounts"):
         set_up(User(username="late"), Programme(name="Other", start_date="2020-01-01"))
