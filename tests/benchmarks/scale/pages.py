@@ -8,7 +8,8 @@ from monitoring.api.tokens.services import make_token
 from poa.accounts.models import User
 from tests.benchmarks.scale import stack
 from tests.benchmarks.scale.designs import operator_name
-from tests.benchmarks.scale.routes import Crawl, all_routes, subjects
+from tests.benchmarks.scale.routes import Crawl, all_routes, demonstration, subjects
+from tests.benchmarks.scale.showcase import unlinked
 
 MOST_MS = 200
 # Opened only by a link in an e-mail or on the console.
@@ -31,7 +32,12 @@ class Survey:
                 self.headers[role] = {"Authorization": f"Bearer {make_token(user, 'Benchmark')[1]}"}
                 client.defaults["HTTP_AUTHORIZATION"] = self.headers[role]["Authorization"]
             crawl = Crawl(client, lambda name, seen=seen: name not in seen)
-            crawl.run({"staff": chosen, "operator": chosen[2:3]}.get(role, []))
+            crawl.run(
+                {"staff": chosen, "operator": chosen[2:3]}.get(role, []),
+                unlinked(user) if role == "staff" else (),
+            )
+            if role == "staff":
+                crawl.search_further(demonstration())
             self.visits |= {(role, *key): each for key, each in crawl.visits.items()}
             self.post_only |= {name for name, statuses in crawl.refused.items() if 405 in statuses}
         self.reached = {name for _, name, _ in self.visits}
@@ -40,12 +46,16 @@ class Survey:
             self._time(users, runs)
 
     def _time(self, users, runs):
+        pages = {key: each for key, each in self.visits.items() if each.is_page and each.status == 200}
+        # Of each route's addresses, the one that cost each user most, and any other that cost much.
+        heaviest = {key[:2]: key for key in sorted(pages, key=lambda key: pages[key].cost_ms)}.values()
+        pages = {key: each for key, each in pages.items() if key in heaviest or each.cost_ms > MOST_MS / 2}
         with stack.web_server() as server:
             for role, user in users.items():
                 with stack.browser_of(user) as browser:
                     browser.headers |= self.headers.get(role, {})
-                    for key, visit in self.visits.items():
-                        if key[0] == role and visit.is_page and visit.status == 200:
+                    for key, visit in pages.items():
+                        if key[0] == role:
                             self.times[key] = _p95(browser, server + visit.address, runs)
 
 
@@ -62,13 +72,14 @@ def show(small, large, most):
     def weight(key):
         return large.times.get(key, 0) if large.times else large.visits[key].cost_ms
 
-    print(f"\n  {'p95 ms':>13} {'cost ms':>13} {'queries':>9}")
+    print("\nThe slowest pages at the larger size, in ms, and their queries at both sizes:")
+    print(f"  {'p95':>5} {'Python':>6} {'SQL':>5} {'queries':>9}")
     for key in sorted(large.visits, key=weight, reverse=True)[:most]:
-        sides = [(each.times.get(key, math.nan), each.visits.get(key)) for each in (small, large)]
-        times = " ".join(f"{time:6.0f}" for time, _ in sides).replace("nan", "  -")
-        costs = " ".join(f"{visit.cost_ms:6.0f}" if visit else "     -" for _, visit in sides)
-        queries = " ".join(f"{visit.queries:4}" if visit else "   -" for _, visit in sides)
-        print(f"  {times} {costs} {queries}  {_named(key)}  {large.visits[key].address}")
+        each, p95 = large.visits[key], f"{large.times[key]:.0f}" if key in large.times else "-"
+        queries = f"{small.visits[key].queries if key in small.visits else '-':>4} {each.queries:4}"
+        print(
+            f"  {p95:>5} {each.python_ms:6.0f} {each.database_ms:5.0f} {queries}  {_named(key)}  {each.address}"
+        )
 
 
 def verdicts(small, large):
@@ -88,9 +99,9 @@ def verdicts(small, large):
         if many.queries > few.queries
     ]
     yield verdict(grown, f"None of {len(pairs)} addresses needs more queries at the larger size")
-    if large.times:
-        times = sorted(large.times.values())
-        slow = [f"{_named(key)}: {ms:.0f} ms" for key, ms in large.times.items() if ms > MOST_MS]
+    for survey in (each for each in (small, large) if each.times):
+        times = sorted(survey.times.values())
+        slow = [f"{_named(key)}: {ms:.0f} ms" for key, ms in survey.times.items() if ms > MOST_MS]
         figures = f"the middle one {times[len(times) // 2]:.0f} ms, the slowest {times[-1]:.0f} ms"
         yield verdict(
             slow, f"Each of {len(times)} pages answers within {MOST_MS} ms at the 95th percentile: {figures}"

@@ -1,22 +1,19 @@
 """The order of the benchmark: seed, recompute and open the pages at each size, then upload."""
 
-import secrets
 import time
 from contextlib import contextmanager
 
 from django.core.management import call_command
-from django.db import connection, transaction
+from django.db import connection
 
 from cpas.design.models import Farm
 from monitoring.calendar.refresh import refresh
 from monitoring.checks.running import check_today
-from monitoring.demo.build import build_demo
 from monitoring.records.models import Record
 from monitoring.results.models import SiteYear
 from poa.accounts.models import User
 from poa.audit.models import AuditEntry
-from poa.jobs.services import pending, run_pending
-from tests.benchmarks.scale import pages, recomputing, stack, uploading
+from tests.benchmarks.scale import pages, recomputing, showcase, stack, uploading
 from tests.benchmarks.scale.seeding import seed
 
 BASE, UNFINISHED = "base", "unfinished"
@@ -61,12 +58,7 @@ def _build_base(databases):
     databases.create(UNFINISHED)
     databases.use(UNFINISHED)
     call_command("migrate", verbosity=0)
-    with transaction.atomic():
-        build_demo(secrets.token_urlsafe())
-    # A document of each kind is enough, and the others take long to typeset.
-    for job in list(pending()):
-        pending().filter(name=job.name, pk__gt=job.pk).exclude(name__startswith="results.").delete()
-    run_pending()
+    showcase.build()
     databases.rename(UNFINISHED, BASE)
 
 

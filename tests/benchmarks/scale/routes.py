@@ -4,7 +4,7 @@ import re
 import time
 from collections import deque
 from dataclasses import dataclass
-from urllib.parse import parse_qs, urljoin, urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import lxml.html
 from django.db import connection
@@ -27,9 +27,14 @@ class Visit:
     address: str
     status: int
     queries: int
-    # Of the processor and the database, which other work on the machine disturbs less than the clock.
-    cost_ms: float
+    # Python's processor time, which other work on the machine disturbs less than it does the clock.
+    python_ms: float
+    database_ms: float
     is_page: bool
+
+    @property
+    def cost_ms(self):
+        return self.python_ms + self.database_ms
 
 
 def all_routes(patterns=None, path="/", space=""):
@@ -57,6 +62,11 @@ def subjects():
         yield label, {"sites": site.pk, "farms": herd.farm_id, "herds": herd.pk, "results": result}
 
 
+def demonstration():
+    for site in Site.objects.exclude(cpa__reference__startswith="BULK").order_by("pk"):
+        yield site.name, {"cpas": site.cpa_id, "sites": site.pk}
+
+
 def visit(client, address):
     spent = []
 
@@ -70,12 +80,12 @@ def visit(client, address):
     began = time.process_time()
     with connection.execute_wrapper(counting):
         response = client.get(address)
-    cost = (time.process_time() - began + sum(spent)) * 1000
+    costs = (time.process_time() - began) * 1000, sum(spent) * 1000
     is_download = "attachment" in response.get("Content-Disposition", "") or response.streaming
     is_page = response.get("Content-Type", "").startswith(PAGE_TYPES) and not is_download
     if response.streaming:
         response.close()
-    return Visit(address, response.status_code, len(spent), cost, is_page), response
+    return Visit(address, response.status_code, len(spent), *costs, is_page), response
 
 
 class Crawl:
@@ -85,14 +95,26 @@ class Crawl:
         self.client, self.wanted = client, wanted
         self.visits, self.refused, self.tried = {}, {}, set()
 
-    def run(self, chosen):
+    def run(self, chosen, unlinked=()):
         routes = list(all_routes())
         for label, ids in chosen:
-            starts = [_filled(path, pk) for _, path in routes if (pk := _id_for(path, ids))]
-            self._follow(filter(None, starts), label, lambda address, ids=ids: _is_about(address, ids))
+            self._follow(_starts(routes, ids), label, lambda address, ids=ids: _is_about(address, ids))
+        self._follow(unlinked, "")
         self._follow((path for _, path in routes if "<" not in path), "")
         self._follow((_filled(path, 1, guess=True) for _, path in routes), "")
-        return self
+
+    def search_further(self, rows):
+        """Tries other CPAs and sites, in the apps that still have routes without an address."""
+        routes, found, wanted = list(all_routes()), {name for name, _ in self.visits}, self.wanted
+        for label, ids in rows:
+            done = found | {name for name, statuses in self.refused.items() if statuses - {404}}
+            apps = {name.partition(":")[0] for name, _ in routes if name not in done}
+            self.wanted, before = lambda name, apps=apps: name.partition(":")[0] in apps, dict(self.visits)
+            self.tried.clear()
+            self._follow(_starts(routes, ids), label)
+            self.visits = before | {key: each for key, each in self.visits.items() if key[0] not in found}
+            found |= {name for name, _ in self.visits}
+        self.wanted = wanted
 
     def _follow(self, starts, label, is_relevant=lambda address: True):
         waiting = deque(starts)
@@ -110,6 +132,10 @@ class Crawl:
             # The first request also loads code and templates.
             self.visits[key] = visit(self.client, address)[0]
             waiting += _links(address, response) if seen.is_page else ()
+
+
+def _starts(routes, ids):
+    return filter(None, (_filled(path, pk) for _, path in routes if (pk := _id_for(path, ids))))
 
 
 def _id_for(path, ids):
@@ -142,19 +168,18 @@ def _links(address, response):
         return [response.url] if response.status_code == 302 and response.url.startswith("/") else []
     if response["Content-Type"].startswith("application/json"):
         return _rows_of_list(address, response.json())
-    found = lxml.html.fromstring(response.content or "<p></p>").xpath("//a/@href | //*/@hx-get")
+    found = lxml.html.fromstring(response.content.strip() or "<p></p>").xpath("//a/@href | //*/@hx-get")
     links = [urljoin(address, each).partition("#")[0] for each in found if each[:1] in ("/", "?")]
     # Exports are files of any length, not pages. Of a list's further pages, only the last is opened.
-    return sorted((each for each in links if "export=" not in each), key=lambda each: -_page_number(each))
-
-
-def _page_number(address):
-    number = parse_qs(urlsplit(address).query).get("page", ["0"])[0]
-    return int(number) if number.isdecimal() else 0
+    return [re.sub(r"\bpage=\d+", "page=999999", each) for each in links if "export=" not in each]
 
 
 def _rows_of_list(address, body):
     if not isinstance(body, dict) or not body.get("results") or "?" in address:
         return []
-    first = [f"{address}{row['id']}/" for row in body["results"][:1] if "id" in row]
-    return [*first, f"{address}?page=last"]
+    first = body["results"][0]
+    return [
+        f"{address}{first.get('id')}/",
+        urlsplit(first.get("file") or address).path,
+        f"{address}?page=last",
+    ]
