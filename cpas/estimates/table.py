@@ -44,7 +44,7 @@ class Year:
     vintage: totals.Vintage
 
     def _sum(self, name: str) -> float:
-        return math.fsum(each.estimate.calculation.values[name] for each in self.sites)
+        return math.fsum(each.estimate.calculation.outcome.results[name].value for each in self.sites)
 
     @property
     def year(self) -> int:

@@ -27,8 +27,10 @@ def programme_map(country: str) -> PlaceMap:
     farms = Farm.objects.values_list(
         "pk", "name", "latitude", "longitude", "site__cpa__reference", "site__cpa__status"
     )
+    # Once, since reversing an address for each farm would take longer than drawing it.
+    address, labels = reverse("design:farm", args=[0]), dict(CPA.Status.choices)
     places = [
-        Place(f"{name}, {cpa}", (north, east), CPA.Status(status).label, reverse("design:farm", args=[pk]))
+        Place(f"{name}, {cpa}", (north, east), labels[status], address.replace("/0/", f"/{pk}/"))
         for pk, name, north, east, cpa, status in farms
     ]
     return _map(f"Farms of the programme in {country}", places, _BY_STATUS, country)

@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from cpas.design.calendar import ONE_DAY, Span
@@ -44,7 +45,7 @@ class Neighbours:
         self.spots = sorted(_spots(), key=lambda spot: spot.position)
         self._latitudes = [spot.position[0] for spot in self.spots]
         self._by_name: dict[tuple[str, str], list[Spot]] = defaultdict(list)
-        for spot in self.spots:
+        for spot in (each for each in self.spots if each.village):
             self._by_name[plain_name(spot.name), plain_name(spot.village)].append(spot)
 
     def of(self, cpa: CPA) -> list[Spot]:
@@ -56,7 +57,11 @@ class Neighbours:
             bisect_left(self._latitudes, latitude - reach),
             bisect_right(self._latitudes, latitude + reach),
         )
+        # Degrees of longitude are shortest on the side nearer the pole.
+        across = 2 * reach / max(math.cos(math.radians(abs(latitude) + reach)), 1e-9)
         for other in self.spots[first:last]:
+            if across < abs(other.position[1] - spot.position[1]) < 360 - across:
+                continue
             if other is not spot and (apart := distance_km(spot.position, other.position)) <= km:
                 yield other, apart
 
@@ -68,11 +73,16 @@ class Neighbours:
 
 def _spots() -> Iterator[Spot]:
     cpas = CPA.objects.select_related("programme").in_bulk()
+
+    @cache
+    def credited(cpa_id: int, starts_on: date | None, ends_on: date | None) -> Span:
+        return Span(*Site(cpa=cpas[cpa_id], starts_on=starts_on, ends_on=ends_on).credited_span)
+
     spans = {}
-    for site in Site.objects.only("name", "latitude", "longitude", "starts_on", "ends_on", "cpa"):
+    columns = ("pk", "name", "latitude", "longitude", "starts_on", "ends_on", "cpa_id")
+    for site in Site.objects.values_list(*columns, named=True):
         if site.cpa_id in cpas:
-            site.cpa = cpas[site.cpa_id]
-            spans[site.pk] = site.cpa, Span(*site.credited_span)
+            spans[site.pk] = cpas[site.cpa_id], credited(site.cpa_id, site.starts_on, site.ends_on)
             yield Spot(
                 "site", site.pk, site.name, "", (site.latitude, site.longitude), site.pk, *spans[site.pk]
             )

@@ -3,13 +3,14 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Prefetch, Q, QuerySet
 
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
-from cpas.design.access import herds_kept_by, sites_kept_by
+from cpas.design.access import farms_of, herds_kept_by, sites_kept_by
 from cpas.design.calendar import Span
 from cpas.design.history import History
+from cpas.design.models import Site
 from cpas.design.services import lock_sites
 from monitoring.checks.models import Acceptance, Finding
 from monitoring.instruments.register import Sites, instruments_of
@@ -24,11 +25,13 @@ MOST_AT_STAKE = (F("tonnes").desc(nulls_last=True), "can_accept", "pk")
 
 
 def visible_findings(user: User) -> QuerySet[Finding]:
-    findings = Finding.objects.select_related("site__cpa").order_by(*MOST_AT_STAKE)
+    # A join would be made for every finding, before the few that a page shows are chosen.
+    sites = Prefetch("site", Site.ever.select_related("cpa"))
+    findings = Finding.objects.prefetch_related(sites).order_by(*MOST_AT_STAKE)
     if user.is_programme_staff:
         return findings
     own = Q(herd__in=herds_kept_by(user)) | Q(herd=None, site__in=sites_kept_by(user))
-    return findings.filter(own).exclude(plain_title="")
+    return findings.filter(own, site__in=farms_of(user).values("site")).exclude(plain_title="")
 
 
 def findings_for(sites: Sites, span: Span | tuple[Any, Any]) -> QuerySet[Finding]:

@@ -30,7 +30,12 @@ class Record(models.Model):
 
     class Meta:
         ordering = ["month", "id"]
-        indexes = [models.Index(fields=["site", "month"]), models.Index(fields=["month"])]
+        indexes = [
+            models.Index(fields=["site", "month"]),
+            models.Index(fields=["month"]),
+            # Lists count and skip these without reading them.
+            models.Index(fields=["id"], condition=Q(superseded_at=None), name="current_records"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["herd", "month"], condition=Q(superseded_at=None), name="one_current_herd_record"
