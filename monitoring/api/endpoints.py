@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any, cast
 
+from django.core.paginator import Page, Paginator
 from django.http import HttpResponse
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -24,6 +25,7 @@ from poa.accounts.access import PUBLIC, Roles
 from poa.accounts.limits import within_limit
 from poa.accounts.models import User
 from poa.pages.exports import CONTENT_TYPES, export_response
+from poa.pages.paging import found_by_key
 
 MINUTE = timedelta(minutes=1)
 A_MINUTE = {"read": 600, "write": 120, "export": 20}
@@ -86,7 +88,15 @@ class Endpoint(APIView):
         return response
 
 
+class KeyPaginator(Paginator[Any]):
+    def page(self, number: int | str) -> Page[Any]:
+        page = super().page(number)
+        page.object_list = found_by_key(page.object_list)
+        return page
+
+
 class Pages(PageNumberPagination):
+    django_paginator_class = KeyPaginator
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 500

@@ -39,7 +39,7 @@ class Reach:
 
     def records(self) -> QuerySet[Record]:
         own = Q(herd__in=self.herds()) | Q(herd=None, site__in=self.kept_sites())
-        return self._narrowed(records_of(self.user), own)
+        return self._narrowed(records_of(self.user), own & Q(site__in=self.sites()))
 
     def logs(self) -> QuerySet[MeterLog]:
         return MeterLog.objects.filter(site__in=self.kept_sites())

@@ -15,6 +15,7 @@ from django_tables2.rows import BoundRow
 from calculations import formatting
 from poa.pages.exports import CONTENT_TYPES, export_response
 from poa.pages.layout import PageMixin
+from poa.pages.paging import found_by_key
 
 
 class NumberColumn(tables.Column):
@@ -62,6 +63,7 @@ class TableView(PageMixin, TemplateView):
         _break_ties(table)
         table.paginate(per_page=self.paginate_by)
         table.page = table.paginator.get_page(request.GET.get("page"))
+        table.page.object_list.data = found_by_key(table.page.object_list.data)
         is_filtered = filters is not None and filters.form.has_changed()
         context = {
             "table": table,

@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 'ordering': ['month', 'id'],
-                'indexes': [models.Index(fields=['site', 'month'], name='records_rec_site_id_1e6cb5_idx'), models.Index(fields=['month'], name='records_rec_month_3d4eb8_idx')],
+                'indexes': [models.Index(fields=['site', 'month'], name='records_rec_site_id_1e6cb5_idx'), models.Index(fields=['month'], name='records_rec_month_3d4eb8_idx'), models.Index(condition=models.Q(('superseded_at', None)), fields=['id'], name='current_records')],
                 'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at', None)), fields=('herd', 'month'), name='one_current_herd_record'), models.UniqueConstraint(condition=models.Q(('herd', None), ('superseded_at', None)), fields=('site', 'month'), name='one_current_site_record')],
             },
         ),
