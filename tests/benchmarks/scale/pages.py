@@ -5,7 +5,7 @@ import re
 import time
 
 from monitoring.api.tokens.services import make_token
-from poa.accounts.models import User
+from poa.accounts.models import RateCount, User
 from tests.benchmarks.scale import stack
 from tests.benchmarks.scale.designs import operator_name
 from tests.benchmarks.scale.routes import Crawl, all_routes, demonstration, subjects
@@ -60,6 +60,8 @@ class Survey:
 
 
 def _p95(browser, url, runs):
+    # No person asks so fast, and the API would turn the requests away.
+    RateCount.objects.all().delete()
     times = []
     for _ in range(runs):
         began = time.perf_counter()
