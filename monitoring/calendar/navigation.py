@@ -12,6 +12,7 @@ from poa.accounts.models import Role
 from poa.pages.navigation import register_menu, register_panel
 
 ITEMS_SHOWN = 6
+MOST_LATE = 10
 
 
 def due_panel(request: HttpRequest, cpa: CPA | None) -> dict[str, Any]:
@@ -24,6 +25,15 @@ def due_panel(request: HttpRequest, cpa: CPA | None) -> dict[str, Any]:
     }
 
 
+def late_farms_panel(request: HttpRequest, _: object) -> dict[str, Any] | None:
+    """From the due items, since looking through every record takes too long for a page."""
+    late = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate())
+    count = late.count()
+    return (
+        {"late": late.select_related("cpa")[:MOST_LATE], "more": max(0, count - MOST_LATE)} if count else None
+    )
+
+
 def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
     """Records and corrective actions have their own places on the operator's page."""
     items = items_for(signed_in_user(request)).exclude(kind__in=("records", "actions"))
@@ -32,6 +42,7 @@ def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
 
 
 register_menu("Calendar", "calendar:calendar", order=50)
+register_panel("dashboard", "calendar/late_panel.html", late_farms_panel, order=10)
 register_panel("dashboard", "calendar/panel.html", due_panel, order=30)
 register_panel("cpa", "calendar/panel.html", due_panel, order=60)
 register_panel(

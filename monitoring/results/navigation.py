@@ -2,7 +2,7 @@ from django.urls import reverse
 
 from monitoring.results.models import Result
 from monitoring.results.sources import locates
-from monitoring.results.views.overviews import late_farms_panel, latest_result_panel
+from monitoring.results.views.overviews import latest_result_panel
 from poa.accounts.access import STAFF
 from poa.accounts.models import User
 from poa.pages.navigation import register_home, register_menu, register_panel, register_tab
@@ -11,7 +11,6 @@ register_home("results:dashboard", roles=STAFF, order=10)
 register_menu("Dashboard", "results:dashboard", order=10)
 register_tab("cpa", "Results", "results:cpa", order=20)
 register_tab("site", "Results", "results:site", order=20)
-register_panel("dashboard", "results/late_panel.html", late_farms_panel, order=10)
 register_panel("site", "results/latest_panel.html", latest_result_panel, order=10)
 
 

@@ -16,7 +16,6 @@ from calculations.totals import vintage
 from cpas.design.calendar import whole_year
 from cpas.design.models import CPA, Herd, Site
 from monitoring.assembly.months import Status
-from monitoring.calendar.models import DueItem
 from monitoring.results.charts import monthly_chart
 from monitoring.results.models import Result, SiteMonth, SiteYear
 from monitoring.results.views.rows import month_rows
@@ -24,7 +23,6 @@ from poa.accounts.access import STAFF, allow
 from poa.jobs.services import failures
 
 PER_PAGE = 25
-MOST_LATE = 10
 _WITH_GAPS = ~Q(status__in=(Status.COMPLETE, Status.STOPPED))
 _SUMS = {"earned": Sum("reductions"), "expected": Sum("estimate"), "gaps": Count("pk", filter=_WITH_GAPS)}
 _LIGHT = [f"result__{name}" for name in (*Result.BULKY, "months", "values", "unconfirmed")]
@@ -110,15 +108,6 @@ def site_results(request: HttpRequest, pk: int) -> HttpResponse:
 def latest_result_panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
     latest = site.years.select_related("result").defer(*_LIGHT).last()
     return {"site": site, "latest": latest, "scope": f"site:{site.pk}"} if latest else None
-
-
-def late_farms_panel(request: HttpRequest, _: object) -> dict[str, Any] | None:
-    """From the calendar, since looking through every record takes too long for a page."""
-    late = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate())
-    count = late.count()
-    return (
-        {"late": late.select_related("cpa")[:MOST_LATE], "more": max(0, count - MOST_LATE)} if count else None
-    )
 
 
 def _chosen_year(request: HttpRequest, years: Sequence[int]) -> int:
