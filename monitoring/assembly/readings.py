@@ -2,31 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
-from typing import Any
 
 from calculations.case.quantities import adjusted, sourced
-from calculations.formatting import day, month, number
+from calculations.formatting import month, number
 from cpas.design.calendar import Span
 from cpas.estimates.herds import Part
 from monitoring.assembly.dossier import Dossier, MonthlyRecord, Sampled
 from monitoring.records.columns import ALL_COLUMNS
+from monitoring.records.origins import origin_text
 
 Directions = Mapping[str, int]
 
 # A case keeps these as percentages; all others it takes as fractions.
 _KEPT_AS_PERCENT = ("digestibility_percent", "crude_protein_percent")
-
-
-def origin_text(origin: Mapping[str, Any]) -> str:
-    if "file" not in origin:
-        return (
-            f"entered by {origin['by']} on {day(date.fromisoformat(origin['on']))}" if origin else "recorded"
-        )
-    first, last = origin["row"], origin.get("last_row") or origin["row"]
-    sheet = f"sheet {origin['sheet']}, " if origin.get("sheet") else ""
-    rows = f"row {first}" if first == last else f"rows {first} to {last}"
-    return f"{origin['file']}, {sheet}{rows}, column {origin['column']}"
 
 
 @dataclass

@@ -8,16 +8,16 @@ from django.utils import timezone
 
 from cpas.design.calendar import whole_year
 from cpas.design.models import Farm, Site
-from monitoring.assembly.readings import origin_text
 from monitoring.intake.books import Book, Month, books_of
-from monitoring.intake.excerpts import excerpt_of
 from monitoring.intake.models import Receipt, Upload, uploads_of
 from monitoring.intake.month_views import farm_or_404, site_or_404
 from monitoring.intake.tables import blank_rows, record_rows, template_response
 from monitoring.records.access import records_of
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.history import corrections_in
+from monitoring.records.origins import origin_text
 from monitoring.records.services import EARLIEST
+from monitoring.results.excerpts import excerpt_of
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.pages.exports import CONTENT_TYPES, export_response
 

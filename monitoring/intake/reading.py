@@ -8,13 +8,13 @@ from calculations.tools.gas import Meter
 from cpas.design.access import sites_kept_by
 from monitoring.files.grid import Grid
 from monitoring.files.mapping import Question
+from monitoring.files.originals import grid_of
 from monitoring.files.records import records_in
 from monitoring.files.survey import survey_of
 from monitoring.intake.models import Source, Upload, uploads_of
 from monitoring.intake.owners import names_offered
 from monitoring.intake.recipe import Part, Recipe
 from monitoring.logs.reading import log_in
-from monitoring.meters.originals import grid_of
 from monitoring.meters.preparing import prepare
 from monitoring.records.columns import KEYS
 

@@ -8,11 +8,11 @@ from calculations.formatting import month as month_text
 from calculations.formatting import number
 from calculations.refusal import Refusal
 from monitoring.assembly.dossier import MonthlyRecord
-from monitoring.assembly.readings import origin_text
 from monitoring.files.mapping import Mapping
 from monitoring.files.months import Row
 from monitoring.files.records import read_records
 from monitoring.intake.recipe import name_key
+from monitoring.records.origins import origin_text
 
 _PLACE = ("sheet", "row", "last_row", "column")
 

@@ -9,8 +9,8 @@ from calculations.tools.flaring_rules import REASONS
 from calculations.workbook.meters import Hour, LogSpan, MeterLog
 from monitoring.assembly.dossier import Dossier, LogFile
 from monitoring.files.mapping import Mapping
+from monitoring.files.originals import grid_of
 from monitoring.logs.reading import log_in
-from monitoring.meters.originals import grid_of
 from monitoring.meters.points import OUTLET
 from monitoring.meters.reducing import reduce_stretch
 from monitoring.meters.reduction import Reduction, joined

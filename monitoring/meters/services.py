@@ -16,9 +16,9 @@ from cpas.design.access import sites_kept_by
 from cpas.design.models import Burner, Site
 from cpas.design.services import lock_sites
 from monitoring.files.mapping import Mapping, Use
+from monitoring.files.originals import as_posted, grid_of
 from monitoring.logs.reading import log_in
 from monitoring.meters.models import FlareTest, LogMonth, MeterLog, standing_logs
-from monitoring.meters.originals import as_posted, grid_of
 from monitoring.meters.points import OUTLET
 from monitoring.meters.preparing import PreparedLog, prepare
 from monitoring.results.services import request_results

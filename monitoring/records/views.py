@@ -2,10 +2,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from monitoring.assembly.readings import origin_text
 from monitoring.records.access import records_of
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.history import changes_in
+from monitoring.records.origins import origin_text
 from poa.accounts.access import RECORDERS, allow, signed_in_user
 
 

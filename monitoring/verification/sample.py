@@ -13,11 +13,11 @@ from calculations.formatting import day, month, number
 from cpas.design.calendar import Span
 from cpas.design.history import History
 from monitoring.assembly.dossier import Dossier
-from monitoring.assembly.readings import origin_text
 from monitoring.meters.points import point_names
 from monitoring.meters.stretches import files_within
 from monitoring.package.layout import POPULATION
 from monitoring.records.columns import ALL_COLUMNS
+from monitoring.records.origins import origin_text
 from monitoring.reports import manifest
 from monitoring.reports.models import Version
 from monitoring.results.models import Result

@@ -4,10 +4,10 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
-from monitoring.assembly.readings import origin_text
-from monitoring.intake.excerpts import excerpt_of, original_response
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.models import Record
+from monitoring.records.origins import origin_text
+from monitoring.results.excerpts import excerpt_of, original_response
 from monitoring.results.views.working import READERS, result_of, trail
 from poa.accounts.access import allow, signed_in_user
 

@@ -10,7 +10,7 @@ from calculations.refusal import Refusal
 from monitoring.files.grid import letter
 from monitoring.files.layout import find_tables
 from monitoring.files.mapping import Mapping
-from monitoring.meters.originals import grid_of
+from monitoring.files.originals import grid_of
 from poa.evidence.models import StoredFile
 from poa.evidence.services import download_response
 
