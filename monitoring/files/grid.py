@@ -11,19 +11,10 @@ from typing import NamedTuple
 
 from calculations.refusal import Refusal
 from monitoring.files import limits
-from monitoring.files.encodings import to_utf8
 
 # Follows a workbook's true number, such as 1.234, that would be ambiguous had it been typed as text.
 TRUE_NUMBER = "\u2060"
 
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_SIGNATURES = {
-    b"%PDF": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "a compressed archive",
-    b"<": "a web page or XML",
-}
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 
 
@@ -130,35 +121,3 @@ class Grid:
                 return sheet
         names = ", ".join(shown(sheet.name) for sheet in self.sheets if sheet.name) or "none"
         raise Refusal(f"{self.file_name}: has no sheet {shown(name)}. Its sheets: {names}.")
-
-
-def read_grid(data: bytes, file_name: str, encoding: str | None = None) -> Grid:
-    """The content decides the format: loggers and mail programs often give the wrong extension."""
-    limits.check_size(file_name, len(data), limits.FILE_BYTES)
-    if data.startswith(_WORKBOOK_SIGNATURES):
-        from monitoring.files.workbooks import read_workbook
-
-        return Grid(file_name, tuple(read_workbook(data, file_name)))
-    for signature, what in _OTHER_SIGNATURES.items():
-        if data.startswith(signature):
-            raise Refusal(f"{file_name}: is {what}. Save the table as CSV, TSV, XLSX, XLS or ODS.")
-    limits.check(file_name, data.count(b"\n"), limits.ROWS, "rows")
-    data, in_doubt = to_utf8(data, file_name, encoding)
-    if not data or data.isspace():
-        raise Refusal(f"{file_name}: is empty.")
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:4096])) > 0.06 * len(data[:4096]) + 2:
-        raise Refusal(f"{file_name}: is neither text nor a workbook. Save it as CSV, TSV, XLSX, XLS or ODS.")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n")
-        data = data.replace(b"\r", b"\n")
-        limits.check(file_name, data.count(b"\n"), limits.ROWS, "rows")
-    return Grid(file_name, (Sheet(file_name, "", data, _separator(data)),), in_doubt)
-
-
-def _separator(data: bytes) -> str:
-    start = data[:65536].decode(errors="ignore")
-    if declared := re.match(r'"?sep=([,;\t|])', start, re.IGNORECASE):
-        return declared[1]
-    unquoted = re.sub(r'"[^"]*"', "", start)
-    # Commas also stand inside numbers, so they count for less.
-    return max(",\t;|", key=lambda mark: unquoted.count(mark) * (1 if mark == "," else 2))

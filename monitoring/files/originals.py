@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from calculations.refusal import Refusal
-from monitoring.files.grid import Grid, read_grid
+from monitoring.files.grid import Grid
 from monitoring.files.headers import LOG_COLUMNS
 from monitoring.files.mapping import Mapping
+from monitoring.files.opening import read_grid
 
 _POSTED = b'{"format": "kraal readings 1", '
 

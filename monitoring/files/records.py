@@ -7,10 +7,11 @@ from monitoring.files import limits
 from monitoring.files.binding import bind, usable
 from monitoring.files.dates import settle_order
 from monitoring.files.entries import Findings, TableReader, dated_rows
-from monitoring.files.grid import Grid, read_grid
+from monitoring.files.grid import Grid
 from monitoring.files.layout import Table, find_tables, split_stacked
 from monitoring.files.mapping import Mapping
 from monitoring.files.months import Row, monthly_rows
+from monitoring.files.opening import read_grid
 
 _MOST_MESSAGES = 200
 

@@ -10,11 +10,12 @@ from typing import Literal
 
 from monitoring.files.binding import use_of
 from monitoring.files.dates import CLOCK_START, is_date, month_named
-from monitoring.files.grid import Grid, read_grid
+from monitoring.files.grid import Grid
 from monitoring.files.headers import GAS_COLUMNS, NAMES, QUANTITIES, TIME_PARTS, FileKind, choices, key
 from monitoring.files.layout import Header, Table, find_tables
 from monitoring.files.mapping import IGNORE, Mapping, Use
 from monitoring.files.numbers import parse_number
+from monitoring.files.opening import read_grid
 from monitoring.files.units import own_unit, unit_in, units_for
 from monitoring.files.vocabulary import columns_named_by
 from monitoring.records.columns import COLUMNS

@@ -8,10 +8,11 @@ import polars as pl
 from calculations.refusal import Refusal
 from monitoring.files.binding import Binding, bind, usable
 from monitoring.files.dates import settle_order
-from monitoring.files.grid import Grid, read_grid, shown, tidy
+from monitoring.files.grid import Grid, shown, tidy
 from monitoring.files.headers import GAS_COLUMNS, LOG_COLUMNS
 from monitoring.files.layout import find_tables, is_summary
 from monitoring.files.mapping import DateOrder, Mapping, Question
+from monitoring.files.opening import read_grid
 from monitoring.logs.cells import NumberReader, by_distinct, text_columns
 from monitoring.logs.intervals import commonest_interval, covered
 from monitoring.logs.stamps import DAY_MS, NO_CLOCK, Stamps

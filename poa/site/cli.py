@@ -13,9 +13,9 @@ from poa.site.startup import database_faults_explained
 COMMANDS = {
     "serve": ("poa.site.serve", "Migrate, then run the site and its worker"),
     "calculate": ("calculations.command", "Calculate one site for one period from a case file"),
-    "read": ("monitoring.files.command", "Show how a records file is understood"),
-    "flare": ("monitoring.logs.command", "Total a flare log"),
-    "verify": ("monitoring.package.command", "Check and recompute a verification package"),
+    "read": ("monitoring.commands.read", "Show how a records file is understood"),
+    "flare": ("monitoring.commands.flare", "Total a flare log"),
+    "verify": ("monitoring.commands.verify", "Check and recompute a verification package"),
     "backup": ("poa.operations.backup_command", "Write the whole installation to one file"),
     "restore": ("poa.operations.restore_command", "Fill an empty installation from a backup"),
 }

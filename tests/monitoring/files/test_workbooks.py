@@ -8,8 +8,8 @@ import xlwt
 from odf import opendocument, table, text
 
 from calculations.refusal import Refusal
-from monitoring.files.grid import read_grid
 from monitoring.files.mapping import SHEET_NAME, Mapping, Question
+from monitoring.files.opening import read_grid
 from monitoring.files.records import read_records
 
 HEADER = ["month", "site", "electricity_mwh", "methane_percent"]

@@ -10,9 +10,9 @@ from calculations.tools.flaring import Burner, Limits
 from calculations.tools.flaring_rules import REASONS
 from calculations.tools.gas import Meter
 from calculations.tools.reference_conditions import REFERENCE_C
+from monitoring.commands.options import add_mapping_arguments, open_file, questions_as_options, say, warn
 from monitoring.files.grid import Grid
 from monitoring.files.mapping import Mapping, Question
-from monitoring.files.options import add_mapping_arguments, open_file, questions_as_options, say, warn
 from monitoring.logs.hourly import Reduction, reduce_log
 from monitoring.logs.reading import Log, log_in
 

@@ -11,10 +11,11 @@ from pathlib import Path
 from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.binding import use_of
-from monitoring.files.grid import Grid, read_grid, shown
+from monitoring.files.grid import Grid, shown
 from monitoring.files.headers import FileKind
 from monitoring.files.layout import find_tables
 from monitoring.files.mapping import Mapping, Question, Use
+from monitoring.files.opening import read_grid
 
 _PLAIN_FIELDS = ("dates", "decimal", "encoding", "farm", "herd", "site", "year", "period", "interval_seconds")
 

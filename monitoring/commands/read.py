@@ -7,9 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from calculations.refusal import Refusal
+from monitoring.commands.options import add_mapping_arguments, open_file, questions_as_options, say, warn
 from monitoring.files.grid import Grid
 from monitoring.files.mapping import IGNORE, Mapping, Question
-from monitoring.files.options import add_mapping_arguments, open_file, questions_as_options, say, warn
 from monitoring.files.records import records_in
 from monitoring.files.survey import Survey, survey_of
 

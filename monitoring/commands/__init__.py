@@ -1,0 +1,1 @@
+"""The `kraal` subcommands that work on files alone. No Django."""
