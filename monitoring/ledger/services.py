@@ -50,7 +50,7 @@ def movements_of(claim: Claim) -> QuerySet[Movement]:
     )
 
 
-def enter_claims(version: Version, snapshot: Snapshot, now: datetime) -> None:
+def enter_claims(version: Version, snapshot: Snapshot, now: datetime, **_: Any) -> None:
     """Part of signing. They take the place of the earlier version's."""
     earlier = Claim.objects.filter(version__period=version.period_id, superseded_at=None)
     ClaimedDays.objects.filter(claim__in=earlier).update(superseded_at=now)

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 
+from django.core.exceptions import ImproperlyConfigured
 from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
@@ -10,7 +11,6 @@ from django.utils import timezone
 from calculations.refusal import Refusal
 from cpas.design.models import Site
 from cpas.design.services import lock_sites
-from monitoring.ledger.services import enter_claims
 from monitoring.periods.models import Period
 from monitoring.periods.services import lock_cpas, lock_period
 from monitoring.plan.people import responsible_manager
@@ -31,6 +31,8 @@ from poa.programme.models import Programme
 
 SEAL = "reports.seal"
 
+# For the ledger alone: sent with `version`, `snapshot` and `now` under the signature's locks. It may refuse.
+claiming = Signal()
 # Sent with `version`, inside the transaction that seals it.
 sealed = Signal()
 
@@ -76,7 +78,8 @@ def sign(user: User, draft: Draft) -> Version:
     version = Version.objects.create(
         period=period, number=latest.number, draft=latest, signed_by=user, snapshot_file=frozen
     )
-    enter_claims(version, snapshot, now)
+    if not claiming.send(Version, version=version, snapshot=snapshot, now=now):
+        raise ImproperlyConfigured("Nothing may be signed without the ledger, which refuses a double claim.")
     version.signed_at = now
     version.save(update_fields=["signed_at"])
     Period.objects.filter(pk=period.pk, signed_at=None).update(signed_at=now)
