@@ -12,8 +12,8 @@ from django.utils import timezone
 from calculations.formatting import span as span_text
 from monitoring.ledger import services
 from monitoring.ledger.models import Claim, Movement
-from monitoring.periods.forms import ReasonForm
-from monitoring.periods.views import trail
+from monitoring.reports.forms import ReasonForm
+from monitoring.reports.views.periods import trail
 from poa.accounts.access import STAFF
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView

@@ -1,13 +1,19 @@
 """Each app's urls.py is included at the root, with the app's label as its namespace."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
 from django.conf import settings
-from django.urls import include, path
+from django.urls import URLResolver, include, path
 
-urlpatterns = [
-    path("", include((import_module(f"{app}.urls").urlpatterns, app.rpartition(".")[2])))
-    for app in settings.KRAAL_APPS
-    if find_spec(f"{app}.urls")
-]
+
+def _routes_of(app: str) -> Iterator[URLResolver]:
+    """An app that serves the pages of one below it lists them, by that one's label, in `other_namespaces`."""
+    urls = import_module(f"{app}.urls")
+    namespaces = {app.rpartition(".")[2]: urls.urlpatterns, **getattr(urls, "other_namespaces", {})}
+    for namespace, patterns in namespaces.items():
+        yield path("", include((patterns, namespace)))
+
+
+urlpatterns = [route for app in settings.KRAAL_APPS if find_spec(f"{app}.urls") for route in _routes_of(app)]

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from monitoring.periods.models import Period
-from monitoring.periods.views import trail
+from monitoring.reports.views.periods import trail
 from monitoring.verification import services
 from monitoring.verification.models import Grant
 from poa.accounts.access import MANAGERS, allow, signed_in_user

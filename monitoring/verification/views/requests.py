@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from cpas.design.models import CPA
 from monitoring.periods.models import LONGEST_TEXT, Period
-from monitoring.periods.views import trail
+from monitoring.reports.views.periods import trail
 from monitoring.verification import services
 from monitoring.verification.access import READERS, carried_into, visible_requests, visible_versions
 from monitoring.verification.models import Request, Status

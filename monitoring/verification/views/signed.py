@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from monitoring.reports.models import Version
-from monitoring.reports.views import document_response
+from monitoring.reports.views.downloads import document_response
 from monitoring.verification import packaging
 from monitoring.verification.access import READERS, granted_periods, visible_versions
 from monitoring.verification.materiality import thresholds

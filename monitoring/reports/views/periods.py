@@ -1,3 +1,5 @@
+"""The list of monitoring periods, and the forms that add, change or withdraw one."""
+
 from datetime import date
 from typing import Any
 
@@ -12,8 +14,8 @@ from calculations.formatting import span as span_text
 from cpas.design.calendar import ONE_DAY, years_after
 from cpas.design.models import CPA
 from monitoring.periods import services
-from monitoring.periods.forms import NarrativeForm, PeriodForm, ReasonForm
 from monitoring.periods.models import Narrative, Period
+from monitoring.reports.forms import NarrativeForm, PeriodForm, ReasonForm
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import open_draft, request_draft
 from poa.accounts.access import STAFF

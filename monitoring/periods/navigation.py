@@ -1,5 +1,0 @@
-from poa.accounts.access import STAFF
-from poa.pages.navigation import register_menu, register_tab
-
-register_menu("Reports", "periods:list", roles=STAFF, order=60)
-register_tab("cpa", "Reports", "periods:cpa", order=90)
