@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal, NamedTuple
 
+from calculations.months import month_from_ordinal, month_ordinal
+
 
 class Calibration(NamedTuple):
     """`error_found` is a fraction of the reading (0.02 for 2%), of either sign."""
@@ -36,8 +38,8 @@ class Uncovered(NamedTuple):
 
 def due_after(calibrated: date, interval_months: int) -> date:
     """The first day that a calibration no longer covers."""
-    year, month = divmod(calibrated.year * 12 + calibrated.month - 1 + interval_months, 12)
-    return date(year, month + 1, min(calibrated.day, calendar.monthrange(year, month + 1)[1]))
+    first = month_from_ordinal(month_ordinal(calibrated) + interval_months)
+    return first.replace(day=min(calibrated.day, calendar.monthrange(first.year, first.month)[1]))
 
 
 def uncovered_spans(

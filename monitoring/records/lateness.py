@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from calculations.months import month_from_ordinal, month_ordinal
 from cpas.design.calendar import ONE_DAY, Span, whole_month
 from cpas.design.models import CPA, DesignChange, Farm, Herd, Site
 from monitoring.records.models import current_records
@@ -44,21 +45,19 @@ def missing_months(sites: QuerySet[Site] | None = None, today: date | None = Non
     sent: dict[Owner, set[int]] = defaultdict(set)
     with_holes = set()
     for site, herd, first, last, count in counted:
-        run = range(_ordinal(first), _ordinal(last) + 1)
+        run = range(month_ordinal(first), month_ordinal(last) + 1)
         if count == len(run):
             sent[site, herd] = set(run)
         else:
             with_holes.add(site)
     for site, herd, month in records.filter(site__in=with_holes).values_list("site", "herd", "month"):
-        sent[site, herd].add(_ordinal(month))
+        sent[site, herd].add(month_ordinal(month))
     missing = {
-        owner: sorted(set(range(_ordinal(span.start), _ordinal(span.end) + 1)) - sent[owner])
+        owner: sorted(set(range(month_ordinal(span.start), month_ordinal(span.end) + 1)) - sent[owner])
         for owner, span in owed.items()
         if span.days
     }
-    return {
-        owner: [date(n // 12, n % 12 + 1, 1) for n in months] for owner, months in missing.items() if months
-    }
+    return {owner: [month_from_ordinal(n) for n in months] for owner, months in missing.items() if months}
 
 
 def late_farms(sites: QuerySet[Site] | None = None, today: date | None = None) -> list[LateFarm]:
@@ -91,7 +90,3 @@ def _owed(sites: QuerySet[Site], until: date) -> dict[Owner, Span]:
         owed[site, None] = spans[site]
         owed[site, herd] = spans[site].overlap((joined.get(herd) or date.min, date.max))
     return owed
-
-
-def _ordinal(month: date) -> int:
-    return month.year * 12 + month.month - 1

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from calculations.formatting import day, month, number, tonnes
 from calculations.formatting import span as span_text
+from calculations.months import month_ordinal
 from cpas.design.calendar import whole_month
 from cpas.design.diagrams import herd_size, metering_points, project_diagram
 from cpas.design.history import History, Item
@@ -145,7 +146,7 @@ def _gaps(site: SitePart, workings: Workings) -> Iterator[list[c.Text]]:
 
     def run_of(numbered: tuple[int, Deviation]) -> tuple[str, str, int]:
         place, each = numbered
-        return each.kind, each.note, each.month.year * 12 + each.month.month - place
+        return each.kind, each.note, month_ordinal(each.month) - place
 
     for (kind, note, _), run in groupby(enumerate(found), run_of):
         months = [each for _, each in run]
