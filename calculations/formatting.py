@@ -1,12 +1,14 @@
-"""The one way numbers and dates read, on pages, in documents and in messages."""
+"""The one way numbers, dates and lists read, on pages, in documents and in messages."""
 
 import math
+from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 MISSING = "–"
 MINUS = "−"
 SIGNIFICANT_DIGITS = 6
+MOST_NAMED = 6
 
 # Not strftime("%b"), which follows the server's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -67,6 +69,19 @@ def span(start: date | None, end: date | None) -> str:
     if start is None:
         return MISSING if end is None else f"until {day(end)}"
     return f"from {day(start)}" if end is None else f"{day(start)} to {day(end)}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """A, B and C: each name once, and a long list ends in "and 4 more"."""
+    distinct = [name for name in dict.fromkeys(names) if name]
+    if len(distinct) > MOST_NAMED:
+        distinct[MOST_NAMED - 1 :] = [f"{len(distinct) - MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
+
+
+def counted(count: float, noun: str) -> str:
+    """1 day, or 1,200 days."""
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def _fixed(size: Decimal, places: int) -> str:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
+from calculations.formatting import listed
 from cpas.design.history import Item, burners_for
 from cpas.design_document import plan
 from cpas.design_document.narratives import NARRATIVES, to_do
 from cpas.design_document.subject import Subject
 from cpas.inclusion import conditions
-from cpas.inclusion.criteria import listed
 
 _COORDINATES = re.compile(
     r"\d\s*°\s*\d{1,2}(\.\d+)?\s*['′’]|\b\d{1,2}\.\d{3,}\s*°?\s*[NS]?\s*[,;]\s*[-−]?\d{1,3}\.\d{3,}"

@@ -5,10 +5,9 @@ from typing import Literal, NamedTuple
 
 from calculations.defaults.animals import ANIMALS
 from calculations.defaults.systems import SYSTEMS
-from calculations.formatting import number
+from calculations.formatting import listed, number
 from cpas.design.history import Item, burners_for, routes_of
 from cpas.design_document.subject import Subject
-from cpas.inclusion.criteria import listed
 
 _BURNERS = {
     "open": "an open flare",

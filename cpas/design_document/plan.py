@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from calculations.formatting import listed
 from calculations.methodologies.declarations import Parameter
 from cpas.design.history import Item, burners_for
 from cpas.design.values import MEASURED
 from cpas.design_document.subject import Subject
 from cpas.inclusion.conditions import developed_herds
-from cpas.inclusion.criteria import listed
 
 PREFIX = "monitor:"
 # An estimate has factors too, but they are not corrections to readings.

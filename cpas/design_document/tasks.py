@@ -4,13 +4,13 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
+from calculations.formatting import listed
 from calculations.refusal import Refusal
 from cpas.design_document import services
 from cpas.design_document.document import design_document
 from cpas.design_document.models import Version
 from cpas.design_document.state import changes_between, state_of
 from cpas.design_document.subject import Subject
-from cpas.inclusion.criteria import listed
 from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.evidence.services import store

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from calculations.formatting import listed
 from calculations.refusal import Refusal
 from cpas.design.models import CPA
 from cpas.design_document import forms, narratives, plan, services
@@ -17,7 +18,6 @@ from cpas.design_document.missing import missing_from
 from cpas.design_document.models import Passage, Version
 from cpas.design_document.state import changes_between, state_of
 from cpas.design_document.subject import Subject
-from cpas.inclusion.criteria import listed
 from poa.accounts.access import EVERYONE, STAFF, allow, signed_in_user
 from poa.evidence.services import download_response
 from poa.jobs.models import Job

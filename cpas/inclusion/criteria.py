@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from calculations.formatting import listed
 from calculations.methodologies.declarations import Criterion
 from calculations.refusal import Refusal
 from cpas.design.eligibility import Status, worst
 
 FORMAT = 1
-MOST_PLACES_NAMED = 6
 
 
 class Proof(NamedTuple):
@@ -60,13 +60,6 @@ class Assessed(NamedTuple):
             alike[finding.status, finding.sentence, finding.proofs].append(finding)
         merged = (group[0]._replace(place=listed(each.place for each in group)) for group in alike.values())
         return sorted(merged, key=lambda each: (each.status != Status.NOT_MET, each.status == Status.MET))
-
-
-def listed(names: Iterable[str]) -> str:
-    distinct = [name for name in dict.fromkeys(names) if name]
-    if len(distinct) > MOST_PLACES_NAMED:
-        distinct[MOST_PLACES_NAMED - 1 :] = [f"{len(distinct) - MOST_PLACES_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(distinct[:-1]), *distinct[-1:]]))
 
 
 def dump(assessed: Iterable[Assessed]) -> dict[str, Any]:

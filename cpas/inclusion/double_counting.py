@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
-from calculations.formatting import number, span
+from calculations.formatting import listed, number, span
 from calculations.methodologies.declarations import Criterion
 from cpas.design.coordinates import format_point, is_in_country
 from cpas.design.eligibility import Status
 from cpas.inclusion.candidate import Candidate
-from cpas.inclusion.criteria import Assessed, Finding, listed
+from cpas.inclusion.criteria import Assessed, Finding
 from cpas.inclusion.neighbours import Neighbours, Spot, plain_name
 
 # Two readings of one gate differ by about this much.

@@ -6,7 +6,7 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
-from calculations.formatting import day
+from calculations.formatting import day, listed
 from calculations.refusal import Refusal
 from cpas.additionality.analysis import renewal_review
 from cpas.design.models import CPA, Site
@@ -15,7 +15,7 @@ from cpas.inclusion import criteria
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.conditions import crediting_problem, milestones_of
-from cpas.inclusion.criteria import Assessed, listed
+from cpas.inclusion.criteria import Assessed
 from cpas.inclusion.models import Attestation, Decision, Milestones
 from cpas.inclusion.signals import decided
 from poa.accounts.access import MANAGERS, STAFF, require_role

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from calculations.formatting import counted
 from cpas.design.models import CPA, Farm, Site
 from monitoring.calendar.registry import SOURCES
 
@@ -49,7 +50,7 @@ class DueItem(models.Model):
 
 def timing(due_on: date, today: date) -> str:
     days = abs((due_on - today).days)
-    length = f"{days:,} day{'s' * (days != 1)}"
+    length = counted(days, "day")
     return "Today" if not days else f"{length} late" if due_on < today else f"In {length}"
 
 

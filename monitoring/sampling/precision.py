@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from calculations.formatting import percent
+from calculations.formatting import counted, percent
 from calculations.formatting import span as span_text
 from calculations.tools import sampling as tool
 from cpas.design.calendar import Span, whole_month
@@ -90,7 +90,7 @@ class Series:
     def text(self) -> str:
         count, precision = self.estimate.count, self.estimate.precision
         shown = "no precision yet" if precision is None else f"precision {percent(precision)}"
-        kind = f"A census of {count}" if self.is_census else f"The mean of {count} sample{'s' * (count != 1)}"
+        kind = f"A census of {count}" if self.is_census else f"The mean of {counted(count, 'sample')}"
         return f"{kind}, {span_text(*self.span)}: {shown}, against {self.target}"
 
 

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 from calculations.defaults.animals import ANIMALS, DEVELOPED, REGIONS
 from calculations.expressions.nodes import Input
-from calculations.formatting import number
+from calculations.formatting import listed, number
 from calculations.methodologies.declarations import Parameter
 from cpas.design.history import Item, burners_for, rated_kw
 from cpas.design.wording import in_words
 from cpas.design_document.subject import Subject
-from cpas.inclusion.criteria import listed
 from poa.documents import content as c
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from calculations.formatting import day, number
+from calculations.formatting import day, listed, number
 from cpas.design.gaps import needs_weight
 from cpas.design.history import burners_for
 from cpas.design.values import MEASURED
 from cpas.design_document.subject import Subject
-from cpas.inclusion.criteria import listed
 from poa.documents import content as c
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calculations.formatting import day, number
+from calculations.formatting import counted, day, number
 from calculations.methodologies.declarations import Methodology
 from cpas.design.diagrams import metering_points, project_diagram
 from cpas.design.history import USES, Item, burners_for, herd_label, herds_of
@@ -116,7 +116,7 @@ def _instruments(site: Item, rules: Methodology, instruments: list[Instrument]) 
                 point.label,
                 str(each),
                 f"±{number(each.accuracy_percent)}%",
-                f"{each.interval_months} month{'s' * (each.interval_months != 1)}",
+                counted(each.interval_months, "month"),
                 day(each.due_on),
             ]
             for each in serving
