@@ -5,6 +5,9 @@ from typing import Literal
 
 from calculations.refusal import Refusal
 
+ENCLOSED_FLARES = ("enclosed", "low-height")
+FLARES = ("open", *ENCLOSED_FLARES)
+
 OPEN_EFFICIENCY = 0.5
 ENCLOSED_EFFICIENCY = 0.9
 OUTSIDE_LIMITS_EFFICIENCY = 0.5
@@ -33,7 +36,7 @@ class Burner:
 
     def __post_init__(self) -> None:
         problems = []
-        if self.kind not in ("open", "enclosed", "low-height", "engine", "none") or self.tool not in (1, 4):
+        if self.kind not in (*FLARES, "engine", "none") or self.tool not in (1, 4):
             problems.append(f"There is no rule for a burner of kind {self.kind!r} under tool {self.tool!r}.")
         for what, limits in (("temperature", self.temp_limits), ("flow", self.flow_limits)):
             if limits is None and self.enclosed:
@@ -50,11 +53,11 @@ class Burner:
 
     @property
     def enclosed(self) -> bool:
-        return self.kind in ("enclosed", "low-height")
+        return self.kind in ENCLOSED_FLARES
 
     @property
     def is_flare(self) -> bool:
-        return self.enclosed or self.kind == "open"
+        return self.kind in FLARES
 
     @property
     def step_seconds(self) -> int:

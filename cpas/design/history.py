@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from calculations.tools.flaring import FLARES
 from cpas.design.calendar import Span
 
 # These describe the item for all time, whenever they were typed.
@@ -16,9 +17,7 @@ UNDATED = frozenset({"name", "starts_on", "ends_on"})
 _HERD_SIZES = frozenset({"animals", "produced_per_year", "dry_tonnes_per_year"})
 
 USES = {
-    "open": "flare",
-    "enclosed": "flare",
-    "low-height": "flare",
+    **dict.fromkeys(FLARES, "flare"),
     "engine": "energy",
     "boiler": "energy",
     "sold": "sold",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from calculations.formatting import number
 from calculations.refusal import Refusal
-from calculations.tools.flaring import Burner, Limits
+from calculations.tools.flaring import FLARES, Burner, Limits
 from calculations.tools.flaring_rules import REASONS
 from calculations.tools.gas import Meter
 from calculations.tools.reference_conditions import REFERENCE_C
@@ -20,7 +20,7 @@ from monitoring.logs.reading import Log, log_in
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("log", metavar="LOG", help="CSV, TSV, TOA5, XLSX, XLS or ODS")
-    add("--type", required=True, choices=("open", "enclosed", "low-height"))
+    add("--type", required=True, choices=FLARES)
     add("--tool", required=True, type=int, choices=(1, 4), help="the version of the flaring tool")
     add("--temp", type=_limits, metavar="LOW:HIGH", help="the maker's temperature limits, °C")
     add("--flow", type=_limits, metavar="LOW:HIGH", help="the maker's flow limits, m³/h as logged")

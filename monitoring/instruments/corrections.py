@@ -6,13 +6,14 @@ from typing import Any
 from calculations.formatting import day, number, percent
 from calculations.formatting import span as span_text
 from calculations.tools.calibration import Uncovered
+from calculations.tools.flaring import ENCLOSED_FLARES
 from calculations.tools.gas import Meter, dry_share
 from cpas.design.calendar import Span
 from cpas.design.history import History, Item, herds_of
 from cpas.design.models import Site
 from monitoring.assembly.dossier import Correction, Dossier
 from monitoring.instruments.models import GAS_FLOWS, Instrument, Measures
-from monitoring.instruments.points import ENCLOSED, GAS_VOLUMES, columns_read
+from monitoring.instruments.points import GAS_VOLUMES, columns_read
 from monitoring.instruments.register import gather_instruments
 
 # Where a month has no figure: a warm digester at Botswana's altitude, which holds much vapour.
@@ -57,7 +58,7 @@ def _late_thermocouple(
     from monitoring.instruments.thermocouple import share_in_doubt
 
     for flare in (
-        each for each in design.burners if each.id == instrument.burner_id and each.kind in ENCLOSED
+        each for each in design.burners if each.id == instrument.burner_id and each.kind in ENCLOSED_FLARES
     ):
         for piece in (month for month in stretch.months() if uncovered.days_within(*month)):
             yield Correction(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from calculations.methodologies.declarations import Methodology
+from calculations.tools.flaring import ENCLOSED_FLARES
 from cpas.design.gaps import needs_weight
 from cpas.design.history import USES, Item, burners_for, herds_of
 from cpas.design.values import MEASURED
@@ -11,7 +12,6 @@ from monitoring.instruments.models import Instrument, Measures
 from monitoring.records.asked import GAS_COLUMNS, by_output
 
 GAS_VOLUMES = ("produced_m3", *GAS_COLUMNS.values())
-ENCLOSED = ("enclosed", "low-height")
 
 _COLUMNS: dict[str, tuple[str, ...]] = {
     Measures.OUTLET_FLOW: ("produced_m3",),
@@ -70,7 +70,7 @@ def _gas_points(site: Item, rules: Methodology) -> Iterator[Point]:
             yield Point(Measures.POWER_GENERATED)
         elif not (USES[burner.kind] == "energy" and shares_the_flares_meter):
             yield Point(Measures.BURNER_FLOW, burner.id, place=burner.name)
-        if burner.kind in ENCLOSED:
+        if burner.kind in ENCLOSED_FLARES:
             yield Point(Measures.FLARE_TEMPERATURE, burner.id, place=burner.name)
     if site.methane_method != "default":
         yield Point(Measures.METHANE)

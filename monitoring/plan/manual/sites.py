@@ -5,11 +5,12 @@ from datetime import date
 
 from calculations.formatting import counted, day, number
 from calculations.methodologies.declarations import Methodology
+from calculations.tools.flaring import ENCLOSED_FLARES
 from cpas.design.diagrams import metering_points, project_diagram
 from cpas.design.history import USES, Item, burners_for, herd_label, herds_of
 from cpas.design.models import CPA, Burner
 from monitoring.instruments.models import Instrument
-from monitoring.instruments.points import ENCLOSED, columns_read, points_of
+from monitoring.instruments.points import columns_read, points_of
 from monitoring.instruments.register import standing
 from monitoring.plan.manual.methods import METHODS, base_column
 from monitoring.plan.manual.organisation import Role, Team, holder
@@ -94,7 +95,7 @@ def _notes(site: Item, rules: Methodology) -> Iterator[c.Paragraph]:
             )
             if low is not None and high is not None
         ]
-        watched = "flame and temperature" if flare.kind in ENCLOSED else "flame"
+        watched = "flame and temperature" if flare.kind in ENCLOSED_FLARES else "flame"
         step = "minute" if flare.tool == Burner.Tool.BY_MINUTE else "hour"
         text = f"Log its {watched} at least once every {step}. Time missing from a log counts as not burning."
         if not flare.logged:

@@ -2,11 +2,10 @@ import math
 from collections.abc import Iterator
 
 from calculations.formatting import month as month_text
-from calculations.tools.flaring import VERY_HOT_C
+from calculations.tools.flaring import ENCLOSED_FLARES, VERY_HOT_C
 from monitoring.checks.facts import Facts
 from monitoring.checks.mending import with_errors
 from monitoring.checks.registry import Case, Observation, check
-from monitoring.instruments.points import ENCLOSED
 
 
 @check(
@@ -21,7 +20,7 @@ def very_hot_flare(facts: Facts) -> Iterator[Observation]:
         each.id: each
         for _, design in designs
         for each in design.burners
-        if each.kind in ENCLOSED and each.tool == 1
+        if each.kind in ENCLOSED_FLARES and each.tool == 1
     }
     for flare in flares.values():
         cases, errors = [], []
