@@ -20,6 +20,7 @@ from monitoring.records.services import EARLIEST
 from monitoring.results.excerpts import excerpt_of
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.pages.exports import CONTENT_TYPES, export_response
+from poa.pages.years import chosen_year
 
 
 @allow(*RECORDERS)
@@ -106,8 +107,7 @@ def _template(request: HttpRequest, subject: Farm | Site) -> HttpResponse:
 
 
 def _year(request: HttpRequest, otherwise: int) -> int:
-    years = {str(year): year for year in range(EARLIEST.year, timezone.localdate().year + 2)}
-    return years.get(request.GET.get("year", ""), otherwise)
+    return chosen_year(request, range(EARLIEST.year, timezone.localdate().year + 2), otherwise)
 
 
 @allow(*RECORDERS)

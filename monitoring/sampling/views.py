@@ -5,7 +5,6 @@ import django_tables2 as tables
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 
 from cpas.design.access import farms_of, herds_kept_by, sites_kept_by
@@ -21,6 +20,7 @@ from poa.accounts.access import RECORDERS, STAFF
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn, TableView
+from poa.pages.years import chosen_year
 
 
 def _to_samples(site: Site, query: str = "") -> list[tuple[str, str]]:
@@ -67,8 +67,7 @@ class SiteSamples(TableView):
 
     @cached_property
     def year(self) -> int:
-        asked = (year for year in self.years if str(year) == self.request.GET.get("year"))
-        return next(asked, max(self.years, default=timezone.localdate().year))
+        return chosen_year(self.request, self.years)
 
     def get_title(self) -> str:
         return self.site.name

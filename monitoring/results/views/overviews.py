@@ -1,6 +1,5 @@
 """Results of the programme, a CPA and a site, year by year."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -9,7 +8,6 @@ from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import timezone
 
 from calculations.expressions.nodes import Literal
 from calculations.totals import vintage
@@ -21,6 +19,7 @@ from monitoring.results.models import Result, SiteMonth, SiteYear
 from monitoring.results.views.rows import month_rows
 from poa.accounts.access import STAFF, allow
 from poa.jobs.services import failures
+from poa.pages.years import chosen_year
 
 PER_PAGE = 25
 _WITH_GAPS = ~Q(status__in=(Status.COMPLETE, Status.STOPPED))
@@ -31,7 +30,7 @@ _LIGHT = [f"result__{name}" for name in (*Result.BULKY, "months", "values", "unc
 @allow(*STAFF)
 def dashboard(request: HttpRequest) -> HttpResponse:
     years = list(SiteYear.objects.order_by("year").values_list("year", flat=True).distinct())
-    year = _chosen_year(request, years)
+    year = chosen_year(request, years)
     page = Paginator(CPA.objects.all(), PER_PAGE).get_page(request.GET.get("page"))
     months = SiteMonth.objects.filter(month__year=year)
     sums = {row["cpa"]: row for row in months.filter(cpa__in=list(page)).values("cpa").annotate(**_SUMS)}
@@ -59,7 +58,7 @@ def cpa_results(request: HttpRequest, pk: int) -> HttpResponse:
         .annotate(earned=Sum("result__reductions"), expected=Sum("result__estimate"))
         .order_by("year")
     )
-    year = _chosen_year(request, [row["year"] for row in yearly])
+    year = chosen_year(request, [row["year"] for row in yearly])
     shown = (
         site_years.filter(year=year).select_related("site", "result").defer(*_LIGHT).order_by("site__name")
     )
@@ -85,7 +84,7 @@ def cpa_results(request: HttpRequest, pk: int) -> HttpResponse:
 def site_results(request: HttpRequest, pk: int) -> HttpResponse:
     site = get_object_or_404(Site.objects.select_related("cpa"), pk=pk)
     rows = list(site.years.select_related("result").defer(*_LIGHT))
-    year = _chosen_year(request, [row.year for row in rows])
+    year = chosen_year(request, [row.year for row in rows])
     shown = next((row for row in rows if row.year == year), None)
     context = {
         "title": site.name,
@@ -108,11 +107,6 @@ def site_results(request: HttpRequest, pk: int) -> HttpResponse:
 def latest_result_panel(request: HttpRequest, site: Site) -> dict[str, Any] | None:
     latest = site.years.select_related("result").defer(*_LIGHT).last()
     return {"site": site, "latest": latest, "scope": f"site:{site.pk}"} if latest else None
-
-
-def _chosen_year(request: HttpRequest, years: Sequence[int]) -> int:
-    asked = [year for year in years if str(year) == request.GET.get("year")]
-    return (asked or years or [timezone.localdate().year])[-1]
 
 
 def _with_share(sums: dict[str, Any]) -> dict[str, Any]:
