@@ -1,6 +1,5 @@
 """The signature, which fixes a draft's snapshot, and the seal, which puts all its files under one hash."""
 
-import zlib
 from collections.abc import Callable, Iterator, Mapping
 
 from django.core.exceptions import ImproperlyConfigured
@@ -19,7 +18,7 @@ from monitoring.reports.models import DOCUMENTS, Draft, Version
 from monitoring.reports.preparing import open_draft
 from monitoring.reports.readiness import blockers
 from monitoring.reports.snapshot import Signature
-from monitoring.results.models import Result
+from monitoring.results.models import Result, unpacked
 from poa.accounts.access import MANAGERS, require_role
 from poa.accounts.models import User
 from poa.audit import chain
@@ -122,9 +121,9 @@ def seal(version_id: int) -> None:
 
 def _parts(result: Result) -> Iterator[tuple[str, bytes]]:
     assert result.packed_trace is not None, "Preparing keeps the trace of every result."
-    yield "dossier", zlib.decompress(result.packed_dossier)
-    yield "case", zlib.decompress(result.packed_case)
-    yield "trace", zlib.decompress(result.packed_trace)
+    yield "dossier", unpacked(result.packed_dossier)
+    yield "case", unpacked(result.packed_case)
+    yield "trace", unpacked(result.packed_trace)
     yield "values", manifest.canonical(result.values)
 
 

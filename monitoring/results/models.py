@@ -25,6 +25,10 @@ def packed(text: str) -> bytes:
     return zlib.compress(text.encode(), 3)
 
 
+def unpacked(content: bytes | memoryview) -> bytes:
+    return zlib.decompress(content)
+
+
 class Result(models.Model):
     site = models.ForeignKey(Site, models.PROTECT, related_name="results")
     start = models.DateField()
@@ -67,16 +71,16 @@ class Result(models.Model):
 
     @cached_property
     def dossier(self) -> Dossier:
-        return Dossier.model_validate_json(zlib.decompress(self.packed_dossier))
+        return Dossier.model_validate_json(unpacked(self.packed_dossier))
 
     @cached_property
     def case(self) -> dict[str, Any]:
-        return dict(json.loads(zlib.decompress(self.packed_case)))
+        return dict(json.loads(unpacked(self.packed_case)))
 
     @cached_property
     def trace(self) -> Trace:
         if self.packed_trace:
-            return Trace.load(json.loads(zlib.decompress(self.packed_trace)))
+            return Trace.load(json.loads(unpacked(self.packed_trace)))
         if self.engine_version != ENGINE_VERSION:
             raise Refusal(
                 "An earlier version of the engine gave this result. Open the site for the current one."
