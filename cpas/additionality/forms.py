@@ -161,7 +161,3 @@ class ReviewForm(EvidenceForm):
             "stock_note",
             "conclusion",
         ]
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=500)

@@ -12,6 +12,7 @@ from cpas.design.models import CPA
 from poa.accounts.access import STAFF, allow
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import ReasonForm
 
 
 @allow(*STAFF)
@@ -138,7 +139,7 @@ class CashFlowView(EntryView):
 
 
 class Withdraw(EntryView):
-    form_class, submit_label, success_message = forms.ReasonForm, "Withdraw", "Withdrawn."
+    form_class, submit_label, success_message = ReasonForm, "Withdraw", "Withdrawn."
     lead = "It leaves the assessment, and stays in the audit log."
 
     def get_title(self) -> str:

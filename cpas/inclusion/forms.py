@@ -6,6 +6,7 @@ from cpas.design.models import CPA
 from cpas.inclusion.criteria import Assessed
 from cpas.inclusion.models import Milestones
 from poa.evidence.models import Evidence
+from poa.pages.reasons import ReasonForm
 
 _FEW_LINES = forms.Textarea(attrs={"rows": 3})
 
@@ -68,10 +69,6 @@ class MilestonesForm(forms.ModelForm):
 
 class NoteForm(forms.Form):
     note = forms.CharField(widget=_FEW_LINES, required=False, max_length=4000)
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(widget=_FEW_LINES, max_length=4000)
 
 
 class IncludeForm(NoteForm):

@@ -20,6 +20,7 @@ from cpas.inclusion.models import Attestation, Decision, Milestones
 from poa.accounts.access import MANAGERS, STAFF, allow, signed_in_user
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import ReasonForm
 from poa.programme.models import Programme
 
 SITES_ON_A_PAGE = 50
@@ -138,7 +139,7 @@ class Attest(StepView):
 
 
 class Withdraw(StepView):
-    form_class = forms.ReasonForm
+    form_class = ReasonForm
     submit_label, success_message = "Withdraw", "The attestation is withdrawn."
 
     @cached_property
@@ -200,7 +201,7 @@ class Submit(StepView):
 
 
 class Return(StepView):
-    form_class = forms.ReasonForm
+    form_class = ReasonForm
     title = submit_label = "Return to draft"
     success_message = "The CPA is a draft again."
 

@@ -38,7 +38,3 @@ class CalibrationForm(forms.Form):
     laboratory = Calibration._meta.get_field("laboratory").formfield()
     accredited = Calibration._meta.get_field("accredited").formfield()
     certificate = forms.FileField(help_text="A scan or photograph of the certificate.")
-
-
-class WithdrawalForm(forms.Form):
-    reason = forms.CharField(label="Why it is withdrawn", widget=forms.Textarea)

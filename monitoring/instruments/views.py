@@ -13,13 +13,14 @@ from cpas.design.models import Site
 from cpas.design.services import history_of, lock_sites
 from monitoring.instruments import services
 from monitoring.instruments.effects import effect_on
-from monitoring.instruments.forms import CalibrationForm, InstrumentForm, WithdrawalForm
+from monitoring.instruments.forms import CalibrationForm, InstrumentForm
 from monitoring.instruments.models import Calibration, Instrument
 from monitoring.instruments.points import points_of
 from monitoring.instruments.register import standing
 from poa.accounts.access import STAFF, allow
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import WithdrawalForm
 
 Crumbs = list[tuple[str, str]]
 

@@ -12,12 +12,12 @@ from django.utils import timezone
 from calculations.formatting import span as span_text
 from monitoring.ledger import services
 from monitoring.ledger.models import Claim, Movement
-from monitoring.reports.forms import ReasonForm
 from monitoring.reports.views.periods import trail
 from poa.accounts.access import STAFF
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn, TableView
+from poa.pages.reasons import ReasonForm
 
 _AMOUNTS = ("tonnes", "verified", "issued")
 

@@ -18,6 +18,7 @@ from monitoring.meters.periods import Period
 from monitoring.meters.points import OUTLET_NAME
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import WithdrawalForm
 
 ENCLOSED = (Burner.Kind.ENCLOSED, Burner.Kind.LOW_HEIGHT)
 LOGS_A_PAGE = 25
@@ -70,13 +71,9 @@ class MetersForm(ServiceFormView):
         return self.get_cancel_url()
 
 
-class ReasonForm(forms.Form):
-    reason = forms.CharField(label="Why is it withdrawn?", max_length=500)
-
-
 class WithdrawLog(MetersForm):
     roles = RECORDERS
-    form_class = ReasonForm
+    form_class = WithdrawalForm
     lead = "Its readings stop counting. The file is kept, and so are the results that used it."
     submit_label = "Withdraw"
     success_message = "The log is withdrawn."
@@ -94,7 +91,7 @@ class WithdrawLog(MetersForm):
 
 class WithdrawTest(MetersForm):
     roles = STAFF
-    form_class = ReasonForm
+    form_class = WithdrawalForm
     submit_label = "Withdraw"
     success_message = "The test is withdrawn."
 

@@ -97,10 +97,6 @@ class EvidenceForm(forms.Form):
     evidence = FilesField(required=True)
 
 
-class WithdrawForm(forms.Form):
-    reason = forms.CharField(label="Why it is withdrawn", widget=forms.Textarea, max_length=4000)
-
-
 class AssignForm(forms.Form):
     owner = forms.ModelChoiceField(User.objects.none())
     due_on = forms.DateField()

@@ -40,10 +40,6 @@ class NarrativeForm(forms.ModelForm):
         fields = list(Narrative.TEXTS)
 
 
-class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=2000, widget=forms.Textarea)
-
-
 class SignForm(forms.Form):
     has_read = forms.BooleanField(
         label="I have read this draft and its workbook, and I sign them as correct",

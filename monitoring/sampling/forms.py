@@ -4,8 +4,8 @@ from django import forms
 from django.db.models import QuerySet
 
 from cpas.design.models import Herd
-from monitoring.instruments.forms import WithdrawalForm
 from monitoring.sampling.models import HERD_SAMPLES, column_choices
+from poa.pages.reasons import WithdrawalForm
 
 
 class SamplesForm(forms.Form):

@@ -22,7 +22,3 @@ class OperatorForm(forms.Form):
                 f"No operator is called {typed}. Check the list of people, or invite them."
             )
         return found[0]
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=1000, help_text="Kept in the audit log.")

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
 from cpas.design import services
-from cpas.design.forms.operators import OperatorForm, ReasonForm
+from cpas.design.forms.operators import OperatorForm
 from cpas.design.models import Farm
 from cpas.design.views.layout import Links, trail_to
 from poa.accounts.access import STAFF
@@ -15,6 +15,7 @@ from poa.accounts.models import Role, User
 from poa.accounts.people import InviteForm, invitation_page
 from poa.accounts.services import invite
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import ReasonForm
 
 
 class OperatorFormView(ServiceFormView):

@@ -172,7 +172,7 @@ class Withdraw(ChangeEntry):
     roles = STAFF
     title = "Withdraw this entry"
     lead = "It will no longer count, but it is kept with your reason. To correct it, enter it again."
-    form_class = forms.WithdrawForm
+    form_class = forms.WithdrawalForm
     submit_label = "Withdraw"
     success_message = "Withdrawn."
 

@@ -15,12 +15,13 @@ from cpas.design.calendar import ONE_DAY, years_after
 from cpas.design.models import CPA
 from monitoring.periods import services
 from monitoring.periods.models import Narrative, Period
-from monitoring.reports.forms import NarrativeForm, PeriodForm, ReasonForm
+from monitoring.reports.forms import NarrativeForm, PeriodForm
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import open_draft, request_draft
 from poa.accounts.access import STAFF
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn, TableView
+from poa.pages.reasons import ReasonForm
 
 MOST_CPAS_NAMED = 5
 

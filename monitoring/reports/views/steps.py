@@ -7,13 +7,14 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from monitoring.periods.models import Period
-from monitoring.reports.forms import ReasonForm, SignForm
+from monitoring.reports.forms import SignForm
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import discard_correction, request_draft
 from monitoring.reports.signing import request_seal, sign
 from monitoring.reports.views.periods import trail
 from poa.accounts.access import MANAGERS, STAFF, allow, signed_in_user
 from poa.pages.editing import ServiceFormView
+from poa.pages.reasons import ReasonForm
 
 
 @allow(*STAFF)

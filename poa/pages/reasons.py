@@ -1,0 +1,15 @@
+"""The forms of a step that asks only why."""
+
+from django import forms
+
+LONGEST_REASON = 4000
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(
+        widget=forms.Textarea, max_length=LONGEST_REASON, help_text="Kept in the audit log."
+    )
+
+
+class WithdrawalForm(forms.Form):
+    reason = forms.CharField(label="Why it is withdrawn", widget=forms.Textarea, max_length=LONGEST_REASON)
