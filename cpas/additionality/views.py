@@ -9,6 +9,7 @@ from cpas.additionality import forms, services, tables
 from cpas.additionality.analysis import Analysis
 from cpas.additionality.models import Assessment, Barrier, CashFlow, RenewalReview
 from cpas.design.models import CPA
+from cpas.design.trails import trail_to_cpas
 from poa.accounts.access import STAFF, allow
 from poa.evidence.services import attach
 from poa.pages.editing import ServiceFormView
@@ -25,7 +26,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "title": str(cpa),
         "page_tabs": ("cpa", cpa),
-        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "breadcrumbs": trail_to_cpas(),
         "cpa": cpa,
         "analysis": analysis,
         "assessment": analysis.assessment,

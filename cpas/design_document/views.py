@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from calculations.formatting import listed
 from calculations.refusal import Refusal
 from cpas.design.models import CPA
+from cpas.design.trails import trail_to, trail_to_cpas
 from cpas.design_document import forms, narratives, plan, services
 from cpas.design_document.access import may_download
 from cpas.design_document.missing import missing_from
@@ -31,7 +32,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     versions = [*cpa.design_documents.filter(number=None)[:1], *services.issued_versions(cpa)]
     context = {
         "title": str(cpa),
-        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "breadcrumbs": trail_to_cpas(),
         "page_tabs": ("cpa", cpa),
         "cpa": cpa,
         "can_draft": subject.has_estimate,
@@ -83,8 +84,7 @@ class DocumentFormView(ServiceFormView):
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         cpa = self.subject.cpa
         return [
-            ("CPAs", reverse("design:cpas")),
-            (cpa.reference, cpa.get_absolute_url()),
+            *trail_to(cpa),
             ("CPA-DD", reverse("design_document:overview", args=[cpa.pk])),
         ]
 

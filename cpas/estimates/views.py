@@ -14,8 +14,8 @@ from calculations.expressions.trace import Line, Trace, used_by
 from cpas.design.calendar import Span, whole_year
 from cpas.design.models import CPA, ITEM_MODELS, Site
 from cpas.design.services import confirmed_keys
+from cpas.design.trails import Links, trail_to
 from cpas.design.views.cpas import CPATab
-from cpas.design.views.layout import Links, trail_to
 from cpas.design.views.versions import SiteTab
 from cpas.estimates.estimate import estimate
 from cpas.estimates.reasons import energy_displaced, why_nothing

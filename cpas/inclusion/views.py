@@ -11,6 +11,7 @@ from django.utils import timezone
 from cpas.design.coordinates import OUTLINE_CREDIT
 from cpas.design.eligibility import Status
 from cpas.design.models import CPA, Site
+from cpas.design.trails import trail_to, trail_to_cpas
 from cpas.inclusion import criteria, forms, maps, services
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
@@ -26,12 +27,8 @@ from poa.programme.models import Programme
 SITES_ON_A_PAGE = 50
 
 
-def _above(cpa: CPA) -> list[tuple[str, str]]:
-    return [("CPAs", reverse("design:cpas")), (cpa.reference, cpa.get_absolute_url())]
-
-
 def _trail(cpa: CPA) -> list[tuple[str, str]]:
-    return [*_above(cpa), ("Inclusion", reverse("inclusion:overview", args=[cpa.pk]))]
+    return [*trail_to(cpa), ("Inclusion", reverse("inclusion:overview", args=[cpa.pk]))]
 
 
 def _next_steps(cpa: CPA, is_manager: bool, all_met: bool) -> list[tuple[str, str]]:
@@ -56,7 +53,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
     sites = Paginator(candidate.sites, SITES_ON_A_PAGE).get_page(request.GET.get("page"))
     context = {
         "title": str(cpa),
-        "breadcrumbs": _above(cpa)[:1],
+        "breadcrumbs": trail_to(cpa)[:1],
         "page_tabs": ("cpa", cpa),
         "cpa": cpa,
         "statuses": CPA.Status.choices,
@@ -92,7 +89,7 @@ def decision(request: HttpRequest, pk: int) -> HttpResponse:
 def farm_map(request: HttpRequest) -> HttpResponse:
     context = {
         "title": "Map of the farms",
-        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "breadcrumbs": trail_to_cpas(),
         "map": maps.programme_map(Programme.current().host_country),
         "credit": OUTLINE_CREDIT,
     }

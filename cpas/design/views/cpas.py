@@ -18,7 +18,7 @@ from cpas.design.gaps import gaps_in
 from cpas.design.history import herds_of
 from cpas.design.models import CPA
 from cpas.design.models.cpa import methodology_choices
-from cpas.design.views.layout import Links, trail_to
+from cpas.design.trails import Links, trail_to, trail_to_cpas
 from poa.accounts.access import STAFF
 from poa.pages.editing import ServiceFormView
 from poa.pages.layout import PageMixin
@@ -133,7 +133,7 @@ class EditCPA(ServiceFormView):
         return "Edit the CPA" if "pk" in self.kwargs else "Add a CPA"
 
     def get_breadcrumbs(self) -> Links:
-        return trail_to(self.object) if "pk" in self.kwargs else [("CPAs", reverse("design:cpas"))]
+        return trail_to(self.object) if "pk" in self.kwargs else trail_to_cpas()
 
     def perform(self, form: CPAForm) -> CPA:
         return services.save_cpa(self.user, form.instance, form.cleaned_data.get("reason", ""))

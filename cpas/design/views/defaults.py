@@ -14,7 +14,7 @@ from cpas.design.catalogue import TABLES, catalogue
 from cpas.design.confirmations import confirm_default, confirmed_keys, keys_in_use
 from cpas.design.forms.values import ConfirmForm
 from cpas.design.models import ConfirmedDefault
-from cpas.design.views.layout import Links
+from cpas.design.trails import Links
 from poa.accounts.access import STAFF
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn, TableView

@@ -18,8 +18,9 @@ from cpas.design.forms import farms, plant, sites
 from cpas.design.forms.base import DatedForm, ItemForm
 from cpas.design.forms.values import OverrideForm
 from cpas.design.models import CPA, DesignChange, Farm, Herd, Site
+from cpas.design.trails import Links, parent_of, trail_to
 from cpas.design.values import Value
-from cpas.design.views.layout import Links, item_or_404, parent_of, trail_to
+from cpas.design.views.layout import item_or_404
 from poa.accounts.access import STAFF
 from poa.pages.editing import ServiceFormView
 

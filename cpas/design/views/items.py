@@ -18,7 +18,8 @@ from cpas.design.coordinates import format_point, location_warning, parse_coordi
 from cpas.design.forms.sites import EnergyForm, GasForm
 from cpas.design.gaps import gaps_in
 from cpas.design.history import USES, Item, herds_of, items_in, rated_kw, routes_of
-from cpas.design.views.layout import ItemPage, Links, Task, item_or_404, task_for
+from cpas.design.trails import Links
+from cpas.design.views.layout import ItemPage, Task, item_or_404, task_for
 from cpas.design.wording import facts_of, in_words, stages_text
 from poa.accounts.access import STAFF, allow
 from poa.evidence.models import Evidence

@@ -13,13 +13,12 @@ from django.views.generic import TemplateView
 from calculations.refusal import Refusal
 from cpas.design.gaps import Gap
 from cpas.design.history import History, Item
-from cpas.design.models import CPA, ITEM_MODELS, DesignItem
+from cpas.design.models import CPA, ITEM_MODELS
 from cpas.design.services import confirmed_keys, history_of
+from cpas.design.trails import Links, parent_of, trail_to
 from cpas.design.values import Value
 from poa.accounts.access import STAFF
 from poa.pages.layout import PageMixin
-
-Links = list[tuple[str, str]]
 
 _STEPS = {
     "add_farm": ("Add a farm", "design:add", "farm"),
@@ -41,17 +40,6 @@ class Task(NamedTuple):
 class ValueRow(NamedTuple):
     value: Value
     is_unconfirmed: bool
-
-
-def trail_to(row: Any) -> Links:
-    """The pages down to this CPA, site, farm or herd, itself included."""
-    if isinstance(row, CPA):
-        return [("CPAs", reverse("design:cpas")), (row.reference, row.get_absolute_url())]
-    return [*trail_to(parent_of(row)), (str(row), row.get_absolute_url())]
-
-
-def parent_of(row: DesignItem) -> Any:
-    return next(getattr(row, name) for name in ("herd", "farm", "site", "cpa") if hasattr(row, f"{name}_id"))
 
 
 def item_or_404(kind: str, pk: int) -> Any:

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from cpas.design import services
 from cpas.design.forms.operators import OperatorForm
 from cpas.design.models import Farm
-from cpas.design.views.layout import Links, trail_to
+from cpas.design.trails import Links, trail_to
 from poa.accounts.access import STAFF
 from poa.accounts.models import Role, User
 from poa.accounts.people import InviteForm, invitation_page

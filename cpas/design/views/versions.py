@@ -9,8 +9,8 @@ from django.shortcuts import get_object_or_404
 from django.views.generic import TemplateView
 
 from cpas.design.models import ITEM_MODELS, DesignChange, Site
+from cpas.design.trails import Links, trail_to
 from cpas.design.views.cpas import CPATab
-from cpas.design.views.layout import Links, trail_to
 from cpas.design.wording import differences_in
 from poa.accounts.access import STAFF
 from poa.pages.layout import PageMixin

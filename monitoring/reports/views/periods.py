@@ -13,6 +13,7 @@ from django.utils import timezone
 from calculations.formatting import span as span_text
 from cpas.design.calendar import ONE_DAY, years_after
 from cpas.design.models import CPA
+from cpas.design.trails import trail_to_cpas
 from monitoring.periods import services
 from monitoring.periods.models import Narrative, Period
 from monitoring.reports.forms import NarrativeForm, PeriodForm
@@ -83,7 +84,7 @@ class CpaPeriodList(PeriodList):
         return str(self.get_tabs()[1])
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
-        return [("CPAs", reverse("design:cpas"))]
+        return trail_to_cpas()
 
     def get_actions(self) -> list[tuple[str, str]]:
         return [(label, f"{url}?cpa={self.kwargs['pk']}") for label, url in super().get_actions()]

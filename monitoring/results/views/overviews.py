@@ -7,12 +7,12 @@ from django.core.paginator import Paginator
 from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 
 from calculations.expressions.nodes import Literal
 from calculations.totals import vintage
 from cpas.design.calendar import whole_year
 from cpas.design.models import CPA, Herd, Site
+from cpas.design.trails import trail_to, trail_to_cpas
 from monitoring.assembly.months import Status
 from monitoring.results.charts import monthly_chart
 from monitoring.results.models import Result, SiteMonth, SiteYear
@@ -65,7 +65,7 @@ def cpa_results(request: HttpRequest, pk: int) -> HttpResponse:
     page = Paginator(shown, PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "title": str(cpa),
-        "breadcrumbs": [("CPAs", reverse("design:cpas"))],
+        "breadcrumbs": trail_to_cpas(),
         "page_tabs": ("cpa", cpa),
         "cpa": cpa,
         "years": [row["year"] for row in yearly],
@@ -88,10 +88,7 @@ def site_results(request: HttpRequest, pk: int) -> HttpResponse:
     shown = next((row for row in rows if row.year == year), None)
     context = {
         "title": site.name,
-        "breadcrumbs": [
-            ("CPAs", reverse("design:cpas")),
-            (site.cpa.reference, reverse("design:cpa", args=[site.cpa_id])),
-        ],
+        "breadcrumbs": trail_to(site.cpa),
         "page_tabs": ("site", site),
         "scope": f"site:{site.pk}",
         "years": [row.year for row in rows],
