@@ -14,7 +14,6 @@ from calculations.tools.gas import LOWEST_ABSOLUTE_KPA, Meter, dry_share
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from monitoring.logs.substitution import with_substitutes
 
-HOURS_VERSION = 1
 _HOURS_AT_ONCE = 120
 _VOLUMES = ("biogas_m3", "methane_m3", "destroyed_m3")
 

@@ -18,7 +18,6 @@ from monitoring.logs.intervals import commonest_interval, covered
 from monitoring.logs.stamps import DAY_MS, NO_CLOCK, Stamps
 from monitoring.logs.totalisers import hourly_rates
 
-FRAME_VERSION = 1
 _LONGEST_INTERVAL = 31 * DAY_MS
 _AS_RATES = {
     "volume_m3": "flow_m3h",
