@@ -6,9 +6,7 @@ LONGEST_REASON = 4000
 
 
 class ReasonForm(forms.Form):
-    reason = forms.CharField(
-        widget=forms.Textarea, max_length=LONGEST_REASON, help_text="Kept in the audit log."
-    )
+    reason = forms.CharField(widget=forms.Textarea, max_length=LONGEST_REASON)
 
 
 class WithdrawalForm(forms.Form):

@@ -21,6 +21,7 @@ from poa.audit import services as audit
 from poa.pages.editing import ServiceFormView
 from poa.pages.layout import PageMixin
 from poa.pages.listing import TableView
+from poa.pages.reasons import WithdrawalForm
 
 
 class InRegister(PageMixin):
@@ -172,7 +173,7 @@ class Withdraw(ChangeEntry):
     roles = STAFF
     title = "Withdraw this entry"
     lead = "It will no longer count, but it is kept with your reason. To correct it, enter it again."
-    form_class = forms.WithdrawalForm
+    form_class = WithdrawalForm
     submit_label = "Withdraw"
     success_message = "Withdrawn."
 
