@@ -11,7 +11,7 @@ from cpas.design_document import plan
 from cpas.design_document.missing import missing_from
 from cpas.design_document.models import Passage, Version
 from cpas.design_document.narratives import NARRATIVES
-from cpas.design_document.state import changes_between, state_of
+from cpas.design_document.state import state_of
 from cpas.design_document.subject import Subject
 from poa.accounts.access import STAFF, require_role
 from poa.accounts.models import User
@@ -103,8 +103,3 @@ def _request(user: User, cpa: CPA, draft: bool, note: str) -> Job:
 def issued_versions(cpa: CPA) -> list[Version]:
     """The newest first."""
     return list(cpa.design_documents.exclude(number=None).select_related("pdf", "docx"))
-
-
-def changed_since(version: Version) -> list[str]:
-    """What has moved on since it was made, in words."""
-    return changes_between(version.state, state_of(CPA.objects.get(pk=version.cpa_id)))

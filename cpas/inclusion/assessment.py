@@ -11,10 +11,10 @@ from calculations.formatting import day
 from cpas.design.calendar import Span
 from cpas.design.eligibility import Status
 from cpas.design.models import CPA
-from cpas.inclusion import conditions, criteria, double_counting
+from cpas.inclusion import conditions, double_counting
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.criteria import Assessed, Finding, Proof
-from cpas.inclusion.models import Attestation, Decision
+from cpas.inclusion.models import Attestation
 
 
 def assess(candidate: Candidate) -> list[Assessed]:
@@ -54,11 +54,6 @@ def broken_criteria(cpa: CPA, span: tuple[Any, Any] | None = None) -> list[dict[
         for each in assess(Candidate(cpa, Span(*span) if span else None))
         for finding in each.unmet
     ]
-
-
-def met_at_inclusion(cpa: CPA) -> list[Assessed]:
-    decision = Decision.objects.filter(cpa=cpa, step=Decision.Step.INCLUDED).last()
-    return criteria.load(decision.criteria) if decision and decision.criteria else []
 
 
 def _proofs(cpa: CPA) -> dict[str, dict[str, Proof]]:

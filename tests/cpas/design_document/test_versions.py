@@ -7,13 +7,19 @@ from django.db import IntegrityError, transaction
 
 from calculations.refusal import Refusal
 from cpas.design import services as design
+from cpas.design.models import CPA
 from cpas.design_document import services, tasks
 from cpas.design_document.models import Version
+from cpas.design_document.state import changes_between, state_of
 from poa.jobs.services import run_pending
 from tests.cpas.design_document.writing import make_ready
 from tests.designs import herd_of, make_cpa, make_site
 
 pytestmark = pytest.mark.usefixtures("programme")
+
+
+def changed_since(version):
+    return changes_between(version.state, state_of(CPA.objects.get(pk=version.cpa_id)))
 
 
 @pytest.fixture
@@ -49,11 +55,11 @@ def test_issued_versions_are_numbered_kept_and_marked_when_the_design_moves_on(s
     job = services.request_issue(staff, make_ready(staff, site.cpa))
     run_pending()
     first = Version.objects.get()
-    assert tasks.render(**job.arguments) == first.pk and services.changed_since(first) == []
+    assert tasks.render(**job.arguments) == first.pk and changed_since(first) == []
     herd = herd_of(site)
     herd.animals = 900
     design.save_item(staff, herd)
-    assert services.changed_since(first) == ["the design"]
+    assert changed_since(first) == ["the design"]
     services.request_issue(staff, site.cpa, "A smaller herd")
     run_pending()
     assert [each.pdf.read()[:9] for each in services.issued_versions(site.cpa)] == [

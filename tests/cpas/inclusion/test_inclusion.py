@@ -11,7 +11,8 @@ from cpas.additionality.services import review_baseline, save_assessment
 from cpas.design import services as design
 from cpas.design.models import CPA, Burner
 from cpas.inclusion import services
-from cpas.inclusion.assessment import broken_criteria, met_at_inclusion
+from cpas.inclusion.assessment import broken_criteria
+from cpas.inclusion.criteria import load
 from cpas.inclusion.models import Decision
 from poa.audit.services import history
 from tests.cpas.inclusion.including import include, make_eligible
@@ -136,7 +137,8 @@ def test_a_later_change_breaks_a_criterion_from_its_date_and_the_record_stays(ma
     design.remove_item(manager, site.burners.get(name="Flare"), date(2026, 1, 1), "Sold")
     assert open_keys(site.cpa) == {"standby_flare": "not met"}
     assert open_keys(site.cpa, (date(2025, 1, 1), date(2025, 12, 31))) == {}
-    assert {each.status for each in met_at_inclusion(site.cpa)} == {"met"}
+    decision = Decision.objects.get(cpa=site.cpa, step=Decision.Step.INCLUDED)
+    assert {each.status for each in load(decision.criteria)} == {"met"}
     with pytest.raises(IntegrityError), transaction.atomic():
         Decision.objects.update(criteria={})
 
