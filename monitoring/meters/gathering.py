@@ -18,8 +18,8 @@ from monitoring.logs.merging import between, merge
 from monitoring.meters.coverage import coverage_of
 from monitoring.meters.models import FlareTest, LogMonth, ReducedStretch, standing_logs
 from monitoring.meters.points import governing
-from monitoring.meters.reducing import FrameOf, reduce_stretch
 from monitoring.meters.reduction import PointGap, Reduction, joined
+from monitoring.meters.stretch_reducer import FrameOf, reduce_stretch
 from monitoring.meters.stretches import Stretch, files_within, moments, stretches, stretches_of
 
 

@@ -12,8 +12,8 @@ from monitoring.files.mapping import Mapping
 from monitoring.files.originals import grid_of
 from monitoring.logs.reading import log_in
 from monitoring.meters.points import OUTLET
-from monitoring.meters.reducing import reduce_stretch
 from monitoring.meters.reduction import Reduction, joined
+from monitoring.meters.stretch_reducer import reduce_stretch
 from monitoring.meters.stretches import stretches_of
 
 DETAIL_HEADINGS = (

@@ -12,10 +12,10 @@ from django.urls import reverse
 from cpas.design.models import Burner, Site
 from monitoring.meters import services
 from monitoring.meters.descriptions import meter_text
-from monitoring.meters.log_views import as_it_stands, kept_site, period_context
 from monitoring.meters.models import FlareTest, MeterLog, standing_months
 from monitoring.meters.periods import Period
 from monitoring.meters.points import OUTLET_NAME
+from monitoring.meters.views.logs import as_it_stands, kept_site, period_context
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.pages.editing import ServiceFormView
 from poa.pages.reasons import WithdrawalForm
