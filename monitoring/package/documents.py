@@ -13,7 +13,7 @@ from calculations.refusal import Refusal
 from monitoring.meters.replay import replay
 from monitoring.package.archive import LARGEST_FILE, Package
 from monitoring.package.verdict import unlike
-from monitoring.reports.document.parts import Worked
+from monitoring.reports.document.building_blocks import Worked
 from monitoring.reports.manifest import PDF, WORKBOOK
 from monitoring.reports.snapshot import Snapshot
 from monitoring.reports.workbook import workbook

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from monitoring.meters.gathering import reduction_of
 from monitoring.reports import manifest
-from monitoring.reports.document.parts import Worked
+from monitoring.reports.document.building_blocks import Worked
 from monitoring.reports.document.report import report
 from monitoring.reports.snapshot import Snapshot
 from monitoring.reports.workbook import workbook

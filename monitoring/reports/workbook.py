@@ -12,7 +12,7 @@ from monitoring.meters.reduction import Reduction
 from monitoring.meters.replay import workbook_logs
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.reports import credits
-from monitoring.reports.document.parts import Workings
+from monitoring.reports.document.building_blocks import Workings
 from monitoring.reports.document.report import cover
 from monitoring.reports.snapshot import SitePart, Snapshot
 

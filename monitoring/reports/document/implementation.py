@@ -15,7 +15,7 @@ from cpas.design.history import History, Item
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.months import Status
-from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
+from monitoring.reports.document.building_blocks import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
 from poa.documents import content as c
 

@@ -16,7 +16,7 @@ from cpas.write_up.lines import Working
 from cpas.write_up.parameters import Row, parameter_tables
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.columns import ALL_COLUMNS, Column
-from monitoring.reports.document.parts import Workings, figures, iso_day, unless_empty, words
+from monitoring.reports.document.building_blocks import Workings, figures, iso_day, unless_empty, words
 from monitoring.reports.snapshot import CpaPart, SitePart
 from poa.documents import content as c
 

@@ -11,7 +11,7 @@ from cpas.design.calendar import whole_month
 from cpas.write_up.equations import Equations
 from monitoring.assembly.dossier import Dossier
 from monitoring.reports import credits
-from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
+from monitoring.reports.document.building_blocks import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, Deduction, SitePart, SiteResult
 from poa.documents import content as c
 from poa.figures import BarChart, Series

@@ -3,7 +3,7 @@
 from calculations.formatting import day, number, tonnes
 from calculations.formatting import span as span_text
 from monitoring.reports.document import implementation, measurements, reductions
-from monitoring.reports.document.parts import Workings, figures, unless_empty, words, written
+from monitoring.reports.document.building_blocks import Workings, figures, unless_empty, words, written
 from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 
