@@ -46,4 +46,5 @@ class Recipe(BaseModel):
 
 def name_key(names: list[str]) -> str:
     """Of a farm and herd, or of a site. A cell's text never holds a line break."""
-    return "\n".join(" ".join(name.split()).casefold() for name in names)
+    # An exported CSV file has an apostrophe before a name that a spreadsheet would take for a formula.
+    return "\n".join(" ".join(name.lstrip("'").split()).casefold() for name in names)

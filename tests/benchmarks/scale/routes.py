@@ -175,7 +175,7 @@ def _links(address, response):
 
 
 def _rows_of_list(address, body):
-    if not isinstance(body, dict) or not body.get("results") or "?" in address:
+    if not isinstance(body, dict) or not body.get("count") or "?" in address:
         return []
     first = body["results"][0]
     return [

@@ -5,6 +5,7 @@ import secrets
 from django.db import transaction
 from django.urls import reverse
 
+from cpas.additionality.models import Alternative, Barrier, CashFlow
 from cpas.design.models import Burner, Herd
 from cpas.design.services import history_of
 from cpas.design.values import all_values
@@ -31,6 +32,7 @@ def build():
 def add_rarities():
     staff = User.objects.get(username="staff")
     send(staff, "Invented message", "It gives the outbox something to show.")
+    Barrier.objects.create(assessment=CashFlow.objects.earliest("pk").assessment, title="Invented barrier")
     # Dated so late that it changes no result.
     FlareTest.objects.create(
         burner=(flare := Burner.objects.filter(kind="enclosed").latest("pk")),
@@ -47,7 +49,13 @@ def unlinked(user):
     cpa = herd.design_site.cpa
     values = all_values(history_of(herd.design_site).on(cpa.crediting_start), cpa.rules, False)
     value = next(each for each in values if each.item.item_kind == "herd")
+    entries = {"alternative": Alternative, "barrier": Barrier, "cash_flow": CashFlow}
+    last = {kind: model.objects.latest("pk") for kind, model in entries.items()}
     return [
+        *(
+            reverse(f"additionality:withdraw_{kind}", args=[row.assessment.cpa_id, row.pk])
+            for kind, row in last.items()
+        ),
         progress_context(user.pk, "site:1", "Working")["poll_url"],
         reverse("design:restore", args=["herd", value.item.id, value.key]),
         reverse("meters:withdraw_test", args=[test.burner.site_id, test.pk]),

@@ -217,6 +217,14 @@ def test_an_export_reads_back_unchanged(staff, site, farm, phone, kind):
     assert "0 new 0 corrected 4 unchanged" in text_of(send(phone, exported, f"export.{kind}"))
 
 
+def test_a_name_that_looks_like_a_formula_reads_back(staff, site, farm, phone):
+    make_herd(staff, farm, "+2 years")
+    record_months(staff, site, months=[1])
+    exported = phone.get(reverse("intake:farm_records", args=[farm.pk]), {"export": "csv"}).content
+    assert b"'+2 years" in exported
+    assert "0 new 0 corrected 3 unchanged" in text_of(send(phone, exported))
+
+
 def test_starting_again_forgets_an_answer(phone):
     submit(phone, send(phone, "month,animals\nMarch,900\n"), typed="2024")
     assert "has no year" in text_of(change(phone, "restart"))
