@@ -83,6 +83,8 @@ class Methodology:
     scale: Literal["small", "large"]
     yearly_cap: float | None
     retention_years: int
+    # How it counts a digester's leakage, as a phrase.
+    leakage_rule: str
     # The leakage shares that may stand in for the methodology's own rule, by kind of digester.
     leak_fractions: Mapping[str, float] = field(default_factory=dict)
     digestate_fractions: Mapping[str, float] = field(default_factory=dict)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from django.utils.text import slugify
 
 from calculations.formatting import percent
-from calculations.methodologies.ams_iii_d.equations import DIGESTER_LEAKAGE
 from calculations.methodologies.declarations import Methodology
 from calculations.methodologies.registry import METHODOLOGIES
 
@@ -23,9 +22,7 @@ class Option(NamedTuple):
     def leakage_text(self) -> str:
         if self.leakage:
             return f"{percent(self.rules.leak_fractions[self.leakage])} of the methane produced"
-        if self.rules.uses("biogas.lf_ad"):
-            return "its default share of the methane potential"
-        return f"the {percent(DIGESTER_LEAKAGE.value)} rule"
+        return self.rules.leakage_rule
 
     def __str__(self) -> str:
         return f"{self.rules.name}, with leakage at {self.leakage_text}" if self.leakage else self._own_rule

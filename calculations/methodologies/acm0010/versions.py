@@ -43,6 +43,7 @@ V04 = Methodology(
     scale="large",
     yearly_cap=None,
     retention_years=5,
+    leakage_rule="its default share of the methane potential",
     deducts_accuracy=True,
     meters_production=True,
     wet_basis_methane=True,

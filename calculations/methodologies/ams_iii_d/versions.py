@@ -81,6 +81,7 @@ V18 = Methodology(
     scale="small",
     yearly_cap=equations.YEARLY_CAP,
     retention_years=2,
+    leakage_rule=f"the {percent(equations.DIGESTER_LEAKAGE.value)} rule",
     leak_fractions=_V18_LEAKAGE,
     needs_digester=True,
 )
