@@ -1,6 +1,10 @@
+from typing import Any
+
 import django_filters as filters
 import django_tables2 as tables
 from django.db.models import Q, QuerySet
+from django.template.defaultfilters import capfirst, pluralize
+from django.utils.html import format_html, format_html_join
 
 from poa.accounts.access import STAFF
 from poa.audit.models import AuditEntry
@@ -12,9 +16,30 @@ class AuditTable(tables.Table):
     user_name = tables.Column(verbose_name="Who")
     action = tables.Column(verbose_name="Did")
     target_label = tables.Column(verbose_name="To")
-    changes = tables.TemplateColumn(template_name="audit/changes.html", orderable=False)
+    changes = tables.Column(orderable=False)
     reason = tables.Column(orderable=False)
     digest = tables.Column(verbose_name="Hash", visible=False)
+
+    def render_changes(self, value: list[tuple[str, Any, Any]]) -> str:
+        """A page can hold thousands of values, for which a template is too slow."""
+        if not value:
+            return ""
+        items = format_html_join(
+            "",
+            "<li><strong>{}:</strong> {}{}</li>",
+            (
+                (
+                    capfirst(name),
+                    "" if old in (None, "") else format_html("<del>{}</del> → ", old),
+                    "(blank)" if new in (None, "") else new,
+                )
+                for name, old, new in value
+            ),
+        )
+        count = f"{len(value)} value{pluralize(len(value))}"
+        return format_html(
+            '<details><summary>{}</summary><ul class="changes">{}</ul></details>', count, items
+        )
 
     def value_changes(self, record: AuditEntry) -> str:
         return "; ".join(f"{name}: {old} → {new}" for name, old, new in record.changes)

@@ -77,7 +77,7 @@ def workers():
     from poa.site.celery import app
 
     options = ["--loglevel=WARNING", "--without-mingle", "--without-gossip", f"--concurrency={WORKERS}"]
-    with _running("celery", "-A", "poa.site.celery", "worker", *options, C_FORCE_ROOT="1") as process:
+    with _running("celery", "-A", "poa.site.celery", "worker", *options) as process:
         wait_until(lambda: app.control.ping(timeout=0.5, limit=1))
         yield process
 
