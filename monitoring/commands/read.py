@@ -23,7 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("farm", "herd", "site"):
         parser.add_argument(f"--{name}", metavar="NAME", help=f"for a file with no {name} column")
     parser.add_argument("--year", type=int, help="for months written without one")
-    parser.add_argument("--period", choices=("day", "month"), help="what one row of records covers")
+    parser.add_argument(
+        "--period",
+        choices=("day", "week_ending", "week_starting", "month"),
+        help="what one row of records covers",
+    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -49,6 +49,11 @@ class When(NamedTuple):
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02}" + (f"-{self.day:02}" if self.day else "")
 
+    @property
+    def in_words(self) -> str:
+        """For questions about the order of day and month, where digits would beg the question."""
+        return f"{self.day or ''} {date(self.year, self.month, 1):%B %Y}".strip()
+
 
 def _plain(text: str) -> str:
     decomposed = unicodedata.normalize("NFKD", text).casefold()
@@ -159,12 +164,15 @@ def settle_order(texts: Collection[str], place_of: Callable[[str], str]) -> Date
         readings.pop("ymd", None)  # 01-Jan-25 is how spreadsheets write the first of January.
     for text, *whens in zip(texts, *readings.values(), strict=True):
         if len(set(whens)) > 1:
-            meanings = sorted({str(when) for when in whens if when})
+            meanings = [when.in_words for when in sorted({when for when in whens if when})]
             raise Question(
                 f"{place_of(text)}: the date {shown(text)} is ambiguous: it could be "
                 f"{' or '.join(meanings)}. "
                 "In which order are day, month and year written?",
                 "dates",
-                {o: f"{ORDERS[o]}: {when or 'not a date'}" for o, when in zip(readings, whens, strict=True)},
+                {
+                    o: f"{ORDERS[o]}: {when.in_words if when else 'not a date'}"
+                    for o, when in zip(readings, whens, strict=True)
+                },
             )
     return next(iter(readings))

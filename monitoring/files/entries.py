@@ -13,6 +13,7 @@ from monitoring.files.layout import is_summary, is_summary_name
 from monitoring.files.mapping import SHEET_NAME, DateOrder, Mapping, Question
 from monitoring.files.numbers import decimal_for, decimal_question, marks_shown, parse_number, share_question
 from monitoring.files.units import own_unit, units_for
+from monitoring.files.weeks import WEEK_CHOICES, look_weekly, weeks_of
 from monitoring.records.columns import COLUMNS, KEYS, Kind
 
 _NAME_LENGTH = 200
@@ -136,6 +137,7 @@ class TableReader:
     def entries(self, order: DateOrder) -> Iterator[Entry]:
         dated = list(self._dated(order))
         daily = self._is_daily(dated)
+        weeks = self._weeks(dated) if daily else {}
         quantities = [q for q in self.binding.quantities if any(r.cells[q.index].text for r in self.rows)]
         for quantity in quantities:
             self._check_unit(quantity)
@@ -146,10 +148,12 @@ class TableReader:
                 )
                 continue
             when = when if daily else When(when.year, when.month)
+            covered = weeks.get(self._names(row), {}).get(when, [when])
+            days = len(covered) if daily else calendar.monthrange(when.year, when.month)[1]
             running_days = None
             for quantity in sorted(quantities, key=lambda q: q.column.name != "operating_days"):
                 cell = row.cells[quantity.index]
-                value = self._value(quantity, cell, when, running_days)
+                value = self._value(quantity, cell, when, days, running_days)
                 running_days = value if quantity.column.name == "operating_days" else running_days
                 if value is not None and (owner := self._owner(quantity, row)):
                     raw = cell.text.replace(TRUE_NUMBER, "")
@@ -158,7 +162,28 @@ class TableReader:
                     )
                     kind, place = _kind(quantity), self.sheet.place(cell.row)
                     repeatable = self.mixed and kind == "site"
-                    yield Entry(kind, owner, when, quantity.column.name, value, origin, place, repeatable)
+                    share = value / len(covered) if quantity.column.roll_up == "total" else value
+                    for day in covered:
+                        yield Entry(kind, owner, day, quantity.column.name, share, origin, place, repeatable)
+
+    def _names(self, row: DatedRow) -> tuple[str, ...]:
+        return tuple(row.cells[index].text.casefold() for index in self.binding.names.values())
+
+    def _weeks(self, dated: list[tuple[DatedRow, When]]) -> dict[tuple[str, ...], dict[When, list[When]]]:
+        """By farm, herd or site, the days that each weekly row covers. Empty for daily rows."""
+        series: dict[tuple[str, ...], list[When]] = {}
+        for row, when in dated:
+            series.setdefault(self._names(row), []).append(when)
+        period = self.mapping.period
+        if period is None and any(map(look_weekly, series.values())):
+            raise Question(
+                f"{self.sheet.place()}: its dates are about a week apart. What does each row cover?",
+                "period",
+                WEEK_CHOICES | {"day": "Each row is one day, and the days between were not recorded"},
+            )
+        if period is None or period not in WEEK_CHOICES:
+            return {}
+        return {names: weeks_of(dates, period) for names, dates in series.items()}
 
     def _error(self, cell: Cell, header: str, cause: str) -> None:
         self.findings.errors.append(f"{self.sheet.place(cell.row, cell.column, header)}: {cause}")
@@ -176,7 +201,7 @@ class TableReader:
 
     def _is_daily(self, dated: list[tuple[DatedRow, When]]) -> bool:
         if self.mapping.period or not any(when.day for _, when in dated):
-            return self.mapping.period == "day"
+            return self.mapping.period not in (None, "month")
         days: dict[tuple[object, ...], set[int]] = {}
         for row, when in dated:
             owner = (row.cells[index].text for index in self.binding.names.values())
@@ -184,7 +209,7 @@ class TableReader:
         most = max(map(len, days.values()))
         if set(self.binding.times) <= {"month", "year"}:
             return most > 2
-        if most > 1 or "day" in self.binding.times:
+        if most > 1 or "day" in self.binding.times or look_weekly([when for _, when in dated]):
             return True
         if len({(when.year, when.month) for _, when in dated}) > 1:
             return False
@@ -208,7 +233,9 @@ class TableReader:
                 f"{place}: is in {quantity.unit.name}. The site's meter must be described the same way."
             )
 
-    def _value(self, quantity: Quantity, cell: Cell, when: When, running_days: float | None) -> float | None:
+    def _value(
+        self, quantity: Quantity, cell: Cell, when: When, days: int, running_days: float | None
+    ) -> float | None:
         column, number = quantity.column, parse_number(cell.text)
         if number is None:
             if cell.text.casefold().lstrip("+-") in ("inf", "infinity", "∞"):
@@ -228,7 +255,6 @@ class TableReader:
             if not decimal:
                 place = self.sheet.place(cell.row, cell.column, quantity.header)
                 raise decimal_question(place, cell.text, number)
-        days = 1 if when.day else calendar.monthrange(when.year, when.month)[1]
         value = number.value(decimal)
         if unit != own_unit(column):
             hours = 24 * (days if running_days is None else running_days) if unit.measures == "flow" else 1

@@ -64,7 +64,7 @@ class Mapping:
     herd: str | None = None
     site: str | None = None
     year: int | None = None
-    period: Literal["day", "month"] | None = None
+    period: Literal["day", "week_ending", "week_starting", "month"] | None = None
     interval_seconds: float | None = None
     # Timestamps that state a zone are brought to this one. Botswana keeps UTC+2 all year.
     utc_offset_minutes: int = 120

@@ -4,7 +4,9 @@ import calendar
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from datetime import date
 
+from calculations.formatting import month as month_text
 from monitoring.files.dates import When
 from monitoring.files.entries import Entry, Findings, Origin
 from monitoring.records.columns import ALL_COLUMNS, KEYS, Kind
@@ -81,12 +83,16 @@ def _roll_up(row: Row, name: str, days: list[Entry], findings: Findings) -> None
         value, treatment = None, "that is too few, so the month counts as missing"
     if missing:
         findings.warnings.append(
-            f"{first.place}: {name} for {', '.join(first.owner)} covers {len(days)} of the {in_month} days "
-            f"of {row.keys['month']}; {treatment}."
+            f"{first.place}: “{ALL_COLUMNS[name].label}” for {', '.join(first.owner)} covers {len(days)} of the "
+            f"{in_month} days of {month_text(date(first.when.year, first.when.month, 1))}; {treatment}."
         )
     if value is not None:
         numbers = [day.origin.row for day in days if day.origin.sheet == first.origin.sheet]
-        raw = first.origin.raw if len(days) == 1 else f"{first.origin.raw} … {days[-1].origin.raw}"
+        raw = (
+            first.origin.raw
+            if first.origin == days[-1].origin
+            else f"{first.origin.raw} … {days[-1].origin.raw}"
+        )
         row.values[name] = value
         row.origins[name] = replace(first.origin, row=min(numbers), last_row=max(numbers), raw=raw)
         row.days_covered[name] = len(days)

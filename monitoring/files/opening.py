@@ -18,14 +18,22 @@ _OTHER_SIGNATURES = {
 }
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOK_SIGNATURES)
+
+
+def other_format(data: bytes) -> str | None:
+    """What a file is, if its first bytes show that it holds no table."""
+    return next((what for signature, what in _OTHER_SIGNATURES.items() if data.startswith(signature)), None)
+
+
 def read_grid(data: bytes, file_name: str, encoding: str | None = None) -> Grid:
     """The content decides the format: loggers and mail programs often give the wrong extension."""
     limits.check_size(file_name, len(data), limits.FILE_BYTES)
-    if data.startswith(_WORKBOOK_SIGNATURES):
+    if is_workbook(data):
         return Grid(file_name, tuple(read_workbook(data, file_name)))
-    for signature, what in _OTHER_SIGNATURES.items():
-        if data.startswith(signature):
-            raise Refusal(f"{file_name}: is {what}. Save the table as CSV, TSV, XLSX, XLS or ODS.")
+    if what := other_format(data):
+        raise Refusal(f"{file_name}: is {what}. Save the table as CSV, TSV, XLSX, XLS or ODS.")
     limits.check(file_name, data.count(b"\n"), limits.ROWS, "rows")
     data, in_doubt = to_utf8(data, file_name, encoding)
     if not data or data.isspace():

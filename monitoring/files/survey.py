@@ -12,7 +12,7 @@ from monitoring.files.binding import use_of
 from monitoring.files.dates import CLOCK_START, is_date, month_named
 from monitoring.files.grid import Grid
 from monitoring.files.headers import GAS_COLUMNS, NAMES, QUANTITIES, TIME_PARTS, FileKind, choices, key
-from monitoring.files.layout import Header, Table, find_tables
+from monitoring.files.layout import Header, Table, find_tables, is_summary_name
 from monitoring.files.mapping import IGNORE, Mapping, Use
 from monitoring.files.numbers import parse_number
 from monitoring.files.opening import read_grid
@@ -104,6 +104,8 @@ def _suggestions(table: Table, mapping: Mapping, kind: FileKind) -> list[Suggest
         if several and suggestion.confidence in ("likely", "possible"):
             herd = groups[suggestion.header] or (suggestion.header if use.column == "animals" else "")
             found[index] = replace(suggestion, use=replace(use, herd=herd))
+        if suggestion.confidence in ("likely", "possible") and _adds_up_herds(found[index], columns):
+            found[index] = replace(suggestion, use=Use(IGNORE), reason="It adds up the other herds.")
     # Each column is fed once, by the best of its candidates.
     taken: dict[tuple[str, str], str] = {}
     for index, suggestion in sorted(enumerate(found), key=lambda pair: _precedence(pair[1])):
@@ -114,6 +116,12 @@ def _suggestions(table: Table, mapping: Mapping, kind: FileKind) -> list[Suggest
             reason = f"It could be {use.column}, but “{rival}” fits better."
             found[index] = replace(suggestion, use=Use(IGNORE), confidence="possible", reason=reason)
     return found
+
+
+def _adds_up_herds(suggestion: Suggestion, columns: list[str]) -> bool:
+    use, first_word = suggestion.use, suggestion.header.partition(" ")[0]
+    is_total = is_summary_name(use.herd) or (bool(use.herd) and key(first_word) == "total")
+    return is_total and columns.count(use.column) > 2
 
 
 def _precedence(suggestion: Suggestion) -> tuple[int, bool]:

@@ -68,6 +68,7 @@ _RULES: dict[FileKind, list[Rule]] = {
         ("manure_percent", (_MANURE,), False),
         ("feed_tonnes", ("feed|fodder|ration",), True),
         ("weight_kg", ("weight|wt|liveweight|mass",), True),
+        ("weight_kg", ("kg|kgs|lb|lbs", "average|avg|mean|live", "!milk"), False),
         ("bought", ("bought|purchased|purchases",), True),
         ("born", ("born|births?|calved",), True),
         ("sold", ("sold|sales",), True),

@@ -1,7 +1,7 @@
 import pytest
 
 from calculations.refusal import Refusal
-from monitoring.files.mapping import Mapping, Use
+from monitoring.files.mapping import Mapping, Question, Use
 from monitoring.files.records import read_records
 
 NAMES = {"farm": "F", "herd": "H", "site": "S"}
@@ -48,3 +48,39 @@ def test_a_monthly_rate_counts_only_the_days_run():
     mapping = Mapping(site="S", columns={"Gas": Use("produced_m3", "m3/day")})
     rows = read_records(b"month,Gas,operating_days\n2025-04,100,20", "f.csv", mapping).rows
     assert rows[0].values["produced_m3"] == 2000
+
+
+WEEKS = (
+    b"date,flared_m3,animals\n2025-03-30,70,100\n2025-04-06,140,100\n2025-04-13,70,100\n"
+    b"2025-04-20,70,100\n2025-04-27,70,100\n2025-05-04,210,130\n"
+)
+
+
+def test_weekly_rows_draw_a_question():
+    with pytest.raises(Question, match="about a week apart"):
+        read_records(WEEKS, "f.csv", Mapping(**NAMES))
+
+
+@pytest.mark.parametrize(
+    ("period", "gas", "animals"),
+    [
+        ("week_ending", 6 * 20 + 3 * 70 + 3 * 30, (27 * 100 + 3 * 130) / 30),
+        ("week_starting", 5 * 10 + 140 + 2 * 70 + 4 * 10, 100),
+        ("day", 140 + 3 * 70, 4 * 100 / 30),
+    ],
+)
+def test_a_week_is_shared_between_its_two_months(period, gas, animals):
+    rows = read_records(WEEKS, "f.csv", Mapping(**NAMES, period=period)).rows
+    april = {
+        name: value for row in rows if row.keys["month"] == "2025-04" for name, value in row.values.items()
+    }
+    assert april == pytest.approx({"flared_m3": gas, "animals": animals})
+    assert sum(row.values.get("flared_m3", 0) for row in rows) == pytest.approx(630)
+
+
+def test_a_short_week_and_a_skipped_one_invent_no_gas():
+    # 10 m³ a day over weeks of 7 and 5 days; then nine days are skipped before another 7.
+    content = b"date,Gas\n2025-04-07,10\n2025-04-12,10\n2025-04-28,10\n"
+    mapping = Mapping(**NAMES, period="week_ending", columns={"Gas": Use("flared_m3", "m³/day")})
+    (row,) = read_records(content, "f.csv", mapping).rows
+    assert (row.values["flared_m3"], row.days_covered["flared_m3"]) == (pytest.approx(190), 19)
