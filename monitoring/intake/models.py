@@ -90,14 +90,19 @@ class Receipt(models.Model):
     farm = models.ForeignKey(Farm, models.PROTECT, related_name="receipts")
     month = models.DateField()
     evidence = models.OneToOneField(Evidence, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
 
-    immutability = AppendOnly()
+    immutability = AppendOnly(set_once=("withdrawn_at",))
 
     class Meta:
         ordering = ["month", "id"]
 
     def __str__(self) -> str:
         return f"Receipt of {self.farm}, {month_text(self.month)}"
+
+    @property
+    def label(self) -> str:
+        return self.evidence.description or self.evidence.name
 
     @property
     def audit_scope(self) -> str:

@@ -165,6 +165,8 @@ class MonthForm(forms.Form):
         hints = [] if before is None else [f"The month before: {number(before)}."]
         if name == "operating_days":
             hints = [f"{month_text(month)} has {whole_month(month).days} days."]
+        if column.unit == "MWh":
+            hints.append("1,000 kWh (units) make 1 MWh.")
         if name in section.logged:
             hints = ["The meter log gives this."]
         return forms.FloatField(

@@ -18,13 +18,14 @@ from cpas.design.calendar import Span
 from cpas.design.models import Farm, Site
 from monitoring.intake import services
 from monitoring.intake.books import Book, Month, books_of
-from monitoring.intake.models import Upload, uploads_of
+from monitoring.intake.models import Receipt, Upload, uploads_of
 from monitoring.intake.month_form import MonthForm, Stale
 from monitoring.intake.upload_forms import ReceiptForm
 from monitoring.records.services import EARLIEST
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.accounts.models import User
 from poa.pages.editing import VERSION_FIELD, show_refusal
+from poa.pages.reasons import WithdrawalForm
 
 FARMS_A_PAGE = 10
 MONTHS_LISTED = 4
@@ -137,18 +138,39 @@ def _tell(request: HttpRequest, has_changed: bool, month: Month) -> None:
 def receipt(request: HttpRequest, pk: int, month: str) -> HttpResponse:
     user, first = signed_in_user(request), _month_or_404(month)
     farm, back = farm_or_404(user, pk), reverse("intake:month", args=[pk, month])
-    form = ReceiptForm(*((request.POST, request.FILES) if request.method == "POST" else ()))
+    form = ReceiptForm(first, *((request.POST, request.FILES) if request.method == "POST" else ()))
     if form.is_valid():
         try:
-            services.add_receipt(user, farm, first, **form.cleaned_data)
-            messages.success(request, "The receipt is saved.")
-            return redirect(back)
+            saved = services.add_receipt(user, farm, **form.cleaned_data)
+            messages.success(request, f"The receipt is saved under {month_text(saved.month)}.")
+            return redirect("intake:receipt", pk, f"{saved.month:%Y-%m}")
         except Refusal as refusal:
             show_refusal(form, refusal)
     context = {
-        "title": f"Add a receipt for {month_text(first)}",
+        "title": f"Receipts for {month_text(first)}",
         "lead": "Lay it flat in good light, with the date and the amount in the picture.",
         "breadcrumbs": [*_breadcrumbs(user, farm, first), (month_text(first), back)],
+        "receipts": farm.receipts.filter(month=first).select_related("evidence"),
+        "submit_label": "Send the receipt",
+    }
+    return render(request, "intake/receipt.html", context | {"form": form})
+
+
+@allow(*RECORDERS)
+def withdraw_receipt(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    sent = get_object_or_404(Receipt.objects.filter(farm__in=farms_of(user)), pk=pk)
+    back = reverse("intake:receipt", args=[sent.farm_id, f"{sent.month:%Y-%m}"])
+    form = WithdrawalForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        services.withdraw_receipt(user, sent, form.cleaned_data["reason"])
+        messages.success(request, "The receipt is withdrawn.")
+        return redirect(back)
+    context = {
+        "title": f"Withdraw the receipt “{sent.label}”",
+        "lead": "It is kept, but left out of reports that are not yet signed. You can send another in its place.",
+        "breadcrumbs": _breadcrumbs(user, sent.farm, sent.month),
+        "submit_label": "Withdraw",
         "cancel_url": back,
     }
     return render(request, "pages/form.html", context | {"form": form})

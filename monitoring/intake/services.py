@@ -17,6 +17,7 @@ from cpas.design.models import Farm, Site
 from cpas.design.services import lock_sites
 from monitoring.files import limits
 from monitoring.files.mapping import Mapping
+from monitoring.files.opening import is_workbook, other_format
 from monitoring.intake.models import Receipt, Source, Upload, uploads_of
 from monitoring.intake.preview import preview_of
 from monitoring.intake.reading import Reading, senders_of
@@ -31,6 +32,7 @@ from poa.evidence.services import attach, safe_name, store
 from poa.jobs.services import enqueue
 
 READ = "intake.read"
+QUICK_BYTES = 50_000
 Step = Upload.Step
 
 
@@ -58,6 +60,14 @@ def read(upload_id: int) -> None:
         outcome=reading.outcome,
         stored_recipe=reading.recipe.model_dump(mode="json"),
     )
+
+
+def read_if_quick(upload: Upload) -> None:
+    """A short text file, or a picture sent by mistake, need not wait behind a worker's report."""
+    with upload.original.open() as file:
+        start = file.read(8)
+    if other_format(start) or (upload.original.size <= QUICK_BYTES and not is_workbook(start)):
+        read(upload.pk)
 
 
 @transaction.atomic
@@ -136,14 +146,32 @@ def import_file(
 
 @transaction.atomic
 def add_receipt(user: User, farm: Farm, month: date, picture: File, description: str = "") -> Receipt:
-    if not farms_of(user).filter(pk=farm.pk).exists():
-        raise PermissionDenied("You do not keep the records of this farm.")
+    _check_farm(user, farm)
     lock_sites([farm.site_id])
     evidence = attach(user, picture, scope=farm.audit_scope, description=description)
     # A slow line tempts people to send twice.
-    if sent := farm.receipts.filter(month=month, evidence__stored=evidence.stored).first():
+    if sent := farm.receipts.filter(month=month, evidence__stored=evidence.stored, withdrawn_at=None).first():
         return sent
     return audit.save(user, Receipt(farm=farm, month=month, evidence=evidence))
+
+
+@transaction.atomic
+def withdraw_receipt(user: User, receipt: Receipt, reason: str) -> None:
+    """Later reports leave it out. Its file stays, and so does any signed report that holds it."""
+    _check_farm(user, receipt.farm)
+    if not reason.strip():
+        raise Refusal("Say why the receipt is withdrawn.")
+    lock_sites([receipt.farm.site_id])
+    receipt.refresh_from_db()
+    if not receipt.withdrawn_at:
+        receipt.withdrawn_at = timezone.now()
+        receipt.save(update_fields=["withdrawn_at"])
+        audit.record(user, "withdrew", receipt, reason=reason)
+
+
+def _check_farm(user: User, farm: Farm) -> None:
+    if not farms_of(user).filter(pk=farm.pk).exists():
+        raise PermissionDenied("You do not keep the records of this farm.")
 
 
 @transaction.atomic

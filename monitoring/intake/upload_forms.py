@@ -2,10 +2,12 @@
 
 import hashlib
 from dataclasses import asdict, replace
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
 
+from calculations.formatting import month as month_text
 from cpas.design.access import sites_kept_by
 from cpas.design.models import Site
 from monitoring.files import limits
@@ -18,13 +20,19 @@ from monitoring.intake.preview import Preview
 from monitoring.intake.recipe import LEAVE_OUT, Part, Recipe
 from monitoring.meters.descriptions import MeterForm
 from monitoring.meters.services import last_meter
+from monitoring.records.columns import COLUMNS
 
 MOST_NAMES_AT_ONCE = 25
+MONTHS_OFFERED = 13
 
 
 class FileForm(forms.Form):
     file = forms.FileField(
-        help_text=f"XLSX, XLS, ODS, CSV or TSV, up to {limits.FILE_BYTES // limits.MB} MB."
+        help_text=f"XLSX, XLS, ODS, CSV or TSV, up to {limits.FILE_BYTES // limits.MB} MB.",
+        error_messages={
+            "required": "Choose a file first.",
+            "empty": "There is nothing in this file. Check that it opens, save it again and send that.",
+        },
     )
 
 
@@ -91,6 +99,7 @@ class ColumnsForm(StepForm):
         columns = [(IGNORE, "Leave it out"), *choices(self.kind).items()]
         # The page's script shows only the units that suit the chosen column.
         self.units = {name: [unit.name for unit in units_for(each)] for name, each in quantities.items()}
+        self.herd_columns = list(COLUMNS["herd"])
         units = [
             (name, name)
             for name in dict.fromkeys(name for each in self.units.values() for name in each)
@@ -144,6 +153,7 @@ class ColumnsForm(StepForm):
                 self.cleaned_data.get(f"{name}{index}", "") for name in ("column", "unit", "herd")
             )
             header, possible = suggestion["header"], self.units.get(column)
+            herd = herd if column in self.herd_columns else ""
             self.uses[header] = Use(column, unit, herd) if possible else Use(column)
             if possible and unit and unit not in possible:
                 self.add_error(f"unit{index}", f"Choose one such as {', '.join(possible[:6]) or 'none'}.")
@@ -234,6 +244,14 @@ class ReceiptForm(forms.Form):
         required=False,
         help_text="Such as diesel, electricity or cattle sold.",
     )
+    month = forms.TypedChoiceField(label="Month on the receipt", coerce=date.fromisoformat)
+
+    def __init__(self, month: date, *sent: Any) -> None:
+        super().__init__(*sent, initial={"month": month.isoformat()})
+        months = [month]
+        while len(months) < MONTHS_OFFERED:
+            months.append((months[-1] - timedelta(days=1)).replace(day=1))
+        self.fields["month"].choices = [(each.isoformat(), month_text(each)) for each in months]  # type: ignore[attr-defined]
 
 
 def _label(owner: Any) -> str:

@@ -52,7 +52,9 @@ def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         file = form.cleaned_data["file"]
         try:
             limits.check_size(file.name, file.size, limits.FILE_BYTES)
-            return redirect(services.receive(user, file.name, file.read(), site))
+            upload = services.receive(user, file.name, file.read(), site)
+            services.read_if_quick(upload)
+            return redirect(upload)
         except Refusal as refusal:
             show_refusal(form, refusal)
     templates: list[tuple[object, str, bool]]
@@ -96,6 +98,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
     if form and form.is_valid():
         try:
             services.revise(user, upload, form.apply, form.cleaned_data.get("site"), form.reread)
+            services.read_if_quick(upload)
             return redirect(upload)
         except services.Outdated:
             return redirect(upload)
@@ -195,6 +198,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
             services.set_aside(user, upload)
         elif request.POST.get("revision") == str(upload.revision):
             services.revise(user, upload, changed, reread=action != "names")
+            services.read_if_quick(upload)
     except services.Outdated as outdated:
         messages.warning(request, str(outdated))
     return redirect(upload)

@@ -8,6 +8,7 @@ urlpatterns = [
     path("farms/<int:pk>/records/template/", book_views.farm_template, name="template"),
     path("farms/<int:pk>/records/<str:month>/", month_views.farm_month, name="month"),
     path("farms/<int:pk>/records/<str:month>/receipt/", month_views.receipt, name="receipt"),
+    path("receipts/<int:pk>/withdraw/", month_views.withdraw_receipt, name="withdraw_receipt"),
     path("sites/<int:pk>/records/", book_views.site_records, name="site_records"),
     path("sites/<int:pk>/records/template/", book_views.site_template, name="site_template"),
     path("sites/<int:pk>/records/upload/", upload_views.send, name="site_send"),

@@ -193,7 +193,7 @@ def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int
     yield from (each.pk for cpa in CPA.objects.filter(pk__in=ids) for each in evidence_of(cpa))
     for cpa in cpas:
         receipts = Receipt.objects.filter(
-            farm__site__cpa=cpa.id, month__range=(cpa.start.replace(day=1), cpa.end)
+            farm__site__cpa=cpa.id, month__range=(cpa.start.replace(day=1), cpa.end), withdrawn_at=None
         )
         yield from receipts.values_list("evidence", flat=True)
         yield from (each.evidence_id for each in cpa.findings)

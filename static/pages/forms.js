@@ -76,11 +76,19 @@
     form.querySelector(".sending-note")?.remove();
   }
 
-  function showSending(form) {
+  function showNote(form, text) {
     settle(form);
-    const note = element("p", "sending-note", "Sending…");
+    const note = element("p", "sending-note", text);
     note.setAttribute("role", "status");
     form.append(note);
+    note.scrollIntoView({ block: "nearest" });
+    return note;
+  }
+
+  function showSending(form) {
+    const files = [...form.querySelectorAll("[type=file]")].flatMap((field) => [...field.files]);
+    const megabytes = files.reduce((sum, file) => sum + file.size, 0) / 2 ** 20;
+    const note = showNote(form, megabytes < 0.5 ? "Sending…" : `Sending ${megabytes.toFixed(1)} MB… Keep this page open.`);
     form.setAttribute("aria-busy", "true");
     setTimeout(() => {
       if (!note.isConnected) return;
@@ -99,6 +107,13 @@
     if (event.defaultPrevented || !forms.includes(form)) return;
     if (form.hasAttribute("aria-busy")) return event.preventDefault();
     remember(form);
+    // Staying on the page keeps a chosen file too, which a draft cannot. The browser may be wrong about
+    // the connection, as with a server on this machine, so a second press goes ahead.
+    if (!navigator.onLine && !form.querySelector(".offline-note")) {
+      const note = showNote(form, "You are offline, so nothing was sent. What you typed is still here: try again when you have a signal.");
+      note.classList.add("offline-note");
+      return event.preventDefault();
+    }
     safely(() => sessionStorage.setItem(SENT, keyOf(form)));
     if (!("download" in form.dataset)) showSending(form);
   });

@@ -21,6 +21,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('month', models.DateField()),
+                ('withdrawn_at', models.DateTimeField(blank=True, null=True)),
                 ('evidence', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='evidence.evidence')),
                 ('farm', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='receipts', to='design.farm')),
             ],

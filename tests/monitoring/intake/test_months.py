@@ -8,8 +8,10 @@ from django.urls import reverse
 
 from calculations.tools.gas import AT_REFERENCE
 from monitoring.intake.books import books_of
+from monitoring.intake.services import add_receipt
 from monitoring.meters.services import post_readings
 from monitoring.records.models import Record, current_records
+from poa.audit.services import history
 from tests.designs import herd_of, make_farm, make_herd, record_months
 from tests.monitoring.intake.pages import fields_of, submit, text_of
 
@@ -108,13 +110,30 @@ def test_a_receipt_is_for_its_own_farm_and_staff(staff, site, farm, phone, make_
     for _ in range(2):
         phone.post(
             reverse("intake:receipt", args=[farm.pk, "2025-02"]),
-            {"picture": SimpleUploadedFile("a.jpg", b"\xff\xd8\xff1")},
+            {"picture": SimpleUploadedFile("a.jpg", b"\xff\xd8\xff1"), "month": "2025-02-01"},
         )
     neighbour = make_user("operator", "neighbour")
     make_farm(staff, site, "Next door").operators.add(neighbour)
     url = farm.receipts.get(month=FEBRUARY).evidence.get_absolute_url()
     assert [each.get(url).status_code for each in (phone, client_for(staff))] == [200, 200]
     assert client_for(neighbour).get(url).status_code in (403, 404)
+
+
+def test_a_receipt_is_withdrawn_with_a_reason_and_can_be_sent_again(
+    staff, operator, site, farm, phone, make_user, client_for
+):
+    def sent():
+        return add_receipt(operator, farm, FEBRUARY, SimpleUploadedFile("a.jpg", b"\xff\xd8\xff1"))
+
+    first, neighbour = sent(), make_user("operator", "neighbour")
+    make_farm(staff, site, "Next door").operators.add(neighbour)
+    url = reverse("intake:withdraw_receipt", args=[first.pk])
+    assert client_for(neighbour).post(url, {"reason": "Not mine"}).status_code == 404
+    assert phone.post(url, {"reason": " "}).status_code == 200
+    assert sent() == first
+    assert "withdrawn on" in text_of(phone.post(url, {"reason": "Blurred"}, follow=True))
+    assert history(first).get(action="withdrew").reason == "Blurred"
+    assert sent() != first
 
 
 def test_a_farm_that_only_feeds_a_plant_enters_only_its_herds(staff, operator, site, client_for):
