@@ -87,6 +87,11 @@ class Figures:
         return self._sum("recorded_minutes") / 60
 
     @property
+    def unrecorded_hours(self) -> float:
+        hours = (self.period.end - self.period.start) / timedelta(hours=1)
+        return max(0.0, round(hours - self.recorded_hours, 2))
+
+    @property
     def biogas_m3(self) -> float | None:
         return self._sum("biogas_m3") if self.rows else None
 
@@ -130,7 +135,7 @@ class Figures:
             return None
         if self._sum("methane_m3") and not self._sum("destroyed_m3"):
             return "none"
-        return "part" if self.reasons else "full"
+        return "part" if self.reasons or self.unrecorded_hours else "full"
 
 
 def figures_of(period: Period, hours: pl.DataFrame) -> tuple[Figures, list[Figures]]:

@@ -27,7 +27,11 @@ def monthly_chart(rows: QuerySet[SiteMonth], year: int, by: str, names: Mapping[
     for row in sums:
         if row["expected"] is not None:
             expected[row["month"]] = expected.get(row["month"], 0) + row["expected"]
-    labels: Mapping[int | None, str] = {**names} if grouping else {None: "Reductions"}  # type: ignore[dict-item]
+    # One with no records at all would put a cross on every month.
+    recorded = {key for key, _ in earned}
+    labels: dict[int | None, str] = {key: name for key, name in names.items() if key in recorded}
+    if not grouping:
+        labels = {None: "Reductions"}
     return BarChart(
         f"Emission reductions in {year}, by month",
         [f"{month:%b}" for month in months],

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.urls import reverse
 from django.utils import timezone
 
 from cpas.design_document import access as design_documents
@@ -10,7 +11,8 @@ from cpas.design_document.models import Version as DesignDocument
 from monitoring.ledger.models import ClaimedDays
 from monitoring.periods.models import Coverage, Period
 from monitoring.reports.models import Version
-from monitoring.results.access import grants_results
+from monitoring.results.access import cites_results, grants_results
+from monitoring.results.models import Result
 from monitoring.verification.models import UNSETTLED, Citation, Grant, Request
 from poa.accounts.access import STAFF
 from poa.accounts.models import Role, User
@@ -52,6 +54,15 @@ def visible_requests(user: User) -> QuerySet[Request]:
 @grants_results
 def _signed_results(user: User) -> Q:
     return Q(pk__in=ClaimedDays.objects.filter(claim__version__in=visible_versions(user)).values("result"))
+
+
+@cites_results
+def _newest_report(user: User, result: Result) -> list[tuple[str, str]]:
+    claiming = ClaimedDays.objects.filter(result=result).values("claim__version")
+    newest = visible_versions(user).filter(pk__in=claiming).order_by("-pk").values_list("pk", "number")[:1]
+    return [
+        (f"Report, version {number}", reverse("verification:version", args=[pk])) for pk, number in newest
+    ]
 
 
 @register_reader

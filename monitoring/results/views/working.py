@@ -2,18 +2,20 @@
 
 import json
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from calculations.defaults.tables import Row, rows
+from calculations.defaults.tables import rows
 from calculations.expressions import latex
 from calculations.expressions.nodes import Input, Named
 from calculations.expressions.trace import inputs_behind, used_by
 from cpas.design.confirmations import confirmed_keys
-from monitoring.results.access import visible_results
+from cpas.design.models import Burner
+from monitoring.results.access import reports_citing, visible_results
 from monitoring.results.models import Result, SiteYear
 from monitoring.results.views.rows import line_address, line_row, month_rows
 from poa.accounts.access import STAFF, allow, signed_in_user
@@ -22,6 +24,10 @@ from poa.accounts.models import Role, User
 READERS = (*STAFF, Role.VERIFIER)
 MOST_INPUTS = 150
 _FIXED = ("constant", "default", "override", "design")
+_ROW_LABELS = {
+    "checked": "Separate public copies of the table that agree",
+    "seen_in": "Those copies, by their codes in the manual",
+}
 _MEASURED = ("record", "log", "sample", "register")
 
 
@@ -31,7 +37,7 @@ def result_of(request: HttpRequest, pk: int) -> Result:
 
 def trail(user: User, result: Result) -> list[tuple[str, str]]:
     if not user.is_programme_staff:
-        return [("Signed reports", "/")]
+        return [("Signed reports", "/"), *reports_citing(user, result)]
     cpa, site = result.site.cpa, result.site
     return [
         (cpa.reference, reverse("results:cpa", args=[cpa.pk])),
@@ -88,7 +94,7 @@ def line_page(request: HttpRequest, pk: int, number: int) -> HttpResponse:
             "more_readings": max(0, len(measured) - MOST_INPUTS),
         }
     else:
-        context["table_row"] = _table_row(line)
+        context |= _table_row(line)
     return render(request, "results/line.html", context)
 
 
@@ -119,7 +125,7 @@ def _distinct(inputs: Iterable[Input]) -> list[Input]:
 
 def _with_records(result: Result) -> list[dict[str, Any]]:
     names = dict(_herd_names(result))
-    months = month_rows(result)
+    months, logs = month_rows(result), _logs_by_month(result)
     for month in months:
         month["records"] = [
             (
@@ -129,7 +135,19 @@ def _with_records(result: Result) -> list[dict[str, Any]]:
             for record in result.dossier.records
             if record.month == month["month"]
         ]
+        month["records"] += logs.get(month["month"], {}).items()
     return months
+
+
+def _logs_by_month(result: Result) -> dict[date, dict[str, str]]:
+    """The name and address of each meter log that counts in a month."""
+    names = {str(pk): name for pk, name in Burner.ever.filter(site=result.site_id).values_list("pk", "name")}
+    points = {(day.day.replace(day=1), point) for day in result.dossier.logs for point in day.points}
+    logs: dict[date, dict[str, str]] = {}
+    for month, point in sorted(points):
+        address = reverse("meters:result_period", args=[result.pk, point, f"{month:%Y-%m}"])
+        logs.setdefault(month, {})[f"{names.get(point, 'Digester outlet')} log"] = address
+    return logs
 
 
 def _herd_names(result: Result) -> Iterable[tuple[int | None, str]]:
@@ -141,13 +159,21 @@ def _herd_names(result: Result) -> Iterable[tuple[int | None, str]]:
     )
 
 
-def _table_row(line: Input) -> Row | None:
+def _table_row(line: Input) -> dict[str, Any]:
     """The row of the packaged table from which a default was taken."""
     prefix, _, key = line.source.ref.partition(":")
     if prefix not in ("default", "unconfirmed"):
-        return None
+        return {}
     table, *place = key.split("/")
     for row in rows(table):
         if all(step in row or step in row.values() for step in place):
-            return {name.replace("_", " "): cell for name, cell in row.items() if cell}
-    return None
+            by_degree = [name for name in row if name[1:].isdecimal()]
+            return {
+                "temperatures": [(name[1:], row[name], name in place) for name in by_degree],
+                "table_row": {
+                    _ROW_LABELS.get(name, name.replace("_", " ")): cell.replace("_", " ")
+                    for name, cell in row.items()
+                    if cell and name not in by_degree
+                },
+            }
+    return {}

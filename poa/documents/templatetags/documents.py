@@ -35,11 +35,11 @@ def symbol(latex: str) -> SafeString:
 
 
 @register.simple_tag
-def figure(drawing: Drawing) -> SafeString:
+def figure(drawing: Drawing, width: int = WIDE) -> SafeString:
     """Drawn twice, since scaling would make a phone's labels unreadable; the stylesheet shows one."""
     return format_html(
         '<div class="drawing"><div class="drawing-wide">{}</div><div class="drawing-narrow">{}</div></div>',
-        mark_safe(drawing.svg(WIDE)),
+        mark_safe(drawing.svg(width)),
         mark_safe(drawing.svg(NARROW)),
     )
 

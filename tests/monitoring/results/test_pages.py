@@ -62,7 +62,7 @@ def test_a_default_leads_to_its_table_and_is_marked_while_unconfirmed(programme,
     page = follow(client, client.get(result_of(site).get_absolute_url()), "Maximum methane potential")
     assert "Table 10A-7" in page.text
     assert "Unconfirmed" in page.text
-    assert "<dd>market_swine</dd>" in page.text
+    assert "<dd>market swine</dd>" in page.text
 
 
 @pytest.mark.parametrize("methodology", ["AMS-III.D v21", "ACM0010 v04"])
