@@ -19,10 +19,6 @@ from poa.accounts.models import User
 from poa.audit import services as audit
 
 
-def crediting_days(cpa: CPA) -> Span:
-    return Span(cpa.crediting_start, min(cpa.crediting_end, cpa.closed_on or date.max))
-
-
 def standing_coverages() -> QuerySet[Coverage]:
     return Coverage.objects.filter(period__withdrawn_at=None).select_related("period").order_by("start")
 
@@ -32,7 +28,7 @@ def next_starts() -> dict[CPA, date]:
     last = Max("coverages__end", filter=Q(coverages__period__withdrawn_at=None))
     cpas = CPA.objects.annotate(last=last).order_by("reference")
     starts = {cpa: cpa.last + ONE_DAY if cpa.last else cpa.crediting_start for cpa in cpas}
-    return {cpa: start for cpa, start in starts.items() if start <= crediting_days(cpa).end}
+    return {cpa: start for cpa, start in starts.items() if start <= cpa.credited_span.end}
 
 
 def lock_period(period: Period) -> Period:
@@ -56,7 +52,7 @@ def save_period(user: User, period: Period, cpas: Iterable[CPA], reason: str = "
         raise Refusal(f"The last day, {day(period.end)}, comes before the first, {day(period.start)}.")
     before = _unsigned_coverages(period) if period.pk else []
     locked = lock_cpas(wanted | {each.cpa_id for each in before})
-    own = {cpa: period.span.overlap(crediting_days(cpa)) for cpa in locked if cpa.pk in wanted}
+    own = {cpa: period.span.overlap(cpa.credited_span) for cpa in locked if cpa.pk in wanted}
     if problems := [text for cpa in locked for text in _problems(period, cpa, own.get(cpa))]:
         raise Refusal(*problems)
     if not period.pk:
@@ -113,7 +109,7 @@ def _unsigned_coverages(period: Period) -> list[Coverage]:
 def _problems(period: Period, cpa: CPA, own: Span | None) -> Iterator[str]:
     """`own` is the CPA's days in the period, or None where it leaves the period."""
     if own is not None and not own.days:
-        crediting = span_text(*crediting_days(cpa))
+        crediting = span_text(*cpa.credited_span)
         yield f"{cpa.reference}: these dates lie outside its crediting period, {crediting}."
         return
     others = [each.span for each in standing_coverages().filter(cpa=cpa) if each.period_id != period.pk]

@@ -9,13 +9,9 @@ from cpas.design.models import CPA
 DAYS_TO_ASSIGN = 7
 
 
-def credited(cpa: CPA) -> Span:
-    return Span(cpa.crediting_start, min(cpa.crediting_end, cpa.closed_on or date.max))
-
-
 def audit_windows(cpa: CPA, per_year: int) -> Iterator[Span]:
     """Equal parts of each calendar year, in whole months. Each needs an audit if half of it is credited."""
-    running = credited(cpa)
+    running = cpa.credited_span
     for year in range(running.start.year, running.end.year + 1):
         starts = [date(year, 1 + 12 * part // per_year, 1) for part in range(per_year)]
         for window in whole_year(year).cut_at(starts):

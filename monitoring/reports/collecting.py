@@ -21,7 +21,7 @@ from monitoring.checks.models import Finding
 from monitoring.instruments.register import instrument_table
 from monitoring.intake.models import Receipt
 from monitoring.periods.models import Coverage, Narrative, Period
-from monitoring.periods.services import crediting_days, narrative_of
+from monitoring.periods.services import narrative_of
 from monitoring.plan.duties import duties
 from monitoring.plan.extracts import register_tables
 from monitoring.plan.people import responsible_manager
@@ -75,7 +75,7 @@ def _cpa(coverage: Coverage, results: list[Result]) -> s.CpaPart:
     for result in sorted(results, key=lambda each: (each.site.name, each.site_id, each.start)):
         by_site.setdefault(result.site, []).append(result)
     sites = [_site(site, own) for site, own in by_site.items()]
-    narrative, crediting = narrative_of(coverage.period, cpa), crediting_days(cpa)
+    narrative, crediting = narrative_of(coverage.period, cpa), cpa.credited_span
     part = s.CpaPart(
         **{name: getattr(cpa, name) for name in ("id", "reference", "title", "implementer", "methodology")},
         start=span.start,
@@ -101,7 +101,7 @@ def _vintage(cpa: CPA, year: Span, sites: list[s.SitePart]) -> s.Vintage:
     return s.Vintage(
         start=year.start,
         end=year.end,
-        cap_days=cap_days(year, crediting_days(cpa)),
+        cap_days=cap_days(year, cpa.credited_span),
         gwp_ch4=gwp("ch4", cpa.programme.gwp_rule, year.start.year).value,
         estimate=math.fsum(each.estimate for each in results),
     )

@@ -8,7 +8,6 @@ from django.urls import reverse
 from calculations import ENGINE_VERSION
 from calculations.formatting import tonnes
 from monitoring.periods.models import Period
-from monitoring.periods.services import crediting_days
 from monitoring.reports.carrying import brought_forward, is_same
 from monitoring.reports.collecting import collect, site_years
 from monitoring.reports.snapshot import Snapshot, differing_parts
@@ -32,7 +31,7 @@ def moved_figures(period: Period, snapshot: Snapshot, results: list[Result]) -> 
     page, coverages = period.get_absolute_url(), period.covered()
     parts = {cpa.id: cpa for cpa in snapshot.cpas}
     days = {
-        each.cpa_id: each.span if period.signed_at else period.span.overlap(crediting_days(each.cpa))
+        each.cpa_id: each.span if period.signed_at else period.span.overlap(each.cpa.credited_span)
         for each in coverages
     }
     if period.span != snapshot.span or days != {key: part.span for key, part in parts.items()}:

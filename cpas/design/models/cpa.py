@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from calculations.methodologies.declarations import Methodology
 from calculations.methodologies.registry import DEFAULT_METHODOLOGY, METHODOLOGIES, methodology_named
-from cpas.design.calendar import years_after
+from cpas.design.calendar import Span, years_after
 from cpas.design.framework import Framework
 from poa.programme.models import Programme
 
@@ -87,6 +87,11 @@ class CPA(models.Model):
     @property
     def crediting_end(self) -> date:
         return years_after(self.crediting_start, self.crediting_years) - timedelta(days=1)
+
+    @property
+    def credited_span(self) -> Span:
+        """The crediting period, cut short if the CPA was closed."""
+        return Span(self.crediting_start, min(self.crediting_end, self.closed_on or date.max))
 
     @property
     def retained_until(self) -> date:

@@ -127,5 +127,4 @@ class Site(DesignItem):
     @property
     def credited_span(self) -> tuple[date, date]:
         """The first and last day on which this site can earn."""
-        ends = (self.cpa.crediting_end, self.cpa.closed_on, self.ends_on)
-        return max(self.cpa.crediting_start, self.starts_on or date.min), min(end for end in ends if end)
+        return self.cpa.credited_span.overlap((self.starts_on or date.min, self.ends_on or date.max))

@@ -16,7 +16,7 @@ from monitoring.calendar.models import DueItem
 from monitoring.calendar.registry import source
 from monitoring.calendar.sources import add_address, running
 from monitoring.plan.duties.parameters import unreviewed
-from monitoring.plan.intervals import DAYS_TO_ASSIGN, audit_windows, credited
+from monitoring.plan.intervals import DAYS_TO_ASSIGN, audit_windows
 from monitoring.plan.models import (
     Appointment,
     CorrectiveAction,
@@ -79,7 +79,7 @@ def reviews(cpas: QuerySet[CPA], today: date) -> Iterator[DueItem]:
     for review in Review.objects.filter(cpa__in=cpas):
         made.setdefault((review.cpa_id, review.year), []).append(review)
     for cpa in running(cpas):
-        for year in (part.start.year for part in credited(cpa).years() if part.start <= today):
+        for year in (part.start.year for part in cpa.credited_span.years() if part.start <= today):
             if subjects := unreviewed(made.get((cpa.pk, year), [])):
                 yield DueItem(
                     key=str(year),

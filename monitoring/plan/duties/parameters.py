@@ -8,7 +8,7 @@ from cpas.design.calendar import Span, whole_year
 from cpas.design.history import burners_for, herds_of
 from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
-from monitoring.plan.intervals import credited, next_service, yearly_deadline
+from monitoring.plan.intervals import next_service, yearly_deadline
 from monitoring.plan.models import Application, BreedingRecord, FlareService, Review
 
 SECTION = "B.7.1"
@@ -39,7 +39,7 @@ def flares(scope: Scope) -> Duty:
     by_flare: dict[int, list[FlareService]] = {}
     for service in services:
         by_flare.setdefault(service.burner_id, []).append(service)
-    lives = Scope(scope.cpa, credited(scope.cpa)).present(lambda site: burners_for(site, "flare"))
+    lives = Scope(scope.cpa, scope.cpa.credited_span).present(lambda site: burners_for(site, "flare"))
     shortfalls: list[Shortfall] = []
     for flare_id, flare in present.items():
         name = f"{flare.item.name} at {flare.item.site.name}"
@@ -123,7 +123,7 @@ def unreviewed(reviews_of_year: list[Review]) -> list[str]:
 
 
 def reviews(scope: Scope) -> Duty:
-    years = [part.start.year for part in scope.span.overlap(credited(scope.cpa)).years()]
+    years = [part.start.year for part in scope.span.overlap(scope.cpa.credited_span).years()]
     made = list(scope.entries(Review).filter(year__in=years))
     shortfalls = [
         scope.missing(f"Not reviewed for {year}: {', '.join(subjects)}.", whole_year(year).end)

@@ -12,7 +12,6 @@ from cpas.design.calendar import Span
 from cpas.design.models import CPA
 from monitoring.plan.duties import Duty, Status, duties
 from monitoring.plan.forms import SpanForm
-from monitoring.plan.intervals import credited
 from monitoring.plan.registers import REGISTERS
 from poa.accounts.access import STAFF, allow
 from poa.pages.exports import CONTENT_TYPES, export_response
@@ -29,7 +28,7 @@ BADGES = {
 @allow(*STAFF)
 def summary(request: HttpRequest, pk: int) -> HttpResponse:
     cpa = get_object_or_404(CPA, pk=pk)
-    years = list(credited(cpa).years()) or [Span(cpa.crediting_start, cpa.crediting_start)]
+    years = list(cpa.credited_span.years()) or [Span(cpa.crediting_start, cpa.crediting_start)]
     begun = [year for year in years if year.start <= timezone.localdate()] or years[:1]
     form = SpanForm(request.GET if "start" in request.GET else begun[-1]._asdict())
     span = Span(**form.cleaned_data) if form.is_valid() else None
