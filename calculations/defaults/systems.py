@@ -1,6 +1,7 @@
 """Defaults by manure system: methane conversion, nitrous oxide, and what a stage removes."""
 
 import math
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from calculations.defaults.animals import ANIMALS
@@ -158,3 +159,7 @@ def volatilisation(system: str, animal: str, side: Side) -> Default:
 
 def soil(parameter: Literal["EF1", "EF4", "EF5", "Frac_GASM", "Frac_LEACH"]) -> Default | None:
     return default("soil_n2o", parameter=parameter)
+
+
+def stages_text(systems: Iterable[str]) -> str:
+    return " → ".join(SYSTEMS[system].label for system in systems)

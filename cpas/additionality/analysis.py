@@ -5,9 +5,10 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from calculations.defaults.systems import stages_text
 from calculations.refusal import Refusal
 from cpas.additionality import designs, investment
-from cpas.additionality.models import Alternative, Assessment, Barrier, CashFlow, RenewalReview, stages_text
+from cpas.additionality.models import Alternative, Assessment, Barrier, CashFlow, RenewalReview
 from cpas.design.history import History
 from cpas.design.models import CPA
 

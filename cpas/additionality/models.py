@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from calculations.defaults.systems import SYSTEMS
+from calculations.defaults.systems import SYSTEMS, stages_text
 from cpas.design.models import CPA
 from cpas.design.models.fields import amount, optional_amount
 from poa.audit.immutability import AppendOnly
@@ -22,10 +22,6 @@ def _evidence() -> Any:
 def _year(label: str, **options: Any) -> Any:
     limits = [MinValueValidator(1), MaxValueValidator(MOST_YEARS)]
     return models.PositiveSmallIntegerField(label, validators=limits, **options)
-
-
-def stages_text(systems: list[str]) -> str:
-    return " → ".join(SYSTEMS[system].label for system in systems)
 
 
 class Assessment(models.Model):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db import models
 from django.utils.text import capfirst
 
-from calculations.defaults.systems import SYSTEMS
+from calculations.defaults.systems import stages_text
 from calculations.formatting import day, number
 from cpas.design.history import Item
 from cpas.design.models import ITEM_MODELS, DesignChange, Site
@@ -22,10 +22,6 @@ class Difference(NamedTuple):
     label: str
     before: str
     after: str
-
-
-def stages_text(systems: Iterable[str]) -> str:
-    return " → ".join(SYSTEMS[system].label for system in systems)
 
 
 def in_words(kind: str, name: str, value: Any) -> tuple[str, str]:

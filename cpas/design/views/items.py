@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from calculations.defaults.animals import ANIMALS
 from calculations.defaults.fuels import FUELS
+from calculations.defaults.systems import stages_text
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
 from cpas.design import diagrams, notices, values
@@ -20,7 +21,7 @@ from cpas.design.gaps import gaps_in
 from cpas.design.history import USES, Item, herds_of, items_in, rated_kw, routes_of
 from cpas.design.trails import Links
 from cpas.design.views.layout import ItemPage, Task, item_or_404, task_for
-from cpas.design.wording import facts_of, in_words, stages_text
+from cpas.design.wording import facts_of, in_words
 from poa.accounts.access import STAFF, allow
 from poa.evidence.models import Evidence
 from poa.programme.models import Programme
