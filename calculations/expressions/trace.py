@@ -39,6 +39,14 @@ def used_by(result: Named) -> list[Line]:
     return list(dict.fromkeys(lines(result.expression)))
 
 
+def is_corrected_reading(line: Line) -> bool:
+    """A value of the case times its factors, which is an input rather than an equation."""
+    if not isinstance(line, Named):
+        return False
+    parts = used_by(line)
+    return bool(parts) and parts[0].term.symbol == line.term.qualified("raw").symbol
+
+
 def inputs_behind(line: Line) -> list[Input]:
     return [node for node in _in_order([line]) if isinstance(node, Input)]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from calculations.expressions.nodes import Input, Named
-from calculations.expressions.trace import Line, Trace, used_by
+from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
 from calculations.workbook.sheets import Cell, Layout, Link, Sheet
 
 # These belong to their month, even where two months happen to agree.
@@ -36,7 +36,7 @@ class Constants:
 
 def add_inputs(layout: Layout, constants: Constants, name: str, title: str, trace: Trace) -> None:
     months = trace.months
-    corrected = [line for line in trace.equations if _is_corrected_reading(line)]
+    corrected = [line for line in trace.equations if is_corrected_reading(line)]
     parts = {part for line in corrected for part in used_by(line)}
     raw = {used_by(line)[0] for line in corrected}
     given = []
@@ -72,11 +72,6 @@ def add_inputs(layout: Layout, constants: Constants, name: str, title: str, trac
             sheet.across(month, "section")
         for each in sorted(lines, key=lambda line: _order(line.scope[bool(month) :], line)):
             rows.add(each, ", ".join(each.scope[bool(month) :]) or "Site")
-
-
-def _is_corrected_reading(line: Named) -> bool:
-    parts = used_by(line)
-    return bool(parts) and parts[0].term.symbol == line.term.qualified("raw").symbol
 
 
 def _order(scope: Sequence[str], line: Line) -> tuple[object, ...]:

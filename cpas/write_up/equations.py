@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from calculations.expressions.latex import with_symbols, with_values
 from calculations.expressions.nodes import Named, Term
-from calculations.expressions.trace import Line, Trace, used_by
-from cpas.write_up.lines import is_absent, is_corrected_reading, is_plain_sum, place_of, with_unit
+from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
+from cpas.write_up.lines import is_absent, is_plain_sum, place_of, with_unit
 from cpas.write_up.parameters import source_of
 from poa.documents import content as c
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from calculations.expressions.nodes import Input, Named, Operation
-from calculations.expressions.trace import Line, Trace, used_by
+from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
 from calculations.formatting import number
 
 
@@ -13,14 +13,6 @@ class Working(NamedTuple):
 
     label: str
     trace: Trace
-
-
-def is_corrected_reading(line: Line) -> bool:
-    """A value of the case times its factors, which is an input rather than an equation."""
-    if not isinstance(line, Named):
-        return False
-    parts = used_by(line)
-    return bool(parts) and parts[0].term == line.term.qualified("raw")
 
 
 def raw_reading(line: Line) -> Line:

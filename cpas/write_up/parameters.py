@@ -6,17 +6,10 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from calculations.expressions.nodes import Input, Term
-from calculations.expressions.trace import Line, used_by
+from calculations.expressions.trace import Line, is_corrected_reading, used_by
 from calculations.formatting import number
 from calculations.methodologies.declarations import Methodology, Parameter
-from cpas.write_up.lines import (
-    Working,
-    is_corrected_reading,
-    is_unconfirmed,
-    place_of,
-    raw_reading,
-    with_unit,
-)
+from cpas.write_up.lines import Working, is_unconfirmed, place_of, raw_reading, with_unit
 from poa.documents import content as c
 
 Row = tuple[c.Text, c.Text]
