@@ -2,10 +2,9 @@
 
 import csv
 from datetime import date, datetime, time, timedelta
-from io import BytesIO, StringIO
+from io import StringIO
 
 from django.utils.text import slugify
-from openpyxl import Workbook
 
 from calculations.tools.gas import Meter
 from cpas.design.calendar import whole_month
@@ -14,6 +13,7 @@ from monitoring.demo.cast import Cast
 from monitoring.demo.designs import Sites
 from monitoring.demo.figures import Row, dice, herd_rows, site_rows
 from monitoring.intake.services import import_file
+from poa.pages import exports
 
 LOG_STEP = timedelta(minutes=15)
 # Days of the logged month, and their hours.
@@ -80,11 +80,4 @@ def as_csv(rows: list[Row]) -> bytes:
 
 
 def as_xlsx(rows: list[Row]) -> bytes:
-    book, content = Workbook(), BytesIO()
-    sheet = book.worksheets[0]
-    sheet.title = "Invented records"
-    sheet.append(list(rows[0]))
-    for row in rows:
-        sheet.append(list(row.values()))
-    book.save(content)
-    return content.getvalue()
+    return exports.as_xlsx([list(rows[0]), *(list(row.values()) for row in rows)])
