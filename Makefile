@@ -9,8 +9,9 @@ PIN := $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header -
 
 .PHONY: demo serve test lint pins libraries
 
+# The demonstration keeps to a folder of its own, so that `make serve` still starts empty.
 demo: libraries .venv/.kraal
-	$(BIN)/kraal serve --demo --port $(PORT)
+	KRAAL_DATA_DIR="$${KRAAL_DATA_DIR:-data/demo}" $(BIN)/kraal serve --demo --port $(PORT)
 
 serve: libraries .venv/.kraal
 	$(BIN)/kraal serve --port $(PORT)

@@ -1,9 +1,5 @@
 """Builds an invented programme through the same services that users go through."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from django.utils import timezone
 
 from cpas.design_document.services import request_issue
@@ -18,18 +14,6 @@ from monitoring.plan.manual.issuing import request_manual
 from poa.jobs.services import pending
 
 
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Typesetting makes millions of objects, which the usual thresholds scan again and again."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
-@_collecting_seldom()
 def build_demo(password: str) -> None:
     """Needs an empty installation. Documents that the signed report does not need are left to the worker."""
     _say("Designing five CPAs")

@@ -17,6 +17,7 @@ from django.utils.module_loading import import_string
 
 from calculations.refusal import Refusal
 from poa.jobs.supervisor import supervised_worker
+from poa.site.startup import warm_up
 
 HOST = "127.0.0.1"
 THREADS = 8
@@ -36,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
         address = f"http://{HOST}:{port}"
         os.environ["KRAAL_URL"] = os.environ.get("KRAAL_URL") or address
         django.setup()
+        warm_up()
         _migrate()
         if options.demo:
             _fill_demo()
