@@ -1,6 +1,7 @@
 """Settings and fixtures for all tests. With DATABASE_URL set they run on PostgreSQL, otherwise on SQLite."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -34,7 +35,12 @@ def _set_up_django():
     if database["ENGINE"].endswith("sqlite3"):
         # A file, so that threads and worker processes share it as they do in use.
         database.setdefault("TEST", {})["NAME"] = str(Path(DATA_DIR) / "test.sqlite3")
+        # Tests need not outlive a power cut, and waiting for the disk at each commit is slow.
+        options = database["OPTIONS"]
+        options["init_command"] = options["init_command"].replace("synchronous=FULL", "synchronous=OFF")
     django.setup()
+    # As in the server: collecting less often takes a third off each calculation.
+    gc.set_threshold(50_000, 20, 100)
     _let_tests_empty_frozen_tables()
 
 

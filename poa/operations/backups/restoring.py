@@ -19,6 +19,7 @@ from poa.audit.immutability import remove_triggers, triggers_lifted
 from poa.evidence.models import StoredFile
 from poa.operations.backups import tables
 from poa.operations.backups.archive import Manifest, file_member, opened, stored_files
+from poa.operations.schema import create_tables_if_new
 
 Models = dict[str, type[Model]]
 
@@ -94,6 +95,8 @@ def _drop(models: Models) -> None:
 
 
 def _migrate_to(migrations: list[tables.Migration]) -> None:
+    if set(migrations) == set(MigrationLoader(None).disk_migrations):
+        create_tables_if_new(connection)
     executor = MigrationExecutor(connection)
     executor.loader = MigrationLoader(connection, replace_migrations=False)
     graph, applied = executor.loader.graph, executor.loader.applied_migrations
