@@ -37,7 +37,7 @@ class Upload(models.Model):
     # Rises with each answer, so that a slow job or an old page cannot undo a later one.
     revision = models.PositiveIntegerField(default=1)
     stored_recipe = models.JSONField(default=dict)
-    # What the latest reading found: see `monitoring.intake.reading`.
+    # What the latest reading found: see `monitoring.intake.upload_reading`.
     outcome = models.JSONField(default=dict)
     # Each value that it brought or confirmed: site, herd, month, column and value.
     taken = models.JSONField(default=list)

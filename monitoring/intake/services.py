@@ -19,9 +19,9 @@ from monitoring.files import limits
 from monitoring.files.mapping import Mapping
 from monitoring.files.opening import is_workbook, other_format
 from monitoring.intake.models import Receipt, Source, Upload, uploads_of
-from monitoring.intake.preview import preview_of
-from monitoring.intake.reading import Reading, senders_of
 from monitoring.intake.recipe import Part, Recipe
+from monitoring.intake.records_preview import preview_of
+from monitoring.intake.upload_reading import Reading, senders_of
 from monitoring.meters.preparing import PreparedLog
 from monitoring.meters.services import add_log
 from monitoring.records.services import save_records

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 
 from cpas.design.calendar import Span
 from cpas.design.models import Herd
-from monitoring.intake.books import Book
+from monitoring.intake.record_books import Book
 from monitoring.records.columns import ALL_COLUMNS, COLUMNS, KEYS, Kind
 from monitoring.records.models import current_records
 from poa.pages.exports import CONTENT_TYPES, export_response

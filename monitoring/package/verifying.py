@@ -6,7 +6,7 @@ from pathlib import Path
 
 from calculations import ENGINE_VERSION
 from monitoring.assembly.dossier import MonthlyRecord
-from monitoring.intake.rereading import disagreements
+from monitoring.intake.origin_check import disagreements
 from monitoring.package import layout
 from monitoring.package.archive import Package, opened
 from monitoring.package.claims import check_claims

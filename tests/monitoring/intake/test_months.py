@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from calculations.tools.gas import AT_REFERENCE
-from monitoring.intake.books import books_of
+from monitoring.intake.record_books import books_of
 from monitoring.intake.services import add_receipt
 from monitoring.meters.services import post_readings
 from monitoring.records.models import Record, current_records

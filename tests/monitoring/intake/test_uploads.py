@@ -13,8 +13,8 @@ from cpas.design import services as design
 from cpas.design.calendar import whole_year
 from monitoring.intake import services
 from monitoring.intake.models import Upload
-from monitoring.intake.preview import preview_of
-from monitoring.intake.rereading import disagreements
+from monitoring.intake.origin_check import disagreements
+from monitoring.intake.records_preview import preview_of
 from monitoring.records.models import Record, current_records
 from monitoring.records.services import Submission, save_records
 from monitoring.results.gathering import gather

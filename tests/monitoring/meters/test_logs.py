@@ -203,9 +203,7 @@ def test_readings_are_refused_from_strangers_and_from_the_future(staff, operator
 
 
 def test_a_verifier_can_replay_and_reread_without_django():
-    code = (
-        "import sys, monitoring.meters.replay, monitoring.intake.rereading; sys.exit('django' in sys.modules)"
-    )
+    code = "import sys, monitoring.meters.replay, monitoring.intake.origin_check; sys.exit('django' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
 
 

@@ -17,10 +17,10 @@ from cpas.design.access import farms_of
 from cpas.design.calendar import Span
 from cpas.design.models import Farm, Site
 from monitoring.intake import services
-from monitoring.intake.books import Book, Month, books_of
+from monitoring.intake.forms.months import MonthForm, Stale
+from monitoring.intake.forms.uploads import ReceiptForm
 from monitoring.intake.models import Receipt, Upload, uploads_of
-from monitoring.intake.month_form import MonthForm, Stale
-from monitoring.intake.upload_forms import ReceiptForm
+from monitoring.intake.record_books import Book, Month, books_of
 from monitoring.records.services import EARLIEST
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.accounts.models import User

@@ -8,10 +8,10 @@ from django.utils import timezone
 
 from cpas.design.calendar import whole_year
 from cpas.design.models import Farm, Site
-from monitoring.intake.books import Book, Month, books_of
 from monitoring.intake.models import Receipt, Upload, uploads_of
-from monitoring.intake.month_views import farm_or_404, site_or_404
+from monitoring.intake.record_books import Book, Month, books_of
 from monitoring.intake.tables import blank_rows, record_rows, template_response
+from monitoring.intake.views.months import farm_or_404, site_or_404
 from monitoring.records.access import records_of
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.history import corrections_in

@@ -17,11 +17,11 @@ from cpas.design.access import farms_of
 from cpas.design.models import Site
 from monitoring.files import limits
 from monitoring.intake import services
+from monitoring.intake.forms.uploads import STEP_FORMS, ConfirmForm, FileForm, NamesForm
 from monitoring.intake.log_preview import log_previews
 from monitoring.intake.models import Upload, uploads_of
-from monitoring.intake.preview import Preview, preview_of
 from monitoring.intake.recipe import Part, Recipe
-from monitoring.intake.upload_forms import STEP_FORMS, ConfirmForm, FileForm, NamesForm
+from monitoring.intake.records_preview import Preview, preview_of
 from monitoring.records.columns import ALL_COLUMNS
 from poa.accounts.access import RECORDERS, allow, signed_in_user
 from poa.accounts.models import User

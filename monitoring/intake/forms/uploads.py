@@ -16,8 +16,8 @@ from monitoring.files.mapping import IGNORE, Question, Use
 from monitoring.files.units import units_for
 from monitoring.intake.models import Upload
 from monitoring.intake.owners import names_of
-from monitoring.intake.preview import Preview
 from monitoring.intake.recipe import LEAVE_OUT, Part, Recipe
+from monitoring.intake.records_preview import Preview
 from monitoring.meters.descriptions import MeterForm
 from monitoring.meters.services import last_meter
 from monitoring.records.columns import COLUMNS

@@ -14,7 +14,7 @@ from calculations.refusal import Refusal
 from cpas.design.calendar import whole_month
 from cpas.design.models import Herd
 from cpas.design.services import lock_sites
-from monitoring.intake.books import Month, Section
+from monitoring.intake.record_books import Month, Section
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.models import Record
 from monitoring.records.services import Effect, Submission, effects_of, save_records
