@@ -13,6 +13,7 @@ from monitoring.files.binding import use_of
 from monitoring.files.layout import Header
 from monitoring.files.mapping import Mapping
 from monitoring.files.units import Unit, unit_in, unit_named
+from monitoring.files.weeks import WEEK
 from monitoring.intake.models import Upload
 from monitoring.intake.owners import Owners
 from monitoring.intake.recipe import LEAVE_OUT, name_key
@@ -92,6 +93,8 @@ def preview_of(upload: Upload) -> Preview:
         before.update(map(tuple, preview.earlier.taken))
     shared = _shared_origin(upload)
     submissions: dict[tuple[int, int | None, date], Submission] = {}
+    spilled: dict[tuple[int, int | None, date], set[str]] = {}
+    has_other_months = len({row["month"] for row in upload.outcome["rows"]}) > 1
     for row in upload.outcome["rows"]:
         if not (owner := _owner(preview, row["kind"], row["names"])):
             continue
@@ -103,6 +106,8 @@ def preview_of(upload: Upload) -> Preview:
         }
         origins = {name: shared | row["origins"][name] | {"names": row["names"]} for name in values}
         submission = Submission(owner.design_site, herd, month, values, origins)
+        if has_other_months:
+            spilled[key] = {name for name, days in row.get("days_covered", {}).items() if days < WEEK}
         if not values:
             preview.repeated += 1
         elif submissions.setdefault(key, submission) is not submission:
@@ -110,12 +115,28 @@ def preview_of(upload: Upload) -> Preview:
                 f"{_place(origins, 'month')}: gives {submission} a second time, under another name."
             )
     preview.effects = effects_of(list(submissions.values()))
+    preview.effects = [
+        _sparing_saved(preview, each, spilled.get(each.submission.key, set())) for each in preview.effects
+    ]
     for effect in preview.effects:
         for name, cause in effect.objections():
             what = ALL_COLUMNS[name].label if name in ALL_COLUMNS else f"{effect.submission}: the month"
             preview.errors.append(f"{_place(effect.submission.origins, name)}: {what} {cause}.")
     _compare_gas_units(preview)
     return preview
+
+
+def _sparing_saved(preview: Preview, effect: Effect, spilled: set[str]) -> Effect:
+    """A few days that spill over a month's edge must not replace the figure saved for that month."""
+    submission, spared = effect.submission, spilled & effect.corrections.keys()
+    if not spared:
+        return effect
+    preview.warnings.append(f"{submission}: the file has only a few of its days, so its saved figures stand.")
+    values = {name: value for name, value in submission.values.items() if name not in spared}
+    origins = {name: submission.origins[name] for name in values}
+    return Effect(
+        Submission(submission.site, submission.herd, submission.month, values, origins), effect.current
+    )
 
 
 def _compare_gas_units(preview: Preview) -> None:

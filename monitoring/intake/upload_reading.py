@@ -119,6 +119,7 @@ class Reading:
                 "month": row.keys["month"],
                 "names": [row.keys[key] for key in KEYS[row.kind][1:]],
                 "values": row.values,
+                "days_covered": row.days_covered,
                 "origins": {name: asdict(origin) for name, origin in row.origins.items()},
             }
             for row in records.rows

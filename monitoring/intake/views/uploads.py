@@ -67,7 +67,7 @@ def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         ]
     page = {
         "title": f"Upload a file for {site}" if site else "Upload a file",
-        "lead": "Monthly, weekly or daily records, or a meter log, as you keep them. You check it before anything counts.",
+        "lead": "Monthly, weekly or daily records, or a meter log. You check it before anything counts.",
         "breadcrumbs": _breadcrumbs(user),
         "submit_label": "Upload",
     }
