@@ -45,4 +45,5 @@ def catalogue() -> dict[str, Default]:
 
 def _readable(cell: Default) -> Default:
     unit = "percent" if cell.key.startswith("anaerobic_units/") else cell.unit
+    unit = unit.replace("m3", "m³").replace("CH4", "CH₄").replace("N2O", "N₂O").replace("CO2", "CO₂")
     return cell._replace(source=re.sub(r"\bt(\d\d)\)$", r"\1 °C)", cell.source), unit=unit)

@@ -16,6 +16,7 @@ from cpas.inclusion import conditions
 _COORDINATES = re.compile(
     r"\d\s*°\s*\d{1,2}(\.\d+)?\s*['′’]|\b\d{1,2}\.\d{3,}\s*°?\s*[NS]?\s*[,;]\s*[-−]?\d{1,3}\.\d{3,}"
 )
+MOST_CRITERIA_LISTED = 3
 _LIMITS = ("temp_low_c", "temp_high_c", "flow_low_m3h", "flow_high_m3h")
 
 
@@ -35,10 +36,13 @@ def missing_from(subject: Subject) -> list[Missing]:
 
 def _eligibility(subject: Subject) -> Iterator[Missing]:
     page = reverse("inclusion:overview", args=[subject.cpa.pk])
-    for each in subject.assessed:
-        if each.unmet:
-            text = f"{each.criterion.text} ({each.status.capitalize()})"
-            yield Missing("Eligibility", text, f"{page}#{each.criterion.key}")
+    unmet = [each for each in subject.assessed if each.unmet]
+    if len(unmet) > MOST_CRITERIA_LISTED:
+        yield Missing("Eligibility", f"{len(unmet)} criteria are still open, under Inclusion.", page)
+        return
+    for each in unmet:
+        text = f"{each.criterion.text} ({each.status.capitalize()})"
+        yield Missing("Eligibility", text, f"{page}#{each.criterion.key}")
 
 
 def _plant(site: Item) -> Iterator[Missing]:

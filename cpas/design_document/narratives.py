@@ -180,7 +180,7 @@ NARRATIVES = {
     "baseline": Narrative("Baseline scenario", "What would happen to the manure without the CPA.", _baseline),
     "choices": Narrative(
         "Methodological choices",
-        "Confirm that the ways to volatile solids and nitrogen that the methodology prefers are not available, "
+        "Confirm that the better sources of data which the text names are not available, "
         "or change the design. Add any other reason for the options chosen.",
         _choices,
         "confirm",

@@ -19,6 +19,15 @@ _METHANE = {
     "sampled": "periodic readings at 90/10 precision",
     "default": "the default of 60%, without measurement",
 }
+_WORKED_OUT = "works it out from the monitored figures, by the equations of this document"
+_BY_THE_MANAGER = {
+    CORRECTION: "keeps the register of instruments and samples from which each correction follows",
+    "rated_power": "compares the site's list of equipment with the rating plates at each inspection",
+    "layout": "compares it with the design at each inspection",
+    "regulations": "reviews them each year",
+    "developed_values": "collects the herd's records of breeding stock and feed each year",
+    **dict.fromkeys(("flare_emissions", "electricity_emissions", "fuel_emissions"), _WORKED_OUT),
+}
 
 
 def required_parameters(subject: Subject) -> list[Parameter]:
@@ -64,10 +73,13 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
         "animals": "count each herd, and record the month's average with the animals bought, born, sold and dead",
         "weight": "weigh a random sample of each herd, and record the mean",
         "project_share": "record each month the share of each herd's manure that took each route",
+        "soil_application": "record the date, field and method each time that residue is put on land",
         "flare_efficiency": "keep the record of each flare's flame, temperature and flow",
     }
     if parameter.key in own:
         return f"The operators of {keeper} {own[parameter.key]}. {manager} checks the figures against other records."
+    if parameter.key in _BY_THE_MANAGER:
+        return f"{manager} {_BY_THE_MANAGER[parameter.key]}."
     if parameter.columns:
         return f"The operators of {keeper} enter it in the monthly records, which {manager} checks."
     return f"{manager} establishes it from its source, and reviews it for each monitoring report."

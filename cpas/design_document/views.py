@@ -41,6 +41,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "versions": [
             (each, listed(changes_between(each.state, now))) for each in sorted(versions, key=lambda v: -v.pk)
         ],
+        "is_issued": any(each.number and not changes_between(each.state, now) for each in versions),
         "narratives": [
             (
                 key,

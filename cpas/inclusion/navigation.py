@@ -1,5 +1,5 @@
 from poa.accounts.access import STAFF
 from poa.pages.navigation import register_menu, register_tab
 
-register_tab("cpa", "Inclusion", "inclusion:overview", roles=STAFF, order=71)
+register_tab("cpa", "Inclusion", "inclusion:overview", roles=STAFF, order=17)
 register_menu("Map of the farms", "inclusion:map", roles=STAFF, order=15, section="admin")

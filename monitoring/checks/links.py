@@ -27,6 +27,8 @@ def address_of(finding: Finding, ref: str) -> str:
         case "batches":
             register = reverse("plan:register", args=[finding.site.cpa_id, Application.register])
             return f"{register}?site={finding.site_id}"
+        case "default":
+            return reverse("design:default", args=parts)
         case "defaults":
             return reverse("design:defaults")
     return reverse("design:item", args=[kind, *parts]) if parts else ""

@@ -36,6 +36,6 @@ def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
     return {"projects": projects, "open_actions": actions[:ACTIONS_SHOWN]}
 
 
-register_tab("cpa", "Monitoring plan", "plan:summary", order=65)
+register_tab("cpa", "Monitoring plan", "plan:summary", order=19)
 register_panel("operator_home", "plan/operator_panel.html", operator_panel, roles=(Role.OPERATOR,), order=60)
 register_reader(may_read_evidence)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -24,6 +24,8 @@ from monitoring.reports.freshness import Notice, moved_on, results_of
 from monitoring.reports.models import Draft
 from monitoring.reports.preparing import open_draft
 from monitoring.results.models import Result, SiteYear
+from poa.accounts.access import STAFF
+from poa.accounts.models import User
 
 
 @dataclass
@@ -54,18 +56,22 @@ def conditions(period: Period) -> list[Condition]:
     draft = open_draft(period)
     results = results_of(draft.snapshot) if draft and draft.is_complete else []
     coverages = period.covered()
-    waiting = SiteYear.objects.select_related("site").filter(
-        site__cpa__in=[each.cpa_id for each in coverages],
-        year__range=(period.start.year, period.end.year),
-        calculated__lt=F("revision"),
-    )
-    subject = _Subject(period, coverages, draft, results, list(waiting))
+    subject = _Subject(period, coverages, draft, results, list(waiting_years(period)))
     return [
         Condition(
             key, title, remedy, list(dict.fromkeys(look(subject))), subject.is_prepared or not needs_draft
         )
         for key, title, remedy, look, needs_draft in _CONDITIONS
     ]
+
+
+def waiting_years(period: Period) -> QuerySet[SiteYear]:
+    """Those whose latest change has not yet been calculated and checked."""
+    return SiteYear.objects.select_related("site").filter(
+        site__cpa__in=period.coverages.values("cpa"),
+        year__range=(period.start.year, period.end.year),
+        calculated__lt=F("revision"),
+    )
 
 
 def blockers(period: Period) -> dict[str, list[Notice]]:
@@ -118,15 +124,17 @@ def _checked(subject: _Subject) -> Iterator[Notice]:
 def _findings(subject: _Subject) -> Iterator[Notice]:
     for coverage in subject.coverages:
         for each in open_findings(coverage.cpa.sites.all(), coverage.span):
-            yield Notice(f"{coverage.cpa.reference}, {each.site}. {each}.", each.get_absolute_url())
+            site = "" if each.about == each.site.name else f", {each.site}"
+            yield Notice(f"{coverage.cpa.reference}{site}. {each}.", each.get_absolute_url())
 
 
 def _inspections(subject: _Subject) -> Iterator[Notice]:
     for coverage in subject.coverages:
         add = reverse("plan:add", args=[coverage.cpa_id, "inspections"])
+        # The link leaves the day empty, since today's would seldom count for the period.
         for farm in uninspected_farms(coverage.cpa, coverage.span):
             yield Notice(
-                f"{farm} has no inspection for {span_text(*coverage.span)}.", f"{add}?farm={farm.pk}"
+                f"{farm} has no inspection for {span_text(*coverage.span)}.", f"{add}?farm={farm.pk}&day="
             )
 
 
@@ -166,13 +174,16 @@ def _signer(subject: _Subject) -> Iterator[Notice]:
     for cpa, manager in managers.items():
         roles = reverse("plan:add", args=[cpa.pk, "roles"])
         if manager is None:
-            yield Notice(f"{cpa.reference} has no responsible manager.", roles)
+            yield Notice(f"{cpa.reference} has no responsible manager.", f"{roles}?role=responsible")
         elif manager != first:
             text = f"{manager} answers for {cpa.reference}, but {first} for another CPA here."
             yield Notice(f"{text} Name one manager for both, or give each CPA its own period.", roles)
     if first and subject.draft and subject.draft.prepared_by == first:
         text = f"{first} prepared this draft and so cannot sign it. Someone else must prepare it again."
-        yield Notice(text, subject.period.get_absolute_url())
+        if User.objects.filter(role__in=STAFF, is_active=True).exclude(pk=first.pk).exists():
+            yield Notice(text, subject.period.get_absolute_url())
+        else:
+            yield Notice(f"{text} Invite a member of staff to do so.", reverse("accounts:people"))
 
 
 def _draft(subject: _Subject) -> Iterable[Notice]:

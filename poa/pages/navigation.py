@@ -11,6 +11,7 @@ from poa.accounts.access import STAFF, Roles
 
 Section = Literal["main", "admin", "account"]
 PanelContext = Callable[[HttpRequest, Any], dict[str, Any] | None]
+Trail = Callable[[Any], list[tuple[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Link:
     url_name: str
     roles: Roles
     order: int
+    # The beginnings of other addresses that belong under this link.
+    covers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,19 @@ MENUS: dict[str, list[Link]] = defaultdict(list)
 TABS: dict[str, list[Link]] = defaultdict(list)
 PANELS: dict[str, list[Panel]] = defaultdict(list)
 HOMES: list[Link] = []
+TRAILS: dict[str, Trail] = {}
 
 
 def register_menu(
-    label: str, url_name: str, *, roles: Roles = STAFF, order: int = 50, section: Section = "main"
+    label: str,
+    url_name: str,
+    *,
+    roles: Roles = STAFF,
+    order: int = 50,
+    section: Section = "main",
+    covers: tuple[str, ...] = (),
 ) -> None:
-    MENUS[section].append(Link(label, url_name, roles, order))
+    MENUS[section].append(Link(label, url_name, roles, order, covers))
 
 
 def register_home(url_name: str, *, roles: Roles, order: int = 50) -> None:
@@ -51,6 +61,11 @@ def register_home(url_name: str, *, roles: Roles, order: int = 50) -> None:
 def register_tab(group: str, label: str, url_name: str, *, roles: Roles = STAFF, order: int = 50) -> None:
     """A tab for `{% tabs group object %}`. The route takes the object's pk."""
     TABS[group].append(Link(label, url_name, roles, order))
+
+
+def register_trail(group: str, trail: Trail) -> None:
+    """The breadcrumbs that staff see above every tab of the group, from its object."""
+    TRAILS[group] = trail
 
 
 def register_panel(

@@ -11,7 +11,7 @@ from monitoring.plan.people import responsible_manager
 from monitoring.reports.freshness import moved_figures, moved_on, results_of
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import open_draft
-from monitoring.reports.readiness import conditions
+from monitoring.reports.readiness import conditions, waiting_years
 from monitoring.reports.signing import objection_to
 from monitoring.reports.views.periods import trail
 from poa.accounts.access import STAFF, allow, signed_in_user
@@ -27,6 +27,7 @@ def period_page(request: HttpRequest, pk: int) -> HttpResponse:
     versions = list(period.versions.select_related("signed_by", "draft", "manifest").order_by("-number"))
     draft, version = open_draft(period), next(iter(versions), None)
     context = _frame(period) | {"draft": draft, "versions": versions, "cpas": period.cpas.all()}
+    context["would_sign"] = _would_sign(request, period)
     if draft and not draft.finished_at:
         context |= _progress(draft)
     if draft and draft.is_complete:
@@ -47,7 +48,11 @@ def version_page(request: HttpRequest, pk: int) -> HttpResponse:
 def readiness(request: HttpRequest, pk: int) -> HttpResponse:
     period = get_object_or_404(Period, pk=pk)
     draft = open_draft(period)
-    context = _frame(period) | {"draft": draft}
+    context = _frame(period) | {"draft": draft, "would_sign": _would_sign(request, period)}
+    if draft and not draft.finished_at:
+        context |= _progress(draft)
+    elif waiting := waiting_years(period).first():
+        context["recalculating"] = f"site:{waiting.site_id}"
     if not period.withdrawn_at and (draft or not period.signed_at):
         found = sorted(conditions(period), key=lambda each: not each.blockers)
         context |= {"conditions": found, "unmet": sum(bool(each.blockers) for each in found)}
@@ -75,6 +80,11 @@ def standing(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _frame(period: Period) -> dict[str, Any]:
     return {"period": period, "title": str(period), "breadcrumbs": trail(), "page_tabs": ("period", period)}
+
+
+def _would_sign(request: HttpRequest, period: Period) -> bool:
+    user, cpa = signed_in_user(request), period.cpas.first()
+    return user.is_manager and cpa is not None and responsible_manager(cpa) == user
 
 
 def _progress(draft: Draft) -> dict[str, Any]:

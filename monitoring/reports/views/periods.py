@@ -118,7 +118,9 @@ class AddPeriod(ServiceFormView):
         return suggested | {name: day for name in ("start", "end") if (day := _day(asked.get(name, "")))}
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        lead = "" if CPA.objects.exists() else "There is no CPA yet. Add one under CPAs first."
+        lead = "Whoever prepares a draft cannot sign it, so staff prepare it for the responsible manager."
+        if not CPA.objects.exists():
+            lead = "There is no CPA yet. Add one under CPAs first."
         return super().get_context_data(lead=lead, **extra)
 
     def perform(self, form: PeriodForm) -> Period:

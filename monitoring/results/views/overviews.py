@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from calculations.expressions.nodes import Literal
 from calculations.totals import vintage
 from cpas.design.calendar import whole_year
-from cpas.design.models import CPA, Herd, Site
+from cpas.design.models import CPA, Site
 from cpas.design.trails import trail_to, trail_to_cpas
 from monitoring.assembly.months import Status
 from monitoring.results.charts import monthly_chart
@@ -42,7 +42,6 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "chart": monthly_chart(months, year, "cpa", {cpa.pk: cpa.reference for cpa in page}),
         "page": page,
         "rows": [{"cpa": cpa, **_with_share(sums.get(cpa.pk, {}))} for cpa in page],
-        "has_herds": bool(years) or Herd.objects.exists(),
         **_attention(SiteYear.objects.all()),
         "failed": failures().count(),
     }

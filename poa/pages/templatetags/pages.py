@@ -58,6 +58,15 @@ def menu(context: template.Context, section: str) -> list[dict[str, Any]]:
     return _links(request, navigation.MENUS[section]) if request else []
 
 
+@register.simple_tag(takes_context=True)
+def trail(context: template.Context) -> Any:
+    """The page's own breadcrumbs, or else those of its tabs."""
+    group, subject = context.get("page_tabs") or ("", None)
+    if context.get("breadcrumbs") or group not in navigation.TRAILS:
+        return context.get("breadcrumbs")
+    return navigation.TRAILS[group](subject) if context["request"].user.is_programme_staff else None
+
+
 @register.inclusion_tag("pages/tabs.html", takes_context=True)
 def tabs(context: template.Context, group: str, subject: Any) -> dict[str, Any]:
     return {"links": _links(context["request"], navigation.TABS[group], subject.pk), "subject": subject}
@@ -74,8 +83,7 @@ def panels(context: template.Context, slot: str, subject: Any = None) -> SafeStr
 
 
 def _links(request: HttpRequest, links: list[navigation.Link], *arguments: Any) -> list[dict[str, Any]]:
-    found = [
-        (link.label, reverse(link.url_name, args=arguments)) for link in navigation.visible(links, request)
-    ]
-    current = max((url for _, url in found if request.path.startswith(url)), key=len, default=None)
-    return [{"label": label, "url": url, "is_current": url == current} for label, url in found]
+    found = [(link, reverse(link.url_name, args=arguments)) for link in navigation.visible(links, request)]
+    above = (url for link, url in found if request.path.startswith((url, *link.covers)))
+    current = max(above, key=len, default=None)
+    return [{"label": link.label, "url": url, "is_current": url == current} for link, url in found]
