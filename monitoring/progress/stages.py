@@ -16,7 +16,7 @@ from cpas.design.services import histories_of
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
 from monitoring.instruments.models import Instrument
-from monitoring.periods.services import crediting_days, standing_coverages
+from monitoring.periods.services import standing_coverages
 from monitoring.plan.models import Manual, OutsideManual
 from monitoring.plan.people import responsible_manager
 from monitoring.records.models import Record
@@ -144,7 +144,7 @@ def _report(cpa: CPA, _: User) -> Step | None:
 def _after_signing(cpa: CPA) -> Step:
     last = max(standing_coverages().filter(cpa=cpa).values_list("end", flat=True))
     text = f"Reports are signed up to {day(last)}."
-    if last >= crediting_days(cpa).end:
+    if last >= cpa.credited_span.end:
         return Step(f"{text} No credited day is left.", "See the reports", _page("periods:cpa", cpa))
     if (timezone.localdate() - last).days <= 365:
         text = f"{text} Keep the records coming; the next period starts on {day(last + ONE_DAY)}."
