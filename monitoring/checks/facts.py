@@ -14,8 +14,9 @@ from cpas.design.models import Site
 from monitoring.assembly.assemble import Assembly
 from monitoring.checks.registry import Case
 from monitoring.instruments.models import Instrument
-from monitoring.instruments.register import instruments_as_gathered
+from monitoring.instruments.register import instruments_of
 from monitoring.records.models import current_records
+from monitoring.results.gathering import read_once
 from monitoring.results.models import Result
 from monitoring.sampling.precision import Series, series_in
 
@@ -93,7 +94,7 @@ class Facts:
 
     @cached_property
     def register(self) -> list[Instrument]:
-        return instruments_as_gathered(self.site)
+        return read_once(self.site, instruments_of)
 
     @cached_property
     def instruments(self) -> list[Instrument]:

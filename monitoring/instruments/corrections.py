@@ -14,7 +14,8 @@ from cpas.design.models import Site
 from monitoring.assembly.dossier import Correction, Dossier
 from monitoring.instruments.models import GAS_FLOWS, Instrument, Measures
 from monitoring.instruments.points import GAS_VOLUMES, columns_read
-from monitoring.instruments.register import gather_instruments
+from monitoring.instruments.register import instruments_of
+from monitoring.results.gathering import read_once
 
 # Where a month has no figure: a warm digester at Botswana's altitude, which holds much vapour.
 WARM_GAS_C = 40
@@ -25,7 +26,7 @@ _DIRECTIONS: dict[str, Any] = {Measures.POWER_IN: 1, Measures.POWER_OUT: -1}
 
 
 def corrections_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Correction]]:
-    instruments = gather_instruments(site)
+    instruments = read_once(site, instruments_of)
     corrections: list[Correction] = []
     for instrument in instruments:
         spans = instrument.uncovered(dossier.span)

@@ -14,8 +14,6 @@ from monitoring.instruments.points import columns_read
 
 Sites = QuerySet[Site] | Iterable[Site] | Iterable[int]
 
-_GATHERED = "gathered_instruments"
-
 
 class Due(NamedTuple):
     on: date
@@ -40,16 +38,6 @@ def instruments_of(site: Site) -> list[Instrument]:
     for pk, instrument in instruments.items():
         instrument.loaded_calibrations, instrument.known_lapses = history[pk], {}
     return list(instruments.values())
-
-
-def gather_instruments(site: Site) -> list[Instrument]:
-    """Reads the register afresh, and leaves it with `site` for the checks of the same calculation."""
-    instruments = vars(site)[_GATHERED] = instruments_of(site)
-    return instruments
-
-
-def instruments_as_gathered(site: Site) -> list[Instrument]:
-    return list(vars(site)[_GATHERED]) if _GATHERED in vars(site) else instruments_of(site)
 
 
 def calibrations_due(first: date | None, last: date, sites: Sites | None = None) -> list[Due]:

@@ -21,17 +21,22 @@ from monitoring.meters.points import governing
 from monitoring.meters.reduction import PointGap, Reduction, joined
 from monitoring.meters.stretch_reducer import FrameOf, reduce_stretch
 from monitoring.meters.stretches import Stretch, files_within, moments, stretches, stretches_of
+from monitoring.results.gathering import read_once
 
 
 def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
     # Most sites have no logger, and every calculation comes here.
     is_logged = any(change.after.get("logged") for change in dossier.changes)
-    if not (is_logged or standing_logs().filter(site=site.pk).exists()):
+    if not (is_logged or read_once(site, _has_logs)):
         return {}
     found, files, tests = _current(site, History(dossier.changes), dossier.span)
     if not found:
         return {}
     return {"logs": reduced(found).days, "log_files": files, "flare_tests": tests}
+
+
+def _has_logs(site: Site) -> bool:
+    return standing_logs().filter(site=site.pk).exists()
 
 
 def current_stretches(site: Site, span: Span) -> list[Stretch]:

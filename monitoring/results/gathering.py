@@ -1,7 +1,7 @@
 """Collects a dossier from the database. Other apps add their logs, corrections, samples and batches."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from cpas.design.calendar import Span
 from cpas.design.history import History
@@ -13,7 +13,10 @@ from monitoring.records.models import current_records
 # Given the site, its design and the dossier so far (design and records), it gives lists by dossier field.
 Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
 
+Input = TypeVar("Input")
+
 _contributors: list[Contributor] = []
+_SHARED = "shared_inputs"
 
 
 def contributes(contributor: Contributor) -> Contributor:
@@ -22,8 +25,21 @@ def contributes(contributor: Contributor) -> Contributor:
     return contributor
 
 
+def share_inputs(site: Site) -> None:
+    """From now on, what `read_once` reads for this object is kept with it. For one job's years, never longer."""
+    vars(site)[_SHARED] = {}
+
+
+def read_once(site: Site, read: Callable[[Site], Input]) -> Input:
+    """For inputs that are the same for all of a site's years. Without `share_inputs`, it reads each time."""
+    shared: dict[object, Input] = vars(site).get(_SHARED, {})
+    if read not in shared:
+        shared[read] = read(site)
+    return shared[read]
+
+
 def gather(site: Site, span: Span) -> Dossier:
-    history = history_of(site)
+    history = read_once(site, history_of)
     records = current_records().filter(site=site, month__range=(span.start.replace(day=1), span.end))
     basis = Dossier(
         site_id=site.pk,

@@ -18,12 +18,13 @@ from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import Assembly, assemble
 from monitoring.assembly.dossier import Dossier
 from monitoring.records.models import current_records
-from monitoring.results.gathering import gather
+from monitoring.results.gathering import gather, share_inputs
 from monitoring.results.models import Result, SiteMonth, SiteYear, packed
 from monitoring.results.signals import year_calculated
 from poa.jobs.services import enqueue_many
 
 RECOMPUTE = "results.recompute"
+RECOMPUTE_SITE = "results.recompute_site"
 _UNCONFIRMED = re.compile(r'"ref": "unconfirmed:([^"]+)"')
 
 
@@ -48,7 +49,7 @@ def request_results(site: Site, years: Iterable[int] | None = None) -> None:
         else:
             continue
         touched.append((site.pk, year))
-    _queue(touched, background=False)
+    _queue(touched)
 
 
 @transaction.atomic
@@ -58,25 +59,41 @@ def request_all(only_outdated: bool = False) -> int:
     if only_outdated:
         rows = rows.filter(result__isnull=False).exclude(result__engine_version=ENGINE_VERSION)
     wanted = list(rows.values_list("site", "year"))
-    lock_sites({site for site, _ in wanted})
+    sites = sorted({site for site, _ in wanted})
+    lock_sites(sites)
     rows.update(revision=F("revision") + 1)
-    _queue(wanted, background=True)
+    calls = [{"key": str(site), "scope": f"site:{site}", "site_id": site} for site in sites]
+    enqueue_many(RECOMPUTE_SITE, calls, background=True)
     return len(wanted)
 
 
-def _queue(site_years: list[tuple[int, int]], background: bool) -> None:
+def _queue(site_years: list[tuple[int, int]]) -> None:
     calls = [
         {"key": f"{site}:{year}", "scope": f"site:{site}", "site_id": site, "year": year}
         for site, year in site_years
     ]
-    enqueue_many(RECOMPUTE, calls, background=background)
+    enqueue_many(RECOMPUTE, calls)
 
 
 def recompute(site_id: int, year: int) -> None:
     # The revision is read before the inputs, so a result is never taken for newer than it is.
     row = SiteYear.objects.select_related("site__cpa__programme").get(site=site_id, year=year)
-    if not row.is_waiting:
-        return
+    if row.is_waiting:
+        share_inputs(row.site)
+        _catch_up(row)
+
+
+def recompute_site(site_id: int) -> None:
+    """All its waiting years, which share one reading of its design and its register."""
+    rows = list(SiteYear.objects.filter(site=site_id, calculated__lt=F("revision")))
+    site = Site.ever.select_related("cpa__programme").get(pk=site_id)
+    share_inputs(site)
+    for row in rows:
+        row.site = site
+        _catch_up(row)
+
+
+def _catch_up(row: SiteYear) -> None:
     assembly, result, problem = None, None, ""
     try:
         if not row.span.days:
