@@ -1,0 +1,149 @@
+"""Every route, by GET and POST, as each role, as each kind of token and as nobody."""
+
+import re
+from types import SimpleNamespace
+
+import pytest
+from django.db import connection
+from django.urls import resolve, reverse
+
+from monitoring.meters.models import MeterLog
+from monitoring.records.models import Record
+from tests.monitoring.api import bodies
+from tests.routes.expectations import ANYONE, RULES, TOKENS
+from tests.routes.visiting import address_of, client_of, every_route, unpacked
+from tests.routes.world import WORDS, World, rolled_back
+
+pytestmark = pytest.mark.django_db
+
+WRITE = re.compile(r'\s*(?:INSERT(?: OR IGNORE)? INTO|UPDATE|DELETE FROM) "?(\w+)')
+# What merely opening a page may note. The two-step page makes the unconfirmed key that it shows.
+BOOKKEEPING = re.compile(r'django_session|accounts_ratecount|otp_totp|UPDATE "api_token" SET "used_at"')
+HIDDEN_FROM = {
+    ("keeper", "keeper_token", "logger"): ("neighbour", "stranger"),
+    ("neighbour", "next_logger"): ("keeper", "stranger"),
+    ("stranger", "far_logger"): ("keeper", "neighbour"),
+    ("verifier",): ("stranger", "unsigned"),
+    ("outsider", "nobody"): tuple(WORDS),
+}
+# A CPA has one manual, kept at each of its farms, and it names them all.
+SHARED = {"plan:download_manual": {"keeper", "neighbour"}}
+
+
+@pytest.fixture(scope="module")
+def world(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), rolled_back():
+        yield World()
+
+
+def ask(client, method, address):
+    """The answer and the tables written to. The world is left as it was."""
+    written = set()
+
+    def note(execute, sql, *rest):
+        if (table := WRITE.match(sql)) and not BOOKKEEPING.search(sql):
+            written.add(table[1])
+        return execute(sql, *rest)
+
+    cookies = client.cookies.output(header="", attrs=[])
+    with rolled_back(), connection.execute_wrapper(note):
+        # Only the buttons of an upload read `action`.
+        response = client.get(address) if method == "GET" else client.post(address, {"action": "aside"})
+        content = unpacked(response.getvalue())
+    client.cookies.clear()
+    for cookie in cookies.splitlines():
+        client.cookies.load(cookie)
+    is_sent_to_sign_in = response.get("Location", "").startswith(f"{reverse('accounts:login')}?next=")
+    status = 401 if is_sent_to_sign_in else response.status_code
+    return SimpleNamespace(status=status, content=content, written=written)
+
+
+def fault_in(answer, actor, method, rule):
+    allowed, others = (rule.readers, rule.writers) if method == "GET" else (rule.writers, rule.readers)
+    is_refused = answer.status in (401, 403, 404)
+    if answer.status >= 500:
+        return "is a server error"
+    if answer.written and not (method == "POST" and actor in (allowed or ())):
+        return f"wrote to {', '.join(sorted(answer.written))}"
+    if allowed is None:
+        is_fine = is_refused or answer.status == 405 or (method == "POST" and actor in others)
+        return "" if is_fine else "should be refused"
+    if actor not in allowed:
+        return "" if is_refused else "should be refused"
+    # The control: the same address opens for someone, so that others' 404 is not a mistaken id.
+    opens = answer.status in ((200, 204, 302) if method == "GET" else (200, 201, 302, 400, 415))
+    return "" if opens else "should open"
+
+
+def test_every_route_has_an_expectation(world):
+    expected = {resolve(address_of(rule, world).partition("?")[0]).route for rule in RULES}
+    assert set(every_route()) - expected == set()
+
+
+@pytest.mark.parametrize("actor", sorted(ANYONE))
+def test_each_may_do_what_the_table_says_and_nothing_else(world, actor):
+    client, faults, seen = client_of(actor, world), [], set()
+    hidden = {party for actors, parties in HIDDEN_FROM.items() if actor in actors for party in parties}
+    for rule in RULES:
+        # Pages take no notice of a token, which the strongest one is enough to show.
+        if actor in TOKENS - {"reading_token"} and not rule.route.startswith("api:"):
+            continue
+        address = address_of(rule, world)
+        for method in ("GET", "POST"):
+            answer = ask(client, method, address)
+            shown = {party for party, word in WORDS.items() if word.encode() in answer.content}
+            seen |= shown
+            leaked = shown & hidden - SHARED.get(rule.route, set())
+            leak = leaked and f"shows what is the {' and '.join(sorted(leaked))}'s"
+            if fault := fault_in(answer, actor, method, rule) or leak:
+                faults.append(f"{method} {address} ({rule.route}, {answer.status}) {fault}")
+    assert not faults, "\n".join(faults)
+    if actor in (*WORDS, "staff"):
+        assert seen >= set(WORDS) - hidden - {"unsigned"}
+
+
+def test_a_page_of_ones_own_takes_no_figures_for_another_farm(world):
+    """The address is open to both operators; what they send names the keeper's herd, farm or flare."""
+    cpa, site, day = world.cpa.pk, world.site.pk, "2025-02-10"
+
+    def requests():
+        sheet = {"column": "weight_kg", "herd": world.herd.pk, "taken_on": day, "values": "270\n280"}
+        service = {"day": day, "burner": world.flare.pk, "work": "Cleaned", "done_by": "Fitter"}
+        problem = {"day": day, "farm": world.farm.pk, "problem": "A leak"}
+        yield reverse("sampling:add", args=[site]), sheet | {"evidence": world.file("Sheet")}
+        yield reverse("plan:add", args=[cpa, world.service.register]), service
+        yield reverse("plan:add", args=[cpa, world.action.register]), problem
+
+    for actor, status in (("neighbour", 200), ("keeper", 302)):
+        client = client_of(actor, world)
+        for address, body in requests():
+            assert client.post(address, body).status_code == status, (actor, address)
+
+
+@pytest.mark.parametrize(
+    ("name", "body"),
+    [
+        ("records", lambda site: bodies.herd_month(site, month="2025-03")),
+        ("readings", bodies.batch),
+        ("uploads", bodies.herd_file),
+    ],
+)
+def test_the_api_takes_no_figures_for_another_farm(world, name, body):
+    def kept_after(actor):
+        with rolled_back():
+            reason = {"reason": "Counted"} if name == "uploads" else {}
+            assert bodies.post(client_of(actor, world), name, body(world.site) | reason).status_code < 500
+            return Record.objects.count() + MeterLog.objects.count()
+
+    before = Record.objects.count() + MeterLog.objects.count()
+    for actor in (
+        "neighbour",
+        "stranger",
+        "next_logger",
+        "far_logger",
+        "reading_token",
+        "verifier",
+        "nobody",
+    ):
+        assert kept_after(actor) == before, actor
+    assert kept_after("keeper_token") == before + 1
