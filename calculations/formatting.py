@@ -9,6 +9,7 @@ MISSING = "–"
 MINUS = "−"
 SIGNIFICANT_DIGITS = 6
 MOST_NAMED = 6
+ROUNDING_NOISE = 1e-9
 
 # Not strftime("%b"), which follows the server's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -35,6 +36,11 @@ def number(value: float | Decimal | None, places: int | None = None) -> str:
     else:
         digits = _trimmed(_fixed(size, max(0, SIGNIFICANT_DIGITS - 1 - size.adjusted())))
     return sign + digits if digits.strip("0.") else digits
+
+
+def worked(value: float) -> str:
+    """A value in a calculation's working. What floating point leaves of a difference of equals reads 0."""
+    return number(0 if abs(value) < ROUNDING_NOISE else value)
 
 
 def tonnes(value: float | Decimal | None) -> str:

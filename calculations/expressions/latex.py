@@ -2,7 +2,7 @@
 
 from calculations.expressions.nodes import Named
 from calculations.expressions.notation import Notation
-from calculations.formatting import number
+from calculations.formatting import worked
 
 _TEMPLATES = {
     "brackets": r"\left({}\right)",
@@ -26,7 +26,7 @@ _TEMPLATES = {
 
 
 def _number(value: float) -> str:
-    digits, _, exponent = number(value).replace(",", "{,}").replace("−", "-").partition("e")
+    digits, _, exponent = worked(value).replace(",", "{,}").replace("−", "-").partition("e")
     return rf"\left({digits} \times 10^{{{exponent}}}\right)" if exponent else digits
 
 

@@ -2,7 +2,7 @@
 
 from calculations.expressions.nodes import Named
 from calculations.expressions.notation import Notation
-from calculations.formatting import number
+from calculations.formatting import number, worked
 
 _TEMPLATES = {
     "brackets": "({})",
@@ -25,7 +25,7 @@ _TEMPLATES = {
 }
 
 _SYMBOLS = Notation(lambda node: node.term.plain, number, _TEMPLATES, symbolic=True)
-_VALUES = Notation(lambda node: number(node.value), number, _TEMPLATES)
+_VALUES = Notation(lambda node: worked(node.value), worked, _TEMPLATES)
 
 
 def with_symbols(result: Named) -> str:

@@ -52,10 +52,11 @@ def _burners(subject: Subject) -> str:
 
 def _purpose(subject: Subject) -> str:
     animals = listed(ANIMALS[herd.animal].label.lower() for herd in subject.herds) or "livestock"
+    digesters = "a digester" if len(subject.latest) == 1 else "digesters"
     return (
         f"This component project activity (CPA) captures the methane from the manure of {animals} at "
         f"{_farms(subject)}, in {subject.programme.host_country}. Without it, the manure would decay in the open "
-        f"and the methane would reach the air.\n\n{subject.cpa.implementer} sends the manure to digesters, "
+        f"and the methane would reach the air.\n\n{subject.cpa.implementer} sends the manure to {digesters}, "
         f"collects the biogas and burns it in {_burners(subject)}. The CPA belongs to the programme "
         f"“{subject.programme.name}”, which {subject.programme.managing_entity} manages."
     )
@@ -137,7 +138,7 @@ def _ways_passed_over(subject: Subject) -> Iterator[str]:
 def _organisation(subject: Subject) -> str:
     programme = subject.programme
     return (
-        f"The operators of {subject.cpa.implementer} keep the records, and send each month's to "
+        "The operators at each farm and digester keep the records, and send each month's to "
         f"{programme.managing_entity} within {programme.records_due_days} days of its end. Everyone who handles "
         "data is trained first, in health and safety too, and works to the CPA's Operations and Monitoring Manual."
         f"\n\n{programme.managing_entity} checks each record as it arrives, carries out {programme.audits_per_year} "

@@ -68,7 +68,7 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
         for site in subject.latest:
             ways.setdefault(_at_the_gas_line(site, parameter.key), []).append(site.name)
         return " ".join(way if len(ways) == 1 else f"{listed(names)}: {way}" for way, names in ways.items())
-    keeper, manager = subject.cpa.implementer, subject.programme.managing_entity
+    manager = subject.programme.managing_entity
     own = {
         "animals": "count each herd, and record the month's average with the animals bought, born, sold and dead",
         "weight": "weigh a random sample of each herd, and record the mean",
@@ -77,11 +77,11 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
         "flare_efficiency": "keep the record of each flare's flame, temperature and flow",
     }
     if parameter.key in own:
-        return f"The operators of {keeper} {own[parameter.key]}. {manager} checks the figures against other records."
+        return f"The operators {own[parameter.key]}. {manager} checks the figures against other records."
     if parameter.key in _BY_THE_MANAGER:
         return f"{manager} {_BY_THE_MANAGER[parameter.key]}."
     if parameter.columns:
-        return f"The operators of {keeper} enter it in the monthly records, which {manager} checks."
+        return f"The operators enter it in the monthly records, which {manager} checks."
     return f"{manager} establishes it from its source, and reviews it for each monitoring report."
 
 

@@ -22,7 +22,7 @@ def designed(item: Item, value: float, note: str = "") -> Part:
 def yearly(quantity: Part, days: float) -> Part:
     if days == 365:
         return quantity
-    return adjusted(quantity, sourced(days / 365, "calendar", f"{number(days)} of a year's 365 days"))
+    return adjusted(quantity, sourced(days / 365, "calendar", f"{number(days)} days, against 365"))
 
 
 def planned_herd(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calculations.expressions.nodes import Input, Named, Operation
 from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
-from calculations.formatting import number
+from calculations.formatting import worked
 
 
 class Working(NamedTuple):
@@ -43,7 +43,7 @@ def place_of(line: Line, months: Collection[str]) -> tuple[str, ...]:
 
 
 def with_unit(value: float, unit: str) -> str:
-    return number(value) if unit in ("", "fraction") else f"{number(value)} {unit}"
+    return worked(value) if unit in ("", "fraction") else f"{worked(value)} {unit}"
 
 
 def is_unconfirmed(line: Line, confirmed: Collection[str]) -> bool:

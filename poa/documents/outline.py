@@ -54,8 +54,11 @@ class Outline:
     def __init__(self, document: content.Document) -> None:
         self._counts: Counter[str] = Counter()
         self.items = list(self._blocks(document.sections, 1, _numbers("", document.lettered)))
-        for appendix, number in zip(document.appendices, _numbers("", not document.lettered), strict=False):
-            labelled = replace(appendix, label=appendix.label or f"Appendix {number}", new_page=True)
+        numbered = zip(document.appendices, _numbers("", not document.lettered), strict=False)
+        for place, (appendix, number) in enumerate(numbered):
+            # Most appendices are short, and would each leave a page nearly empty.
+            new_page = appendix.new_page or place == 0
+            labelled = replace(appendix, label=appendix.label or f"Appendix {number}", new_page=new_page)
             self.items += self._section(labelled, 1, number)
 
     @property

@@ -12,12 +12,13 @@ from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from poa.documents import columns
-from poa.documents.content import Attachment, Bold, Document, Paragraph, Parameters, Table, inlines
-from poa.documents.outline import Item, Outline, Picture
+from poa.documents.content import Attachment, Bold, Document, Equation, Paragraph, Parameters, Table, inlines
+from poa.documents.outline import Heading, Item, Outline, Picture
 from poa.figures.lettering import ASSETS, printable, shortened
 
 # Not a real folder: the fetcher answers for it from a fixed list.
 ASSET_ROOT = "file:///kraal-assets/"
+SHORT_OPENING = 250
 
 
 def render_pdf(
@@ -52,7 +53,7 @@ def render_html(document: Document) -> str:
         "footer": shortened(document.footer, 400, 8),
         "cover": Parameters(document.cover),
         "contents": outline.contents,
-        "entries": [_entry(item) for item in outline.items],
+        "entries": [_entry(item, place, outline.items) for place, item in enumerate(outline.items)],
     }
     return printable(render_to_string("documents/document.html", context))
 
@@ -72,13 +73,22 @@ class AssetFetcher(URLFetcher):
         return super().fetch(url, headers)
 
 
-def _entry(item: Item) -> dict[str, Any]:
+def _opens_a_longer_section(place: int, items: Sequence[Item]) -> bool:
+    is_followed = place + 1 < len(items) and not isinstance(items[place + 1], Heading)
+    return place > 0 and isinstance(items[place - 1], Heading) and is_followed
+
+
+def _entry(item: Item, place: int, items: Sequence[Item]) -> dict[str, Any]:
     entry: dict[str, Any] = {"item": item, "template": f"documents/blocks/{type(item).__name__.lower()}.html"}
     if isinstance(item, Paragraph):
         leads_on = any(str(last).endswith(":") for last in inlines(item.text)[-1:])
-        entry["introduces"] = leads_on or isinstance(item.text, Bold)
+        # Or else a heading and one line are left alone at the foot of a page.
+        opens_section = len(str(item.text)) <= SHORT_OPENING and _opens_a_longer_section(place, items)
+        entry["introduces"] = leads_on or opens_section or isinstance(item.text, Bold)
     if isinstance(item, Table | Parameters):
         entry["short"] = len(item.rows) <= columns.SHORT_TABLE_ROWS
+    if isinstance(item, Parameters):
+        entry["of_equation"] = place > 0 and not item.heading and isinstance(items[place - 1], Equation)
     if isinstance(item, Table):
         fit = columns.fit(item)
         aligns = [column.align for column in item.columns]

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from calculations.formatting import day, month, number, percent, span, tonnes
+from calculations.formatting import day, month, number, percent, span, tonnes, worked
 
 
 @pytest.mark.parametrize(
@@ -27,6 +27,10 @@ from calculations.formatting import day, month, number, percent, span, tonnes
 )
 def test_number_chooses_its_digits(value, text):
     assert number(value) == text
+
+
+def test_rounding_noise_in_a_working_reads_as_zero():
+    assert [worked(0.1 + 0.2 - 0.3), worked(0.0000946)] == ["0", "0.0000946"]
 
 
 def test_fixed_places_round_halves_away_from_zero_and_never_give_minus_zero():

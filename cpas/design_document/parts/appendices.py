@@ -56,10 +56,10 @@ def _versions(subject: Subject, this_version: list[str]) -> c.Table:
     return c.Table(columns, [*rows, this_version], caption="Versions of this document")
 
 
-def _changes(subject: Subject) -> c.Table:
+def _changes(subject: Subject) -> c.Block:
     changes = DesignChange.objects.filter(site__cpa=subject.cpa, version__gt=1)
     rows = [[str(each.version), day(each.holds_from), str(each), each.reason] for each in changes]
     columns = [c.Column(name) for name in ("Design version", "Holds from", "Change", "Reason")]
-    return c.Table(
-        columns, rows, caption="Changes to the design since inclusion", empty="There has been none."
-    )
+    if not rows:
+        return c.Paragraph("No change to the design is recorded after its first version.")
+    return c.Table(columns, rows, caption="Changes to the design since inclusion")

@@ -11,6 +11,7 @@ from poa.documents import content as c
 
 Role = Appointment.Role
 Team = dict[tuple[str, int | None], Appointment]
+NOT_NAMED = "Not named yet"
 
 _WORK = {
     Role.RESPONSIBLE: "Answers for the credits claimed, and signs the calculations and reports.",
@@ -25,7 +26,7 @@ def holder(team: Team, role: str, site_id: int | None = None) -> str:
     if named := team.get((role, site_id)) or team.get((role, None)):
         return named.who
     is_by_site = site_id is None and any(each == role for each, _ in team)
-    return "Named for each site" if is_by_site else "Not named yet"
+    return "Named for each site" if is_by_site else NOT_NAMED
 
 
 def who_does_what(cpa: CPA, team: Team) -> c.Section:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calculations.formatting import counted, day, number
+from calculations.formatting import counted, day, listed, number
 from calculations.methodologies.declarations import Methodology
 from calculations.tools.flaring import ENCLOSED_FLARES
 from cpas.design.diagrams import metering_points, project_diagram
@@ -13,7 +13,7 @@ from monitoring.instruments.models import Instrument
 from monitoring.instruments.points import columns_read, points_of
 from monitoring.instruments.register import standing
 from monitoring.plan.manual.methods import METHODS, base_column
-from monitoring.plan.manual.organisation import Role, Team, holder
+from monitoring.plan.manual.organisation import NOT_NAMED, Role, Team, holder
 from monitoring.records.asked import GAS_COLUMNS, asked_of_herd, asked_of_site, handling_columns
 from monitoring.records.columns import ALL_COLUMNS
 from poa.documents import content as c
@@ -48,13 +48,11 @@ def needed_columns(site: Item, rules: Methodology) -> set[str]:
 
 
 def site_section(site: Item, rules: Methodology, instruments: list[Instrument], team: Team) -> c.Section:
-    farms = ", ".join(farm.name for farm in site.farms) or "no farm yet"
-    blocks: list[c.Block] = [
-        c.Paragraph(
-            f"It takes manure from {farms}. Running it: {holder(team, Role.OPERATION, site.id)}. "
-            f"Measuring and sending the figures: {holder(team, Role.MONITORING, site.id)}."
-        )
-    ]
+    about = [f"It takes manure from {listed(farm.name for farm in site.farms) or 'no farm yet'}."]
+    for role, work in ((Role.OPERATION, "runs it"), (Role.MONITORING, "measures and sends the figures")):
+        if (who := holder(team, role, site.id)) != NOT_NAMED:
+            about.append(f"{who} {work}.")
+    blocks: list[c.Block] = [c.Paragraph(" ".join(about))]
     if herds_of(site):
         tags = "; ".join(f"{point.tag}: {point.text}" for point in metering_points(site, rules))
         blocks += [c.Figure(project_diagram(site, rules), f"Manure, gas and meters at {site.name}")]

@@ -7,7 +7,8 @@ from calculations.refusal import Refusal
 from cpas.design.models import CPA
 from monitoring.plan.access import cpas_of
 from monitoring.plan.manual.issuing import job_scope, obstacles, request_manual
-from monitoring.plan.models import Manual
+from monitoring.plan.models import Appointment, Manual
+from monitoring.plan.people import appointments_of
 from poa.accounts.access import RECORDERS, STAFF, allow, signed_in_user
 from poa.evidence.services import download_response
 
@@ -23,6 +24,7 @@ def manuals(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("plan:manual", pk)
     made = Manual.objects.filter(cpa=cpa).select_related("made_by", "stored")
     latest = made.first()
+    named = {each.role for each in appointments_of(cpa)}
     context = {
         "title": "Operations and Monitoring Manual",
         "breadcrumbs": [(f"Monitoring plan of {cpa.reference}", reverse("plan:summary", args=[pk]))],
@@ -30,6 +32,7 @@ def manuals(request: HttpRequest, pk: int) -> HttpResponse:
         "issued": list(made.filter(version__isnull=False)),
         "draft": latest if latest and latest.version is None else None,
         "obstacles": obstacles(cpa),
+        "unnamed": [label for role, label in Appointment.Role.choices if role not in named],
         "job_scope": job_scope(cpa),
     }
     return render(request, "plan/manuals.html", context)

@@ -10,6 +10,7 @@ from calculations.formatting import day, month, number, tonnes
 from calculations.formatting import span as span_text
 from calculations.months import month_ordinal
 from cpas.design.calendar import whole_month
+from cpas.design.coordinates import format_point
 from cpas.design.diagrams import herd_size, metering_points, project_diagram
 from cpas.design.history import History, Item
 from cpas.estimates.estimate import designed_stretches
@@ -76,7 +77,7 @@ def _implementation(cpa: CpaPart, designs: list[tuple[SitePart, Item]]) -> list[
         [
             site.name,
             farm.name,
-            f"{number(farm.latitude, 5)}, {number(farm.longitude, 5)}",
+            format_point((farm.latitude, farm.longitude)),
             "\n".join(f"{herd.name}: {herd_size(herd)}" for herd in farm.herds),
         ]
         for site, design in designs

@@ -1,7 +1,7 @@
 """A CPA's fixed and monitored parameters, monthly values, instruments and samples."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from datetime import date
 from itertools import groupby
@@ -65,7 +65,9 @@ def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
                     "Parameters", [c.Paragraph("Time without data is left out of these values."), *monitored]
                 ),
                 c.Section("Monthly values", values),
-                c.Section("Instruments and calibration", [_instruments(site) for site in cpa.sites]),
+                c.Section(
+                    "Instruments and calibration", [_instruments(site, cpa.span.end) for site in cpa.sites]
+                ),
             ],
         ),
         c.Section("Sampling", _sampling(cpa)),
@@ -123,24 +125,33 @@ def _recorded(site: SitePart, whose: str, records: list[MonthlyRecord]) -> Itera
     used = [column for name, column in ALL_COLUMNS.items() if any(name in each for each in by_month.values())]
     months = [whole_month(each.start) for each in site.span.months()]
     across = math.ceil(len(used) / math.ceil(len(used) / COLUMNS_ACROSS)) if used else 1
+    places = {column.name: _places(each.get(column.name) for each in by_month.values()) for column in used}
     for first in range(0, len(used), across):
         shown = used[first : first + across]
         rows = [
             [
                 month(each.start) + ("" if each.overlap(site.span) == each else "*"),
-                *(number(by_month.get(each.start, {}).get(column.name)) for column in shown),
+                *(
+                    number(by_month.get(each.start, {}).get(column.name), places[column.name])
+                    for column in shown
+                ),
             ]
             for each in months
         ]
         columns = [*words("Month"), *figures(*(f"{column.label} ({column.unit})" for column in shown))]
-        total = ["Total", *(_total(column, records) for column in shown)]
+        total = ["Total", *(_total(column, records, places[column.name]) for column in shown)]
         caption = f"{whose}: monthly records" + (", continued" if first else "")
         yield c.Table(columns, rows, total if any(total[1:]) else None, caption)
 
 
-def _total(column: Column, records: list[MonthlyRecord]) -> str:
+def _places(values: Iterable[float | None]) -> int:
+    """The most decimals that any of them shows, so that a column lines up."""
+    return max(len(number(value).partition(".")[2]) for value in values)
+
+
+def _total(column: Column, records: list[MonthlyRecord], places: int) -> str:
     values = (record.values[column.name] for record in records if column.name in record.values)
-    return number(math.fsum(values)) if column.roll_up == "total" else ""
+    return number(math.fsum(values), places) if column.roll_up == "total" else ""
 
 
 def _logged(site: SitePart, dossiers: Sequence[Dossier], history: History) -> c.Table:
@@ -172,18 +183,18 @@ def _logged(site: SitePart, dossiers: Sequence[Dossier], history: History) -> c.
     return c.Table(columns, rows, caption=f"{site.name}: meter logs, at 20 °C and 101.325 kPa")
 
 
-def _instruments(site: SitePart) -> c.Block:
+def _instruments(site: SitePart, last_day: date) -> c.Block:
     rows: list[list[c.Text]] = [
         [
             each["point"],
             f"{each['make']}\nSerial {each['serial']}",
             f"±{number(each['accuracy_percent'])}%",
             f"{each['interval_months']} months",
-            "\n".join(_calibrations(each)) or "None",
+            "\n".join(_calibrations(each, last_day)) or "None",
         ]
         for each in site.instruments
     ]
-    widths = {"Measures": 3, "Type and serial": 3, "Accuracy": 1.5, "Interval": 1.7, "Calibrations": 5}
+    widths = {"Measures": 3, "Type and serial": 3, "Accuracy": 1.5, "Interval": 1.7, "Calibrations": 6.5}
     columns = [c.Column(heading, width=width) for heading, width in widths.items()]
     return unless_empty(
         c.Table(
@@ -195,8 +206,10 @@ def _instruments(site: SitePart) -> c.Block:
     )
 
 
-def _calibrations(instrument: dict[str, Any]) -> Iterator[str]:
-    for each in instrument["calibrations"]:
+def _calibrations(instrument: dict[str, Any], last_day: date) -> Iterator[str]:
+    """Up to the first after the period, whose error can still correct the period's readings."""
+    made = sorted(instrument["calibrations"], key=lambda each: each["on"])
+    for each in made[: sum(each["on"] <= last_day.isoformat() for each in made) + 1]:
         found = (
             "" if each["error_found_percent"] is None else f", error {number(each['error_found_percent'])}%"
         )
