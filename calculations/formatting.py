@@ -9,7 +9,8 @@ MISSING = "–"
 MINUS = "−"
 SIGNIFICANT_DIGITS = 6
 MOST_NAMED = 6
-ROUNDING_NOISE = 1e-9
+# The sizes of error that subtracting equal amounts of 0.01 to a million can leave.
+ROUNDING_NOISE = (1e-18, 1e-9)
 
 # Not strftime("%b"), which follows the server's locale.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -40,7 +41,8 @@ def number(value: float | Decimal | None, places: int | None = None) -> str:
 
 def worked(value: float) -> str:
     """A value in a calculation's working. What floating point leaves of a difference of equals reads 0."""
-    return number(0 if abs(value) < ROUNDING_NOISE else value)
+    least, most = ROUNDING_NOISE
+    return number(0 if least < abs(value) < most else value)
 
 
 def tonnes(value: float | Decimal | None) -> str:
