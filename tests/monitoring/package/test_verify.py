@@ -219,8 +219,8 @@ def test_only_the_expected_hash_exposes_a_consistent_forgery(copy, verify):
 
 @pytest.fixture
 def later_engine(monkeypatch):
-    for module in ("claims", "command", "results", "verifying"):
-        monkeypatch.setattr(f"monitoring.package.{module}.ENGINE_VERSION", "999")
+    for module in ("package.claims", "commands.verify", "package.results", "package.verifying"):
+        monkeypatch.setattr(f"monitoring.{module}.ENGINE_VERSION", "999")
 
     def correct():
         """A correction that halves methane's warming potential."""
