@@ -247,7 +247,8 @@ class ReceiptForm(forms.Form):
     month = forms.TypedChoiceField(label="Month on the receipt", coerce=date.fromisoformat)
 
     def __init__(self, month: date, *sent: Any) -> None:
-        super().__init__(*sent, initial={"month": month.isoformat()})
+        super().__init__(*sent)
+        self.initial["month"] = month.isoformat()
         months = [month]
         while len(months) < MONTHS_OFFERED:
             months.append((months[-1] - timedelta(days=1)).replace(day=1))

@@ -8,12 +8,13 @@ from django.urls import reverse
 
 from calculations.tools.gas import AT_REFERENCE
 from monitoring.intake.record_books import books_of
-from monitoring.intake.services import add_receipt
+from monitoring.intake.services import add_receipt, withdraw_receipt
 from monitoring.meters.services import post_readings
 from monitoring.records.models import Record, current_records
 from poa.audit.services import history
 from tests.designs import herd_of, make_farm, make_herd, record_months
 from tests.monitoring.intake.pages import fields_of, submit, text_of
+from tests.monitoring.reports.signed import prepared, ready_site, skip_typesetting
 
 FEBRUARY = date(2025, 2, 1)
 
@@ -134,6 +135,16 @@ def test_a_receipt_is_withdrawn_with_a_reason_and_can_be_sent_again(
     assert "withdrawn on" in text_of(phone.post(url, {"reason": "Blurred"}, follow=True))
     assert history(first).get(action="withdrew").reason == "Blurred"
     assert sent() != first
+
+
+def test_a_report_leaves_out_a_withdrawn_receipt(programme, staff, manager, monkeypatch):
+    skip_typesetting(monkeypatch)
+    site = ready_site(staff, manager)
+    for name in ("sharp.jpg", "blurred.jpg"):
+        last = add_receipt(staff, site.farms.get(), FEBRUARY, SimpleUploadedFile(name, name.encode()))
+    withdraw_receipt(staff, last, "Blurred")
+    cited = {each.name for each in prepared(staff, [site.cpa]).snapshot.evidence}
+    assert cited & {"sharp.jpg", "blurred.jpg"} == {"sharp.jpg"}
 
 
 def test_a_farm_that_only_feeds_a_plant_enters_only_its_herds(staff, operator, site, client_for):
