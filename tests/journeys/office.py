@@ -1,9 +1,11 @@
 """The steps that staff and managers take in the browser, by what they can see."""
 
+import io
 import re
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 from poa.jobs.services import run_pending
 
@@ -13,6 +15,10 @@ PASSWORD = "the kraal gate is shut"
 
 def evidence(name):
     return {"name": name, "mimeType": "application/pdf", "buffer": f"%PDF-1.4\n% invented: {name}\n".encode()}
+
+
+def words_of(pdf):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
 
 
 class Desk:

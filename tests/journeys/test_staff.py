@@ -1,16 +1,8 @@
 """From an empty installation to an included CPA with its design document, its manual and an operator."""
 
-import io
-
-from pypdf import PdfReader
-
 from poa.accounts.first_run import first_run_link
 from tests.journeys import office
-from tests.journeys.office import Desk
-
-
-def words_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+from tests.journeys.office import Desk, words_of
 
 
 def test_a_newcomer_takes_a_farm_from_screening_to_its_first_operator(page_for, assert_accessible):
