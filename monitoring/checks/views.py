@@ -29,7 +29,7 @@ class FindingPage(ServiceFormView):
     template_name = "checks/finding.html"
     form_class = AcceptanceForm
     submit_label = "Accept"
-    success_message = "Accepted. It will reopen if its figures change."
+    success_message = ""
 
     def get_queryset(self) -> QuerySet[Finding]:
         return services.visible_findings(self.user)
