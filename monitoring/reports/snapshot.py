@@ -265,6 +265,11 @@ class Snapshot(Dated):
         return math.fsum(cpa.estimate for cpa in self.cpas)
 
     @property
+    def unmet_duties(self) -> list[tuple[CpaPart, int]]:
+        counts = [(cpa, sum(duty["status"] == "Not met" for duty in cpa.duties)) for cpa in self.cpas]
+        return [(cpa, count) for cpa, count in counts if count]
+
+    @property
     def caution(self) -> str:
         if self.programme.standard == CDM and self.end.year > LAST_CDM_YEAR:
             return f"The {CDM} credits no reductions made after {LAST_CDM_YEAR}: later ones need another standard."

@@ -137,7 +137,7 @@ def _management(snapshot: Snapshot) -> list[c.Block]:
     text = (
         "Farms report their records month by month. Every original file is kept under its SHA-256 hash, a "
         "correction supersedes a value without deleting it, and each change is written to a hash-chained audit "
-        "log. A report is signed by the responsible manager, who is not its preparer. Appendix A shows how "
+        "log. A report is signed by the responsible manager, who is not its preparer. Appendix A shows whether "
         "each duty of the monitoring plan was met. The workbook that comes with this report holds every "
         f"equation as a live formula. The calculation engine is Kraal's, version {snapshot.engine_version}."
     )

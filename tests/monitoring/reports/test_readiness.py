@@ -81,3 +81,11 @@ def test_objection_20_an_excess_is_not_hidden_in_the_total(staff, manager):
     assert "written texts" in blockers(draft.period)["draft"][0].text
     assert b"The herd grew by 18%." in redraft(staff, draft.period).pdf.read()
     assert "excess" not in blockers(draft.period)
+
+
+def test_unmet_duties_are_pointed_out_though_they_do_not_block(staff, client_for):
+    site = make_site(staff)
+    record_months(staff, site, months=[1])
+    draft = prepared(staff, [site.cpa], START, date(2025, 1, 31))
+    page = client_for(staff).get(f"/periods/{draft.period_id}/readiness/").text
+    assert f"/cpas/{site.cpa_id}/plan/?start=2025-01-01&amp;end=2025-01-31" in page
