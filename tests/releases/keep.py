@@ -25,7 +25,9 @@ def keep(folder):
     from tests.monitoring.reports.signed import ready_site, signed
 
     call_command("migrate", verbosity=0)
-    Programme.objects.create(name="Invented programme", managing_entity="Test entity", start_date=date(2012, 1, 1))
+    Programme.objects.create(
+        name="Invented programme", managing_entity="Test entity", start_date=date(2012, 1, 1)
+    )
     staff, manager = (User.objects.create_user(role, role=role) for role in ("staff", "manager"))
     signed(staff, manager, [ready_site(staff, manager).cpa])
     Job.objects.update(worker="")
@@ -36,7 +38,9 @@ def keep(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as data:
-        os.environ.update(DJANGO_SETTINGS_MODULE="poa.site.settings", KRAAL_DATA_DIR=data, KRAAL_ENV="embedded")
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE="poa.site.settings", KRAAL_DATA_DIR=data, KRAAL_ENV="embedded"
+        )
         os.environ.update(DATABASE_URL="", REDIS_URL="", KRAAL_S3_BUCKET="")
         django.setup()
         keep(KEPT / release())
