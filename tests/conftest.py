@@ -68,6 +68,13 @@ def _unavailable(reason):
     pytest.skip(reason)
 
 
+def pytest_runtest_setup(item):
+    from django.db import connection
+
+    if item.get_closest_marker("parallel_writers") and connection.vendor != "postgresql":
+        _unavailable("SQLite has one writer at a time, so this race needs PostgreSQL")
+
+
 @pytest.fixture(scope="session")
 def unavailable():
     """`unavailable(reason)` skips the test, or fails it when CI=true."""

@@ -11,7 +11,7 @@ from tests.cpas.inclusion.including import make_eligible
 from tests.designs import make_cpa, make_site
 
 
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has only one writer at a time.")
+@pytest.mark.parallel_writers
 def test_two_cpas_with_one_farm_cannot_both_be_included_at_once(transactional_db, programme, manager):
     cpas = [make_eligible(manager, make_site(manager, make_cpa(manager, name)).cpa) for name in "AB"]
     for cpa in cpas:

@@ -78,7 +78,7 @@ def test_the_form_suggests_the_next_start_and_keeps_a_refused_entry(add, cpa, st
     assert Period.objects.count() == 1
 
 
-@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite has one writer at a time")
+@pytest.mark.parallel_writers
 def test_of_two_racing_periods_one_is_refused(transactional_db, add):
     started = threading.Event()
 

@@ -27,9 +27,6 @@ from tests.monitoring.reports.signed import by_hand, clear, prepared, redraft, s
 pytestmark = pytest.mark.usefixtures("quick")
 
 UPLOAD = b"month,site,electricity_mwh\n2025-02,Morula digester,3\n"
-on_postgresql = pytest.mark.skipif(
-    connection.vendor != "postgresql", reason="SQLite has one writer at a time"
-)
 
 
 @pytest.fixture
@@ -136,7 +133,7 @@ def race(first, second):
         return racing.result()
 
 
-@on_postgresql
+@pytest.mark.parallel_writers
 def test_an_upload_that_races_the_signature_waits_and_stays_out(
     transactional_db, draft, site, staff, manager
 ):
@@ -151,7 +148,7 @@ def test_an_upload_that_races_the_signature_waits_and_stays_out(
     assert version.snapshot.uploads == []
 
 
-@on_postgresql
+@pytest.mark.parallel_writers
 def test_a_signature_that_races_an_upload_is_refused(transactional_db, draft, site, staff, manager):
     with pytest.raises(Refusal, match="Morula digester for 2025 has changed"):
         race(
