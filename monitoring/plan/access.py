@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from cpas.design.access import farms_of, sites_kept_by
 from cpas.design.models import CPA
-from monitoring.plan.models import Attachment, CorrectiveAction
+from monitoring.plan.models import Attachment, CorrectiveAction, FarmCopy
 from monitoring.plan.registers import REGISTERS, Register
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
@@ -16,6 +16,10 @@ def cpas_of(user: User) -> QuerySet[CPA]:
     if user.is_programme_staff:
         return CPA.objects.all()
     return CPA.objects.filter(pk__in=farms_of(user).values("site__cpa"))
+
+
+def manual_copies_of(user: User) -> QuerySet[FarmCopy]:
+    return FarmCopy.objects.filter(farm__in=farms_of(user))
 
 
 def entries_for(user: User, register: Register) -> QuerySet[Any]:

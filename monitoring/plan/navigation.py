@@ -4,8 +4,7 @@ from django.http import HttpRequest
 
 from cpas.design.access import sites_kept_by
 from cpas.design.history import USES
-from monitoring.plan.access import cpas_of, entries_for, may_read_evidence
-from monitoring.plan.models import Manual
+from monitoring.plan.access import cpas_of, entries_for, manual_copies_of, may_read_evidence
 from monitoring.plan.registers import REGISTERS
 from poa.accounts.access import signed_in_user
 from poa.accounts.models import Role
@@ -21,13 +20,12 @@ def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:
     if not cpas:
         return None
     kept = list(sites_kept_by(user).values_list("cpa", "burners__kind"))
-    issued = Manual.objects.filter(cpa__in=cpas, version__isnull=False).order_by("version")
-    manuals = {manual.cpa_id: manual for manual in issued}
+    latest = {copy.farm_id: copy for copy in manual_copies_of(user).select_related("manual", "farm")}
     actions = entries_for(user, REGISTERS["actions"]).filter(withdrawn_at=None, closed_on=None)
     projects = [
         {
             "cpa": cpa,
-            "manual": manuals.get(cpa.pk),
+            "manuals": [copy for copy in latest.values() if copy.manual.cpa_id == cpa.pk],
             "keeps_site": any(pk == cpa.pk for pk, _ in kept),
             "has_flare": any(pk == cpa.pk and USES.get(kind) == "flare" for pk, kind in kept),
         }

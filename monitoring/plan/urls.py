@@ -10,6 +10,7 @@ urlpatterns = [
     path("cpas/<int:cpa>/plan/<slug:register>/", entries.RegisterList.as_view(), name="register"),
     path("cpas/<int:cpa>/plan/<slug:register>/add/", entries.AddEntry.as_view(), name="add"),
     path("plan/manual/<int:pk>/", manuals.download, name="download_manual"),
+    path("plan/manual/copies/<int:pk>/", manuals.download_farm_copy, name="download_farm_copy"),
     path("plan/actions/<int:pk>/assign/", entries.AssignAction.as_view(), ACTIONS, name="assign"),
     path("plan/actions/<int:pk>/close/", entries.CloseAction.as_view(), ACTIONS, name="close"),
     path("plan/<slug:register>/<int:pk>/", entries.EntryPage.as_view(), name="entry"),

@@ -116,12 +116,12 @@ RECORDS = [
     *pages(RECORDERS, "intake:home, intake:uploads"),
     *forms(RECORDERS, "intake:send, api:tokens"),
     *forms(AT_THE_PLANT, "intake:site_send @site, sampling:add @site, plan:add @cpa @service.register"),
-    *pages(AT_THE_PLANT, "plan:download_manual @manual, plan:register @cpa @action.register"),
+    *pages(AT_THE_PLANT, "plan:register @cpa @action.register"),
     *pages(
         KEEPER,
         """intake:farm_records @farm, intake:template @farm, intake:original @upload, intake:origin @record animals,
         records:record @record, records:record @site_record, meters:site @site, meters:original @site @log,
-        meters:period @site @log.point 2025-01-01,
+        meters:period @site @log.point 2025-01-01, plan:download_farm_copy @manual_copy,
         plan:entry @action.register @action, plan:entry @service.register @service""",
     ),
     *forms(
@@ -134,7 +134,8 @@ RECORDS = [
     *pages(
         NEIGHBOUR,
         """intake:farm_records @next_farm, intake:template @next_farm, intake:original @next_upload,
-        records:record @next_record, intake:origin @next_record animals""",
+        records:record @next_record, intake:origin @next_record animals,
+        plan:download_farm_copy @next_manual_copy""",
     ),
     *forms(NEIGHBOUR, "intake:month @next_farm 2025-02, api:loggers @next_farm"),
     *pages(STRANGER, "intake:farm_records @far_farm, meters:site @far_site"),
@@ -142,7 +143,7 @@ RECORDS = [
         STAFF,
         """intake:site_records @site, intake:site_template @site, checks:site @site, checks:cpa @cpa,
         instruments:site @site, instruments:instrument @instrument, sampling:site @site, plan:summary @cpa,
-        plan:download_manual @draft_manual, plan:register @cpa @training.register,
+        plan:download_manual @manual, plan:download_manual @draft_manual, plan:register @cpa @training.register,
         plan:entry @training.register @training, checks:inbox, checks:finding @finding, calendar:calendar""",
     ),
     *forms(

@@ -26,8 +26,6 @@ HIDDEN_FROM = {
     ("verifier",): ("stranger", "unsigned"),
     ("outsider", "nobody"): tuple(WORDS),
 }
-# A CPA has one manual, kept at each of its farms, and it names them all.
-SHARED = {"plan:download_manual": {"keeper", "neighbour"}}
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +91,7 @@ def test_each_may_do_what_the_table_says_and_nothing_else(world, actor):
             answer = ask(client, method, address)
             shown = {party for party, word in WORDS.items() if word.encode() in answer.content}
             seen |= shown
-            leaked = shown & hidden - SHARED.get(rule.route, set())
+            leaked = shown & hidden
             leak = leaked and f"shows what is the {' and '.join(sorted(leaked))}'s"
             if fault := fault_in(answer, actor, method, rule) or leak:
                 faults.append(f"{method} {address} ({rule.route}, {answer.status}) {fault}")

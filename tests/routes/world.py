@@ -233,6 +233,9 @@ class World(SimpleNamespace):
         )
         with typesetting(self.typeset):
             self.manual = make_manual(self.cpa.pk, self.manager.pk, False, "issued")
+        self.manual_copy, self.next_manual_copy = (
+            self.manual.copies.get(farm=farm) for farm in (self.farm, self.next_farm)
+        )
         self.draft_manual = make_manual(self.cpa.pk, self.manager.pk, True, "draft")
 
     def _report(self):

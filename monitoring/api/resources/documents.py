@@ -20,7 +20,7 @@ from cpas.design_document.models import Version as DesignDocument
 from monitoring.api.endpoints import Listing
 from monitoring.api.fields import WholeFilter
 from monitoring.api.schema import FILE
-from monitoring.plan.access import cpas_of
+from monitoring.plan.access import manual_copies_of
 from monitoring.plan.models import Manual
 from monitoring.reports.models import DOCUMENTS
 from monitoring.verification.access import granted_periods, visible_versions
@@ -29,7 +29,7 @@ from poa.accounts.models import User
 from poa.evidence.models import StoredFile
 from poa.evidence.services import download_response
 
-KINDS = ("cpa-dd", "manual", "report", "package")
+KINDS = ("cpa-dd", "manual", "farm-manual", "report", "package")
 FILE_TYPES = (*DOCUMENTS, "zip")
 ID_PARAMETER = OpenApiParameter("id", str, OpenApiParameter.PATH, description="Such as report-3-pdf.")
 
@@ -74,8 +74,11 @@ def shelves_of(user: User) -> Iterator[Shelf]:
     if not user.is_programme_staff:
         issued = issued.filter(cpa__in=granted_periods(user).values("cpas"))
     yield from (Shelf("cpa-dd", each, issued, each) for each in ("pdf", "docx"))
-    manuals = Manual.objects.filter(cpa__in=cpas_of(user)).exclude(version=None)
-    yield Shelf("manual", "pdf", manuals, "stored", "version")
+    if user.is_programme_staff:
+        yield Shelf("manual", "pdf", Manual.objects.exclude(version=None), "stored", "version")
+    else:
+        copies = manual_copies_of(user).annotate(cpa=F("manual__cpa"))
+        yield Shelf("farm-manual", "pdf", copies, "stored", "manual__version")
     yield from (Shelf("report", each, visible_versions(user), each) for each in DOCUMENTS)
     yield Shelf("package", "zip", visible_versions(user), "package__stored")
 

@@ -1,10 +1,13 @@
 """The manual as a whole. What operators need comes first; the methodology's own tables come last."""
 
+from copy import copy
+from datetime import date
+
 from django.utils import timezone
 
 from calculations.formatting import day, span
-from cpas.design.history import burners_for
-from cpas.design.models import CPA
+from cpas.design.history import History, Item, burners_for
+from cpas.design.models import CPA, Farm
 from cpas.design.services import histories_of
 from monitoring.plan.manual import guidance, methods, organisation, sites
 from monitoring.plan.people import appointments_of, holders
@@ -13,14 +16,19 @@ from poa.documents import content as c
 TITLE = "Operations and Monitoring Manual"
 
 
-def manual_document(cpa: CPA, version: int | None) -> c.Document:
-    """With no version, a draft."""
+def manual_document(cpa: CPA, version: int | None, farm: Farm | None = None) -> c.Document:
+    """With no version, a draft. With a farm, the copy for its operators."""
     today, programme, rules = timezone.localdate(), cpa.programme, cpa.rules
     holds_on = max(today, cpa.crediting_start)
-    histories = histories_of(cpa.sites.values_list("pk", flat=True))
+    histories = histories_of([farm.site_id] if farm else cpa.sites.values_list("pk", flat=True))
     designs = sorted((each.on(holds_on) for each in histories.values()), key=lambda site: site.name)
     team = holders(appointments_of(cpa), holds_on)
     instruments = sites.instruments_by_site(cpa, holds_on)
+    if farm:
+        designs = [_site_with_only(farm, histories[farm.site_id], holds_on)]
+        instruments[farm.site_id] = [
+            each for each in instruments.get(farm.site_id, []) if each.farm_id in (None, farm.pk)
+        ]
     needed = {name for site in designs for name in sites.needed_columns(site, rules)}
     office = programme.managing_entity
     edition = f"Version {version}" if version else "Draft"
@@ -48,6 +56,7 @@ def manual_document(cpa: CPA, version: int | None) -> c.Document:
             ("Methodology", cpa.methodology),
             ("Crediting period", span(cpa.crediting_start, cpa.crediting_end)),
             ("This manual", f"{edition}, {day(today)}"),
+            *([("Copy for", f"{farm.name}. Other farms are left out.")] if farm else []),
             ("Written from", f"Version {cpa.design_version} of the design, as it stands on {day(holds_on)}"),
         ],
         cover_note="Keep a printed copy at each farm and digester. A later version replaces this one.",
@@ -56,3 +65,11 @@ def manual_document(cpa: CPA, version: int | None) -> c.Document:
         draft=version is None,
         appendices=[methods.declared_parameters(rules, designs, needed)],
     )
+
+
+def _site_with_only(farm: Farm, history: History, on: date) -> Item:
+    # A farm that joins later has its manual beforehand.
+    shown = history.find("farm", farm.pk, on) or history.last_seen("farm", farm.pk)
+    site: Item = copy(shown.site if shown else history.on(on))
+    vars(site)["farms"] = [shown] if shown else []
+    return site

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import Max
 
 from calculations.refusal import Refusal
-from cpas.design.models import CPA, Herd
-from monitoring.plan.models import Manual
+from cpas.design.models import CPA, Farm, Herd
+from monitoring.plan.models import FarmCopy, Manual
 from monitoring.plan.people import responsible_manager
 from poa.accounts.models import User
 from poa.audit import services as audit
@@ -57,6 +57,11 @@ def make_manual(cpa_id: int, user_id: int, draft: bool, token: str) -> Manual:
         cpa = CPA.objects.get(pk=cpa_id)
         version = None if draft else _next_version(cpa)
         content = render_pdf(manual_document(cpa, version))
+        farms = () if draft else Farm.objects.filter(site__cpa=cpa, site__removed=False)
+        is_shared = Farm.ever.filter(site__cpa=cpa).count() > 1
+        copies = {
+            farm: render_pdf(manual_document(cpa, version, farm)) if is_shared else content for farm in farms
+        }
         with transaction.atomic():
             CPA.objects.select_for_update(no_key=True).get(pk=cpa_id)
             # Rendering holds no lock, so another worker may have used this request or number meanwhile.
@@ -70,5 +75,7 @@ def make_manual(cpa_id: int, user_id: int, draft: bool, token: str) -> Manual:
                 stored=store(content),
                 made_by=user,
             )
+            for farm, copy in copies.items():
+                FarmCopy.objects.create(manual=made, farm=farm, stored=store(copy))
             audit.record(user, "drafted" if draft else "issued", made, after={"sha256": made.stored.sha256})
     return manual

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import slugify
 
-from cpas.design.models import CPA
+from cpas.design.models import CPA, Farm
 from monitoring.plan.models.entry import Entry
 from poa.audit.immutability import AppendOnly
 from poa.evidence.models import StoredFile
@@ -48,6 +48,30 @@ class Manual(models.Model):
     @property
     def audit_scope(self) -> str:
         return f"cpa:{self.cpa_id}"
+
+
+class FarmCopy(models.Model):
+    """An issued manual without the CPA's other farms, which this farm's operators may not see."""
+
+    manual = models.ForeignKey(Manual, models.PROTECT, related_name="copies")
+    farm = models.ForeignKey(Farm, models.PROTECT, related_name="+")
+    stored = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+
+    immutability = AppendOnly()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["manual", "farm"], name="one_copy_per_farm")]
+
+    def __str__(self) -> str:
+        return f"{self.manual}, for {self.farm.name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan:download_farm_copy", args=[self.pk])
+
+    @property
+    def file_name(self) -> str:
+        return f"{slugify(self.farm.name) or 'farm'}-manual-v{self.manual.version}.pdf"
 
 
 class OutsideManual(Entry):

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from calculations.refusal import Refusal
 from cpas.design.models import CPA
-from monitoring.plan.access import cpas_of
+from monitoring.plan.access import manual_copies_of
 from monitoring.plan.manual.issuing import job_scope, obstacles, request_manual
 from monitoring.plan.models import Appointment, Manual
 from monitoring.plan.people import appointments_of
@@ -25,11 +25,13 @@ def manuals(request: HttpRequest, pk: int) -> HttpResponse:
     made = Manual.objects.filter(cpa=cpa).select_related("made_by", "stored")
     latest = made.first()
     named = {each.role for each in appointments_of(cpa)}
+    issued = list(made.filter(version__isnull=False))
     context = {
         "title": "Operations and Monitoring Manual",
         "breadcrumbs": [(f"Monitoring plan of {cpa.reference}", reverse("plan:summary", args=[pk]))],
         "cpa": cpa,
-        "issued": list(made.filter(version__isnull=False)),
+        "issued": issued,
+        "copies": issued[0].copies.select_related("farm") if issued else [],
         "draft": latest if latest and latest.version is None else None,
         "obstacles": obstacles(cpa),
         "unnamed": [label for role, label in Appointment.Role.choices if role not in named],
@@ -38,9 +40,13 @@ def manuals(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "plan/manuals.html", context)
 
 
-@allow(*RECORDERS)
+@allow(*STAFF)
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
-    user = signed_in_user(request)
-    readable = Manual.objects.filter(cpa__in=cpas_of(user))
-    manual = get_object_or_404(readable if user.is_programme_staff else readable.exclude(version=None), pk=pk)
+    manual = get_object_or_404(Manual, pk=pk)
     return download_response(manual.stored, manual.file_name)
+
+
+@allow(*RECORDERS)
+def download_farm_copy(request: HttpRequest, pk: int) -> HttpResponseBase:
+    copy = get_object_or_404(manual_copies_of(signed_in_user(request)), pk=pk)
+    return download_response(copy.stored, copy.file_name)

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from cpas.design.models import Farm
 from cpas.design_document.models import Version as DesignDocument
 from monitoring.plan.models import Manual
 from monitoring.verification.models import Grant
@@ -17,7 +18,9 @@ def shelve(user, cpa, number):
     DesignDocument.objects.create(
         number=number, state={}, pdf=file, docx=file, made_on=cpa.crediting_start, **common
     )
-    Manual.objects.create(version=number, stored=file, made_by=user, **common)
+    manual = Manual.objects.create(version=number, stored=file, made_by=user, **common)
+    for farm in Farm.objects.filter(site__cpa=cpa) if number else ():
+        manual.copies.create(farm=farm, stored=store(farm.name.encode()))
 
 
 def test_each_role_gets_the_finished_documents_that_its_pages_give(
@@ -42,14 +45,14 @@ def test_each_role_gets_the_finished_documents_that_its_pages_give(
     assert kinds(staff, f"period={version.period_id}") == of_period
     assert kinds(staff, "kind=report&file_type=xlsx") == ["report"]
     assert kinds(staff, "kind=manual&file_type=zip") == kinds(verifier) == []
-    assert kinds(operator) == ["manual"]
+    assert kinds(operator) == kinds(operator, f"cpa={site.cpa_id}") == ["farm-manual"]
     until = timezone.localdate() + timedelta(days=1)
     Grant.objects.create(period=version.period, verifier=verifier, until=until, granted_by=manager)
     assert kinds(verifier) == ["cpa-dd", "cpa-dd", *of_period]
 
     for user in (staff, operator, verifier):
         own, client = documents(user), client_for(user)
-        for document in documents(staff):
+        for document in documents(staff) + documents(operator):
             answer = client.get(document["file"])
             assert answer.status_code == (200 if document in own else 404)
             if document in own:

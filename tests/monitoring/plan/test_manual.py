@@ -15,7 +15,7 @@ from monitoring.plan.manual.document import manual_document
 from monitoring.plan.manual.issuing import make_manual, request_manual
 from monitoring.plan.models import Appointment, Manual
 from poa.jobs.services import run_pending
-from tests.designs import make_cpa, make_herd, make_site
+from tests.designs import make_cpa, make_farm, make_herd, make_site
 
 
 def test_a_manual_is_issued_by_a_worker_kept_unchanged_and_read_by_its_operators(
@@ -43,9 +43,11 @@ def test_a_manual_is_issued_by_a_worker_kept_unchanged_and_read_by_its_operators
     with pytest.raises(IntegrityError), transaction.atomic():
         Manual.objects.update(stored=draft.stored)
 
-    assert client_for(operator).get(draft.get_absolute_url()).status_code == 404
-    assert client_for(make_user("operator", "stranger")).get(issued.get_absolute_url()).status_code == 404
-    pdf = client_for(operator).get(issued.get_absolute_url()).getvalue()
+    assert not draft.copies.exists()
+    address = issued.copies.get().get_absolute_url()
+    assert address in client_for(operator).get("/", follow=True).text
+    assert client_for(make_user("operator", "stranger")).get(address).status_code == 404
+    pdf = client_for(operator).get(address).getvalue()
     text = subprocess.run(
         [need_program("pdftotext"), "-", "-"], input=pdf, capture_output=True, check=True
     ).stdout
@@ -69,6 +71,17 @@ def test_the_manual_follows_the_design(site, farm, staff):
     changed = repr(manual_document(site.cpa, 2))
     assert "annex 2 of the CDM methodology AM0073" in changed and "Density of the manure" in changed
     assert "AMS-III.H" in changed and "This applies at Morula digester" in changed
+
+
+def test_a_farms_copy_leaves_out_the_other_farms_and_sites(site, farm, staff):
+    neighbour = make_farm(staff, site, "Neighbour")
+    make_herd(staff, neighbour, "Boars")
+    make_site(staff, site.cpa, "Far plant")
+    whole, own, next_door = (repr(manual_document(site.cpa, 1, each)) for each in (None, farm, neighbour))
+    for name in ("Neighbour", "Boars", "Far plant"):
+        assert name in whole and name not in own
+    assert farm.name in own and farm.name not in next_door
+    assert "Boars" in next_door and site.name in next_door
 
 
 @pytest.mark.parametrize("methodology", METHODOLOGIES)
