@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import shutil
+import subprocess
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -91,6 +92,18 @@ def need_program():
         )
 
     return find
+
+
+@pytest.fixture
+def pdf_words(need_program):
+    """`pdf_words(content)` is a PDF's text on one line. Unlike pypdf, it copes with a letter that no font has."""
+    command = [need_program("pdftotext"), "-", "-"]
+
+    def read(content):
+        text = subprocess.run(command, input=content, capture_output=True, check=True).stdout
+        return " ".join(text.decode().split())
+
+    return read
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import json
 import re
 import zipfile
 from email.message import Message
+from functools import partial
 from pathlib import PurePosixPath
 
 import docx
 import openpyxl
-import pypdf
 import pytest
 
 from tests.routes.expectations import RULES
@@ -57,10 +57,10 @@ def docx_text(content):
     return as_typed("".join(docx.Document(io.BytesIO(content)).element.xpath("//w:t/text()")))
 
 
-def pdf_text(content):
+def pdf_text(pdf_words, content):
     if not content.rstrip().endswith(b"%%EOF"):
         return ""  # Evidence and drafts only pretend to be PDFs.
-    return as_typed(" ".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages))
+    return as_typed(pdf_words(content))
 
 
 def zip_text(content):
@@ -78,7 +78,6 @@ READERS = {
     "csv": csv_text,
     "xlsx": xlsx_text,
     "docx": docx_text,
-    "pdf": pdf_text,
     "zip": zip_text,
 }
 PLAIN = ("html", "json", "csv")
@@ -115,16 +114,17 @@ def answers(world):
 
 
 @pytest.mark.django_db
-def test_awkward_names_stay_text_everywhere():
+def test_awkward_names_stay_text_everywhere(pdf_words):
+    readers = READERS | {"pdf": partial(pdf_text, pdf_words)}
     faults, shown_in, read = [], set(), set()
     for address, response in answers(World(awkward, typeset=True)):
         try:
             assert response.status_code < 500, "a server error"
             kind, content = kind_of(response), response.getvalue()
-            if kind in READERS and content not in read and TAG in READERS[kind](content):
+            if kind in readers and content not in read and TAG in readers[kind](content):
                 shown_in.add(kind)
             read.add(content)
         except AssertionError as error:
             faults.append(f"{address}: {str(error).splitlines()[0]}")
     assert not faults, "\n".join(faults)
-    assert shown_in == set(READERS)
+    assert shown_in == set(readers)

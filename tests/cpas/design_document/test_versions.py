@@ -1,5 +1,4 @@
 import io
-import subprocess
 
 import docx
 import pytest
@@ -28,17 +27,16 @@ def quick(monkeypatch):
     monkeypatch.setattr("poa.documents.word.render_docx", lambda content: b"Word")
 
 
-def test_the_pdf_and_the_word_file_say_the_same(staff, need_program):
-    need_program("pdftotext")
+def test_the_pdf_and_the_word_file_say_the_same(staff, pdf_words):
     cpa = make_site(staff).cpa
     services.save_narrative(staff, cpa, "purpose", "<b>Cows</b> & {{ gas }}")
     services.request_draft(staff, cpa)
     run_pending()
     version = Version.objects.get()
-    pdf = subprocess.run(["pdftotext", "-", "-"], input=version.pdf.read(), capture_output=True, check=True)
+    pdf = pdf_words(version.pdf.read())
     word = "\n".join(each.text for each in docx.Document(io.BytesIO(version.docx.read())).paragraphs)
     for text in ("<b>Cows</b> & {{ gas }}", "Still missing from this draft", "not an official form"):
-        assert text in " ".join(pdf.stdout.decode().split()) and text in word
+        assert text in pdf and text in word
 
 
 def test_a_draft_needs_an_estimate_and_an_issue_needs_everything(staff):

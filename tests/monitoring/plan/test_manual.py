@@ -1,4 +1,3 @@
-import subprocess
 from datetime import date
 
 import pytest
@@ -19,7 +18,7 @@ from tests.designs import make_cpa, make_farm, make_herd, make_site
 
 
 def test_a_manual_is_issued_by_a_worker_kept_unchanged_and_read_by_its_operators(
-    site, enter, manager, operator, make_user, client_for, need_program
+    site, enter, manager, operator, make_user, client_for, pdf_words
 ):
     with pytest.raises(Refusal, match="responsible manager"):
         request_manual(manager, site.cpa)
@@ -47,11 +46,7 @@ def test_a_manual_is_issued_by_a_worker_kept_unchanged_and_read_by_its_operators
     address = issued.copies.get().get_absolute_url()
     assert address in client_for(operator).get("/", follow=True).text
     assert client_for(make_user("operator", "stranger")).get(address).status_code == 404
-    pdf = client_for(operator).get(address).getvalue()
-    text = subprocess.run(
-        [need_program("pdftotext"), "-", "-"], input=pdf, capture_output=True, check=True
-    ).stdout
-    words = " ".join(text.decode().split())
+    words = pdf_words(client_for(operator).get(address).getvalue())
     # Ten years from 2024, and two more.
     for expected in (
         "Turbine T-77",
