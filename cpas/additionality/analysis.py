@@ -64,7 +64,9 @@ class Analysis:
         self.by_investment = several and not self.by_emissions
 
     def _entries(self, model: Any) -> Any:
-        return model.objects.filter(assessment__cpa=self.cpa, withdrawn=False).order_by("pk")
+        if self.assessment.pk is None:
+            return model.objects.none()
+        return model.objects.filter(assessment=self.assessment, withdrawn=False).order_by("pk")
 
     @cached_property
     def histories(self) -> list[History]:

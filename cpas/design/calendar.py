@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ class Span(NamedTuple):
         return self.cut_at(date(year, month, 1) for year in years for month in range(1, 13))
 
 
+@lru_cache(maxsize=4096)
 def whole_month(day: date) -> Span:
     first = day.replace(day=1)
     return Span(first, (first + timedelta(days=32)).replace(day=1) - ONE_DAY)

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -78,6 +78,7 @@ def outline(country: str) -> tuple[Point, ...] | None:
     return _outlines().get(country.strip().casefold().removeprefix("republic of "))
 
 
+@lru_cache(maxsize=4096)
 def is_in_country(point: tuple[float, float], country: str) -> bool | None:
     """None where there is no outline to check against."""
     ring = outline(country)

@@ -42,15 +42,14 @@ class Subject(Candidate):
     def typical_years(self) -> list[SiteYear]:
         """Each site's first whole year, and any other year that has a design or setting not yet seen."""
         years = [each for row in self.table.rows for each in row.sites]
+        framework = self.cpa.framework
         seen: set[object] = set()
         chosen = []
         for each in sorted(years, key=lambda year: year.span.days < 365):
             gwp = each.estimate.calculation.case.gwp_ch4.value
             designs = {
-                (site, gwp, self.cpa.framework.is_renewed(part.start))
-                for part, site in each.site.history.stretches(
-                    each.span, self.cpa.framework.renewed_from or date.min
-                )
+                (site, gwp, framework.is_renewed(part.start))
+                for part, site in each.site.history.stretches(each.span, framework.renewed_from or date.min)
             }
             if not designs <= seen:
                 seen |= designs

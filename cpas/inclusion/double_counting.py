@@ -41,8 +41,8 @@ ABOUT_PAIRS = (ONE_CPA.key, NOT_DEBUNDLED.key)
 
 
 def assess(candidate: Candidate) -> Iterator[Assessed]:
-    cpa, neighbours = candidate.cpa, Neighbours()
-    own = [spot for spot in neighbours.of(cpa) if spot.span.overlap(candidate.span or spot.span).days]
+    cpa, neighbours = candidate.cpa, Neighbours(candidate.cpa, NEAR_MISS_KM)
+    own = [spot for spot in neighbours.own if spot.span.overlap(candidate.span or spot.span).days]
     yield Assessed(UNIQUE_ID, [Finding(Status.MET, f"The register holds {cpa.reference} once.")])
     if not own:
         return
@@ -76,7 +76,7 @@ def _about(spot: Spot, other: Spot, status: Status, sentence: str, flagged: bool
 
 def _shared_farms(candidate: Candidate, own: list[Spot], neighbours: Neighbours) -> Iterator[Finding]:
     for farm in (spot for spot in own if spot.kind == "farm"):
-        for other, km in dict([*neighbours.within(farm, NEAR_MISS_KM), *neighbours.namesakes(farm)]).items():
+        for other, km in dict([*neighbours.near(farm), *neighbours.namesakes(farm)]).items():
             same_name = plain_name(other.name) == plain_name(farm.name)
             both = farm.span.overlap(other.span).overlap(candidate.span or farm.span)
             if other.kind != "farm" or not both.days or not (km <= NEAR_KM or same_name):
@@ -102,7 +102,7 @@ def _bundles(candidate: Candidate, own: list[Spot], neighbours: Neighbours, cap:
     cpa = candidate.cpa
     closest: dict[int, tuple[float, Spot, Spot]] = {}
     for spot in own:
-        for other, km in neighbours.within(spot, NEAR_MISS_KM):
+        for other, km in neighbours.near(spot):
             is_related = other.cpa.pk != cpa.pk and plain_name(other.cpa.implementer) == plain_name(
                 cpa.implementer
             )

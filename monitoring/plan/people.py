@@ -58,18 +58,17 @@ class Person:
         return self.first_entry_on is not None and self.first_entry_on < (self.trained_on or date.max)
 
 
+def team_on(cpa: CPA, appointments: list[Appointment], day: date) -> list[Person]:
+    """Those who held a role on that day."""
+    return _with_trainings(cpa, _appointed(appointments, Span(day, day)))
+
+
 def people_of(cpa: CPA, span: Span | None = None) -> list[Person]:
     """Those who held a role or entered records for the span. With no span: ever, and operators too."""
-    people: dict[int | str, Person] = {}
-    appointments = appointments_of(cpa)
+    people = _appointed(appointments_of(cpa), span)
     records = Record.objects.filter(site__cpa=cpa)
     if span:
-        at_start = holders(appointments, span.start).values()
-        appointments = [*at_start, *(each for each in appointments if span.start < each.day <= span.end)]
         records = records.filter(month__range=(span.start.replace(day=1), span.end))
-    for each in sorted(appointments, key=lambda each: each.day):
-        people.setdefault(each.identity, Person(each.who, each.person_id, appointed_on=each.day))
-
     first_entries = dict(records.order_by().values_list("entered_by").annotate(Min("entered_at")))
     users = Q(pk__in=first_entries)
     if span is None:
@@ -78,7 +77,20 @@ def people_of(cpa: CPA, span: Span | None = None) -> list[Person]:
         person = people.setdefault(user.pk, Person(str(user), user.pk))
         if user.pk in first_entries:
             person.first_entry_on = timezone.localdate(first_entries[user.pk])
+    return _with_trainings(cpa, people)
 
+
+def _appointed(appointments: list[Appointment], span: Span | None) -> dict[int | str, Person]:
+    if span:
+        at_start = holders(appointments, span.start).values()
+        appointments = [*at_start, *(each for each in appointments if span.start < each.day <= span.end)]
+    people: dict[int | str, Person] = {}
+    for each in sorted(appointments, key=lambda each: each.day):
+        people.setdefault(each.identity, Person(each.who, each.person_id, appointed_on=each.day))
+    return people
+
+
+def _with_trainings(cpa: CPA, people: dict[int | str, Person]) -> list[Person]:
     accounts = [person.user_id for person in people.values() if person.user_id]
     for training in Training.objects.filter(Q(cpa=cpa) | Q(person__in=accounts)).select_related("person"):
         if training.identity in people:

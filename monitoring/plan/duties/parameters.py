@@ -39,7 +39,7 @@ def flares(scope: Scope) -> Duty:
     by_flare: dict[int, list[FlareService]] = {}
     for service in services:
         by_flare.setdefault(service.burner_id, []).append(service)
-    lives = Scope(scope.cpa, scope.cpa.credited_span).present(lambda site: burners_for(site, "flare"))
+    lives = scope.present(lambda site: burners_for(site, "flare"), during=scope.cpa.credited_span)
     shortfalls: list[Shortfall] = []
     for flare_id, flare in present.items():
         name = f"{flare.item.name} at {flare.item.site.name}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from cpas.design.calendar import Span
-from cpas.design.history import Item
+from cpas.design.history import History, Item
 from cpas.design.models import CPA
 from cpas.design.services import histories_of
 from monitoring.plan.duties.outcome import Shortfall, Status
@@ -32,7 +32,13 @@ class Presence:
         return Span(self.stretches[0].start, self.stretches[-1].end)
 
     def months(self) -> list[Span]:
-        return [part for stretch in self.stretches for part in stretch.months()]
+        return [part for stretch in self.stretches for part in _months_of(stretch)]
+
+
+@lru_cache(maxsize=256)
+def _months_of(stretch: Span) -> tuple[Span, ...]:
+    """Most of a CPA's farms and herds share their stretches."""
+    return tuple(stretch.months())
 
 
 class Scope:
@@ -48,20 +54,19 @@ class Scope:
         return Shortfall(text, Status.NOT_MET if deadline < self.today else Status.OPEN)
 
     @cached_property
-    def _designs(self) -> list[tuple[Span, Item]]:
+    def _histories(self) -> list[tuple[History, tuple[date, date]]]:
         sites = list(self.cpa.sites.all())
         histories = histories_of([site.pk for site in sites])
-        return [
-            stretch
-            for site in sites
-            for stretch in histories[site.pk].stretches(self.span.overlap(site.credited_span))
-        ]
+        return [(histories[site.pk], site.credited_span) for site in sites]
 
-    def present(self, items_of: Callable[[Item], Iterable[Item]]) -> dict[int, Presence]:
+    def present(
+        self, items_of: Callable[[Item], Iterable[Item]], during: Span | None = None
+    ) -> dict[int, Presence]:
         found: dict[int, Presence] = {}
-        for stretch, site in self._designs:
-            for item in items_of(site):
-                found.setdefault(item.id, Presence(item, [])).stretches.append(stretch)
+        for history, credited in self._histories:
+            for stretch, site in history.stretches((during or self.span).overlap(credited)):
+                for item in items_of(site):
+                    found.setdefault(item.id, Presence(item, [])).stretches.append(stretch)
         return found
 
     @cached_property

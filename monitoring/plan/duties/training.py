@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from calculations.formatting import day
-from cpas.design.calendar import ONE_DAY, Span
+from cpas.design.calendar import ONE_DAY
 from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
 from monitoring.plan.models import Training
-from monitoring.plan.people import Person, people_of
+from monitoring.plan.people import Person, team_on
 
 
 def _trainings(people: list[Person]) -> list[Training]:
@@ -16,7 +16,7 @@ def _trainings(people: list[Person]) -> list[Training]:
 
 def initial(scope: Scope) -> Duty:
     start = scope.cpa.crediting_start
-    team = [person for person in people_of(scope.cpa, Span(start, start)) if person.appointed_on]
+    team = team_on(scope.cpa, scope.appointments, start)
     shortfalls = []
     for person in team:
         if person.trained_on is None:

@@ -53,7 +53,7 @@ class Survey:
         with stack.web_server() as server:
             for role, user in users.items():
                 with stack.browser_of(user) as browser:
-                    browser.headers |= self.headers.get(role, {})
+                    browser.headers.update(self.headers.get(role, {}))
                     for key, visit in pages.items():
                         if key[0] == role:
                             self.times[key] = _p95(browser, server + visit.address, runs)

@@ -2,14 +2,16 @@
 
 import secrets
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.urls import reverse
 
 from cpas.additionality.models import Alternative, Barrier, CashFlow
-from cpas.design.models import Burner, Herd
+from cpas.design.models import Burner, Farm, Herd
 from cpas.design.services import history_of
 from cpas.design.values import all_values
 from monitoring.demo.build import build_demo
+from monitoring.intake.services import add_receipt
 from monitoring.meters.models import FlareTest
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
@@ -33,6 +35,10 @@ def add_rarities():
     staff = User.objects.get(username="staff")
     send(staff, "Invented message", "It gives the outbox something to show.")
     Barrier.objects.create(assessment=CashFlow.objects.earliest("pk").assessment, title="Invented barrier")
+    farm = Farm.objects.earliest("pk")
+    add_receipt(
+        staff, farm, farm.site.cpa.crediting_start, SimpleUploadedFile("receipt.pdf", b"%PDF invented")
+    )
     # Dated so late that it changes no result.
     FlareTest.objects.create(
         burner=(flare := Burner.objects.filter(kind="enclosed").latest("pk")),
