@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW = PALETTE = (
     "#d55e00",
     "#f0e442",
 )
+_FAMILIES = f"Kraal Sans, {FAMILY}, Arial, Roboto, Kraal Figures, sans-serif"
 GREY = "#b8bfbb"
 DASHES = ("none", "6 3", "2 3", "8 3 2 3")
 
@@ -113,7 +114,7 @@ class Canvas:
         return printable(
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{self.width:.0f}" height="{height:.0f}" '
             f'viewBox="0 0 {self.width:.0f} {height:.0f}" role="{role}" aria-label="{escape(title)}" '
-            f'font-family="Kraal Sans, {FAMILY}, Arial, sans-serif" font-size="{SIZE}">'
+            f'font-family="{_FAMILIES}" font-size="{SIZE}">'
             f"<title>{escape(title)}</title><desc>{escape(description)}</desc>{''.join(self._parts)}</svg>"
         )
 
