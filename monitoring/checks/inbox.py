@@ -18,7 +18,7 @@ from poa.pages.listing import NumberColumn, TableView
 
 Findings = QuerySet[Finding]
 
-_NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell"}}
+_NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell text-nowrap"}}
 
 
 class FindingTable(tables.Table):
