@@ -70,6 +70,7 @@ def _choice(analysis: Analysis) -> c.Section:
     if analysis.comparison:
         rate = f"Discount rate: {number(found.discount_percent)}%. Source: {found.discount_source}"
         blocks += [
+            c.Paragraph(tables.MEASURES),
             c.Paragraph(rate),
             *_stated("Expert opinion", found.expert_opinion, found.opinion_evidence),
         ]

@@ -93,6 +93,18 @@ class ScreenForm(EvidenceForm):
             self.fieldsets.append((str(each), [f"{name}_{each.pk}" for name in fields]))
         self.fieldsets.append(("Common practice", ["common_practice", "upload"]))
 
+    def clean(self) -> dict[str, Any] | None:
+        for each in self.alternatives:
+            note = f"legal_note_{each.pk}"
+            breaks = self.cleaned_data.get(f"legality_{each.pk}") not in (
+                None,
+                "",
+                Alternative.Legality.COMPLIES,
+            )
+            if breaks and self.cleaned_data.get(note) == "":
+                self.add_error(note, f"Name the rule that “{each}” breaks.")
+        return super().clean()
+
     def screened(self) -> list[Alternative]:
         for each in self.alternatives:
             for name in ("legality", "legal_note", "is_common"):
@@ -121,6 +133,7 @@ class TermsForm(EvidenceForm):
             *("currency", "years", "discount_percent", "discount_source"),
             *("expert_opinion", "swing_percent", "sensitivity_note"),
         ]
+        help_texts = {"discount_percent": "The yearly return that an investor would ask for: 12 for 12%."}
 
 
 class BarrierForm(EvidenceForm):

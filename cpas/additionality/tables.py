@@ -1,5 +1,6 @@
 """The assessment's tables, the same on the page and in the design document."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
@@ -10,7 +11,14 @@ from cpas.additionality.models import CashFlow, RenewalReview
 from poa.documents import content as c
 from poa.evidence.models import Evidence
 
-_YEARS_ACROSS = 10
+# More columns of millions than this overflow a page.
+_MOST_YEARS_ACROSS = 7
+
+MEASURES = (
+    "The net present value (NPV) is the sum of the yearly cash flows, each discounted to year 1. The internal "
+    "rate of return (IRR) is the discount rate at which the NPV is zero. The alternative with the highest IRR "
+    "is the baseline or, if any alternative has no IRR, the one with the highest NPV."
+)
 
 
 def _columns(words: Iterable[str], figures: Iterable[str] = ()) -> list[c.Column]:
@@ -74,13 +82,14 @@ def cash_flows(appraisal: Appraisal, currency: str) -> list[c.Table]:
     lines = {label: appraisal.by_category[category] for category, label in CashFlow.Category.choices}
     lines |= {"Subtotal": appraisal.net, "Total to date": list(accumulate(appraisal.net))}
     years = range(len(appraisal.net))
+    across = math.ceil(len(years) / math.ceil(len(years) / _MOST_YEARS_ACROSS))
     return [
         c.Table(
             _columns(["Costs and benefits"], (f"Year {year + 1}" for year in part)),
             [[label, *(number(values[year], 0) for year in part)] for label, values in lines.items()],
-            caption=f"Cash flows ({currency}): {appraisal.alternative}",
+            caption=f"Cash flows ({currency}), years {part[0] + 1}–{part[-1] + 1}: {appraisal.alternative}",
         )
-        for part in (years[start : start + _YEARS_ACROSS] for start in years[::_YEARS_ACROSS])
+        for part in (years[start : start + across] for start in years[::across])
     ]
 
 

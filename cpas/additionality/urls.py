@@ -3,7 +3,11 @@ from django.urls import include, path
 from cpas.additionality import views
 from cpas.additionality.models import Alternative, Barrier, CashFlow
 
-_WITHDRAWN = {"alternative": Alternative, "barrier": Barrier, "cash_flow": CashFlow}
+_WITHDRAWN = {
+    "alternative": (Alternative, "alternatives"),
+    "barrier": (Barrier, "barriers"),
+    "cash_flow": (CashFlow, "choice"),
+}
 
 _pages = [
     path("", views.overview, name="overview"),
@@ -20,10 +24,10 @@ _pages = [
     *(
         path(
             f"{name.replace('_', '-')}s/<int:entry>/withdraw/",
-            views.Withdraw.as_view(model=model),
+            views.Withdraw.as_view(model=model, anchor=anchor),
             name=f"withdraw_{name}",
         )
-        for name, model in _WITHDRAWN.items()
+        for name, (model, anchor) in _WITHDRAWN.items()
     ),
 ]
 

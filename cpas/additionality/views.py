@@ -35,6 +35,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "alternatives": tables.alternatives(analysis),
         "matrix": tables.barrier_matrix(analysis),
         "accounts": [(each, flows, by_year.get(each, [])) for each, flows in analysis.flows.items()],
+        "measures": tables.MEASURES,
         "ranking": tables.ranking(analysis),
         "reviews": reviews,
         "review_table": tables.reviews(reviews),
@@ -82,7 +83,11 @@ class Regulations(StepView):
 
 class Alternatives(StepView):
     title, form_class, anchor = "Add alternatives", forms.AlternativesForm, "alternatives"
-    lead = "The project without credits and the current situation are already listed."
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        analysis = Analysis(self.cpa)
+        listed = "; ".join(f"“{analysis.described(each)}”" for each in analysis.alternatives)
+        return super().get_context_data(lead=f"Already listed, so not to be added again: {listed}.", **extra)
 
     def perform(self, form: Any) -> Any:
         return services.add_alternatives(self.user, super().perform(form), form.routes())
