@@ -10,6 +10,7 @@ from calculations.formatting import day, listed
 from calculations.refusal import Refusal
 from cpas.additionality.analysis import renewal_review
 from cpas.design.models import CPA, Site
+from cpas.design.models.cpa import MOST_RENEWALS
 from cpas.design.services import save_cpa
 from cpas.inclusion import criteria
 from cpas.inclusion.assessment import assess
@@ -24,7 +25,6 @@ from poa.audit import services as audit
 from poa.evidence.models import Evidence
 from poa.programme.models import Programme
 
-MOST_RENEWALS = 2
 _YEARS = range(1990, 2101)
 
 

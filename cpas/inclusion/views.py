@@ -8,9 +8,11 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 
+from calculations.formatting import day
 from cpas.design.coordinates import OUTLINE_CREDIT
 from cpas.design.eligibility import Status
 from cpas.design.models import CPA, Site
+from cpas.design.models.cpa import MOST_RENEWALS
 from cpas.design.trails import trail_to, trail_to_cpas
 from cpas.inclusion import criteria, forms, maps, services
 from cpas.inclusion.assessment import assess
@@ -33,7 +35,7 @@ def _trail(cpa: CPA) -> list[tuple[str, str]]:
 
 def _next_steps(cpa: CPA, is_manager: bool, all_met: bool) -> list[tuple[str, str]]:
     in_review, included = cpa.status == CPA.Status.IN_REVIEW, cpa.status == CPA.Status.INCLUDED
-    renewable = cpa.crediting == CPA.Crediting.RENEWABLE and cpa.renewals < services.MOST_RENEWALS
+    renewable = cpa.crediting == CPA.Crediting.RENEWABLE and cpa.renewals < MOST_RENEWALS
     offered = [
         ("Send for review", "submit", cpa.status == CPA.Status.DRAFT),
         ("Include", "include", in_review and is_manager and all_met),
@@ -225,12 +227,17 @@ class Include(StepView):
 class Renew(StepView):
     roles = MANAGERS
     form_class = forms.NoteForm
+    template_name = "inclusion/renew.html"
     title = submit_label = "Renew the crediting period"
     success_message = "The crediting period is renewed."
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        lead = services.renewal_obstacle(self.cpa) or "This adds seven years, and cannot be undone."
-        return super().get_context_data(lead=lead, **extra)
+        cpa, obstacle = self.cpa, services.renewal_obstacle(self.cpa)
+        lead = obstacle or (
+            f"The present period ends on {day(cpa.crediting_end)}. This adds seven years, and cannot be undone, "
+            "so the review of the baseline should be of the rules and herds as they are near that day."
+        )
+        return super().get_context_data(lead=lead, cpa=cpa, obstacle=obstacle, **extra)
 
     def perform(self, form: Any) -> None:
         services.renew(self.user, self.cpa, **form.cleaned_data)

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from django import forms
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 
+from calculations.formatting import day
 from cpas.design.models import CPA, DesignItem
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
@@ -30,9 +31,13 @@ class DatedForm(forms.Form):
 
 def add_dating(form: forms.BaseForm, cpa: CPA) -> None:
     earlier = "Days before it keep the design that they had."
+    # A mistyped year would make a version that never applies, and cannot be taken back.
+    last = cpa.last_possible_day
+    in_time = MaxValueValidator(last, f"Check the year: {cpa.reference} cannot earn after {day(last)}.")
     form.fields["holds_from"] = forms.DateField(
         label="This holds from",
         required=cpa.is_frozen,
+        validators=[in_time] if cpa.is_frozen else [],
         help_text=f"The CPA is included, so this makes a new version of its design. {earlier}"
         if cpa.is_frozen
         else "Leave it empty if this has been so all along: every result is then worked out again. "

@@ -14,6 +14,7 @@ from poa.programme.models import Programme
 
 FIXED_YEARS = 10
 RENEWABLE_YEARS = 7
+MOST_RENEWALS = 2
 
 
 def methodology_choices() -> dict[str, str]:
@@ -87,6 +88,13 @@ class CPA(models.Model):
     @property
     def crediting_end(self) -> date:
         return years_after(self.crediting_start, self.crediting_years) - timedelta(days=1)
+
+    @property
+    def last_possible_day(self) -> date:
+        """The end of crediting, if it is renewed as often as it can be."""
+        if self.crediting == self.Crediting.FIXED:
+            return self.crediting_end
+        return years_after(self.crediting_start, RENEWABLE_YEARS * (1 + MOST_RENEWALS)) - timedelta(days=1)
 
     @property
     def credited_span(self) -> Span:

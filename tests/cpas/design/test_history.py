@@ -10,6 +10,7 @@ from cpas.design.history import herds_of
 from cpas.design.models import CPA, Herd, Route
 from cpas.design.signals import design_changed
 from tests import designs
+from tests.cpas.design import typed
 
 Y2025, Y2026, Y2027 = (date(year, 1, 1) for year in (2025, 2026, 2027))
 
@@ -144,3 +145,17 @@ def test_a_mistyped_year_is_refused(staff, herd, change):
         change(herd, date(26, 1, 1), animals=1)
     with pytest.raises(Refusal, match="check the year"):
         designs.make_cpa(staff, "CPA-002", crediting_start=date(9999, 1, 1))
+
+
+@pytest.mark.parametrize(("crediting", "last_year"), [("fixed", 2033), ("renewable", 2044)])
+def test_a_change_cannot_be_dated_after_the_last_day_that_could_earn(
+    site, herd, staff, client_for, crediting, last_year
+):
+    CPA.objects.filter(pk=site.cpa_id).update(status="included", crediting=crediting)
+
+    def change(day):
+        address = f"/design/herd/{herd.pk}/edit/"
+        return typed.resubmit(client_for(staff), address, animals="1200", reason="New barn", holds_from=day)
+
+    assert f"after 31/12/{last_year}" in typed.errors(change(f"{last_year + 1}-01-01"))["holds_from"]
+    typed.saved(change(f"{last_year}-12-31"))

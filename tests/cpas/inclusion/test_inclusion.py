@@ -204,3 +204,17 @@ def test_renewal_needs_the_review_and_room_in_the_programme(manager):
     review(2, "holds")
     with pytest.raises(Refusal, match="31/12/2044"):
         services.renew(manager, cpa)
+
+
+def test_the_renewal_page_leads_to_the_review_and_then_says_when_the_period_ends(manager, client_for):
+    cpa = make_site(manager, make_cpa(manager, crediting="renewable")).cpa
+    include(manager, cpa)
+    client, address = client_for(manager), f"/cpas/{cpa.pk}/inclusion/renew/"
+    page = client.get(address).text
+    assert f'href="/cpas/{cpa.pk}/additionality/#renewal"' in page
+    assert 'name="note"' not in page
+    found = {"regulation_changes": "None", "animals_before": 1000, "animals_now": 1000, "conclusion": "holds"}
+    review_baseline(manager, RenewalReview(cpa=cpa, renewal=1, **found))
+    page = client.get(address).text
+    assert "ends on 31/12/2030" in page
+    assert 'name="note"' in page
