@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from calculations.formatting import day, tonnes
 from cpas.additionality.document import evidence_of
 from cpas.design.models import DesignChange
+from cpas.design.wording import Difference, differences_in
 from cpas.design_document.parts.description import narrated
 from cpas.design_document.parts.eligibility import is_assessed_in_full
 from cpas.design_document.subject import Subject
@@ -56,10 +57,19 @@ def _versions(subject: Subject, this_version: list[str]) -> c.Table:
     return c.Table(columns, [*rows, this_version], caption="Versions of this document")
 
 
+def _what_changed(change: DesignChange, differences: list[Difference]) -> str:
+    altered = differences if change.action == "change" else []
+    return "\n".join([str(change), *(f"{each.label}: {each.before} → {each.after}" for each in altered)])
+
+
 def _changes(subject: Subject) -> c.Block:
-    changes = DesignChange.objects.filter(site__cpa=subject.cpa, version__gt=1)
-    rows = [[str(each.version), day(each.holds_from), str(each), each.reason] for each in changes]
-    columns = [c.Column(name) for name in ("Design version", "Holds from", "Change", "Reason")]
+    changes = list(DesignChange.objects.filter(site__cpa=subject.cpa, version__gt=1))
+    rows = [
+        [str(each.version), day(each.holds_from), _what_changed(each, differences), each.reason]
+        for each, differences in zip(changes, differences_in(changes), strict=True)
+    ]
+    widths = {"Design version": 1, "Holds from": 1.3, "Change": 5, "Reason": 3}
+    columns = [c.Column(name, width=width) for name, width in widths.items()]
     if not rows:
         return c.Paragraph("No change to the design is recorded after its first version.")
     return c.Table(columns, rows, caption="Changes to the design since inclusion")

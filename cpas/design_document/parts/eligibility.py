@@ -1,9 +1,13 @@
 """Sections C and F: dates, and how each criterion is met."""
 
+from datetime import timedelta
+
 from calculations.formatting import day, number, span
 from cpas.additionality import analysis
 from cpas.additionality.document import sections as additionality_sections
+from cpas.design.calendar import years_after
 from cpas.design.eligibility import Status
+from cpas.design.models.cpa import CPA, RENEWABLE_YEARS
 from cpas.design_document.subject import Subject
 from cpas.inclusion.conditions import ADDITIONAL, milestones_of, programme_end
 from cpas.inclusion.criteria import Assessed
@@ -39,6 +43,7 @@ def dates(subject: Subject) -> c.Section:
     facts = [
         ("Kind", cpa.get_crediting_display()),
         ("Period", f"{span(cpa.crediting_start, cpa.crediting_end)} ({number(cpa.crediting_years)} years)"),
+        *_renewed_periods(cpa),
         *([("Included on", day(cpa.included_on))] if cpa.included_on else []),
         *([("Closed on", day(cpa.closed_on))] if cpa.closed_on else []),
         ("The programme", span(subject.programme.start_date, programme_end(subject.programme))),
@@ -77,3 +82,9 @@ def _additionality(subject: Subject) -> list[c.Block]:
         return [*additionality_sections(subject.cpa)]
     found = next(each for each in subject.assessed if each.criterion == ADDITIONAL)
     return [c.Paragraph("Additionality has not yet been shown." if found.unmet else how_met(found))]
+
+
+def _renewed_periods(cpa: CPA) -> list[tuple[str, str]]:
+    names = ("First period", "Second period", "Third period")[: cpa.renewals + 1] if cpa.renewals else ()
+    starts = [years_after(cpa.crediting_start, RENEWABLE_YEARS * n) for n in range(len(names) + 1)]
+    return [(name, span(starts[n], starts[n + 1] - timedelta(days=1))) for n, name in enumerate(names)]

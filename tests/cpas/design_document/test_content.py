@@ -118,3 +118,24 @@ def test_saving_the_starting_text_does_not_stand_for_a_consultation(staff):
     cpa = make_ready(staff, make_site(staff).cpa)
     services.save_narrative(staff, cpa, "stakeholders")
     assert "how and when they were invited" in missing(cpa)
+
+
+def test_a_change_since_inclusion_is_printed_with_its_difference(staff):
+    site = make_site(staff)
+    CPA.objects.filter(pk=site.cpa_id).update(status="included")
+    herd = herd_of(site)
+    herd.animals = 1200
+    design.save_item(staff, herd, date(2026, 7, 1), "New barn")
+    assert table(site.cpa, "Changes to the design") == [
+        ["2", "01/07/2026", "Changed Dairy cows\nAverage number of animals: 1,000 → 1,200", "New barn"]
+    ]
+
+
+def test_a_renewed_cpa_prints_each_of_its_periods(staff):
+    cpa = make_site(staff, make_cpa(staff, crediting="renewable")).cpa
+    CPA.objects.filter(pk=cpa.pk).update(renewals=1)
+    rows = [row for each in items(cpa, c.Parameters) for row in each.rows if words(row[0]).endswith("period")]
+    assert rows[-2:] == [
+        ("First period", "01/01/2024 to 31/12/2030"),
+        ("Second period", "01/01/2031 to 31/12/2037"),
+    ]
