@@ -51,6 +51,14 @@ class BoundField(forms.BoundField):
     def is_checkbox(self) -> bool:
         return isinstance(self.field.widget, forms.CheckboxInput)
 
+    @property
+    def dropped_files(self) -> list[str]:
+        """The names of files that came with a refused form. A browser cannot be given them back."""
+        if not isinstance(self.field, forms.FileField) or self.errors or not self.form.errors:
+            return []
+        sent = self.data if isinstance(self.data, list) else [self.data]
+        return [file.name for file in sent if file]
+
     def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
         widget = widget or self.field.widget
         attrs = super().build_widget_attrs(attrs, widget)

@@ -1,5 +1,6 @@
 import pytest
 from django import forms
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from poa.programme.models import Programme
 
@@ -57,3 +58,15 @@ def test_a_mistake_does_not_hide_that_the_page_is_stale(programme, manager, clie
     version = client.get("/programme/edit/").context["row_version"]
     Programme.objects.update(reference="Changed")
     assert client.post("/programme/edit/", {"row_version": version}).context["row_version"] == version
+
+
+class Certified(Reading):
+    scan = forms.FileField(required=False)
+
+
+@pytest.mark.parametrize(
+    ("value", "chosen", "asks"), [("x", True, True), ("x", False, False), ("1", True, False)]
+)
+def test_a_refused_form_asks_for_its_file_again(value, chosen, asks):
+    files = {"scan": SimpleUploadedFile("<a>.pdf", b"%PDF")} if chosen else {}
+    assert ("Choose &lt;a&gt;.pdf again" in Certified({"value": value}, files).render()) == asks
