@@ -37,10 +37,20 @@ def balances() -> QuerySet[Any]:
         issued=total(
             Step.ISSUED,
             claim__version__period=OuterRef("version__period"),
+            claim__version__number__lte=OuterRef("version__number"),
             claim__cpa=OuterRef("cpa"),
             claim__vintage=OuterRef("vintage"),
         ),
     )
+
+
+def standing() -> QuerySet[Any]:
+    return balances().filter(superseded_at=None).order_by("cpa__reference", "start")
+
+
+def excess_of(claim: Any) -> int:
+    """Tonnes issued beyond what a row of `balances` claims. Only a correction can bring that about."""
+    return int(max(0, (claim.issued or 0) - claim.tonnes))
 
 
 def movements_of(claim: Claim) -> QuerySet[Movement]:
@@ -96,6 +106,9 @@ def enter_movement(
         raise Refusal(
             f"That would make {number(so_far + tonnes)} t {step.value}, but only {number(most)} t are {before}."
         )
+    if step == Step.ISSUED:
+        _refuse_before_verification(stored, on)
+        _refuse_above_report(stored, tonnes)
     movement = Movement(
         claim=claim, step=step, tonnes=tonnes, on=on, reference=reference, evidence=evidence, entered_by=user
     )
@@ -112,12 +125,32 @@ def withdraw_movement(user: User, movement: Movement, reason: str) -> Movement:
     if movement.withdrawn_at:
         raise Refusal("This entry has already been withdrawn.")
     claim = balances().get(pk=movement.claim_id)
-    if movement.step == Step.VERIFIED and claim.verified - movement.tonnes < (claim.issued or 0):
+    # Credits issued on an earlier version rest on that version's verification, not on this one.
+    is_relied_on = claim.movements.filter(step=Step.ISSUED, withdrawn_at=None).exists()
+    if movement.step == Step.VERIFIED and is_relied_on and claim.verified - movement.tonnes < claim.issued:
         raise Refusal("More would then be issued than verified. Withdraw the issuance first.")
     movement.withdrawn_at = timezone.now()
     movement.save(update_fields=["withdrawn_at"])
     audit.record(user, "withdrew", movement, reason=reason)
     return movement
+
+
+def _refuse_before_verification(claim: Claim, on: date) -> None:
+    first = movements_of(claim).filter(step=Step.VERIFIED, withdrawn_at=None).earliest("on")
+    if on < first.on:
+        raise Refusal(f"Credits cannot be issued before they were verified, on {day(first.on)}.")
+
+
+def _refuse_above_report(claim: Claim, tonnes: int) -> None:
+    """A correction may move tonnes from one vintage to another after they were issued."""
+    vintages = list(standing().filter(version=claim.version_id, cpa=claim.cpa_id))
+    claimed = sum(each.tonnes for each in vintages)
+    issued = tonnes + sum(each.issued or 0 for each in vintages)
+    if issued > claimed:
+        raise Refusal(
+            f"That would make {number(issued)} t issued over this report's vintages, "
+            f"but it claims only {number(claimed)} t for {claim.cpa.reference}."
+        )
 
 
 def _refuse_claimed_days(cpa: CpaPart) -> None:

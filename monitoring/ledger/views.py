@@ -9,8 +9,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 
+from calculations.formatting import number
 from calculations.formatting import span as span_text
 from monitoring.ledger import services
+from monitoring.ledger.cautions import from_other_periods, warning_about
 from monitoring.ledger.models import Claim, Movement
 from monitoring.reports.views.periods import trail
 from poa.accounts.access import STAFF
@@ -20,19 +22,11 @@ from poa.pages.listing import NumberColumn, TableView
 from poa.pages.reasons import ReasonForm
 
 _AMOUNTS = ("tonnes", "verified", "issued")
-
-
-def warning_about(claim: Any) -> str:
-    """Takes a row of `balances`. Only a correction can bring either about."""
-    if claim.superseded_at or not claim.issued or claim.issued <= (claim.verified or 0):
-        return ""
-    if claim.issued > claim.tonnes:
-        return f"{claim.issued - claim.tonnes:,} t more were issued than this version claims."
-    return "Issued on an earlier version; this one is not yet verified."
+_ON_ONE_LINE = {"td": {"class": "text-nowrap"}}
 
 
 class ClaimTable(tables.Table):
-    cpa = tables.Column("CPA", accessor="cpa__reference")
+    cpa = tables.Column("CPA", accessor="cpa__reference", attrs=_ON_ONE_LINE)
     vintage = tables.Column()
     start = tables.Column("Days", linkify=True)
     version = tables.Column("Version", accessor="version__number")
@@ -49,11 +43,12 @@ class ClaimTable(tables.Table):
 
 
 class VintageTable(tables.Table):
-    cpa = tables.Column("CPA")
+    cpa = tables.Column("CPA", attrs=_ON_ONE_LINE)
     vintage = tables.Column()
     tonnes = NumberColumn("Claimed, t")
     verified = NumberColumn("Verified, t")
     issued = NumberColumn("Issued, t")
+    note = tables.Column(orderable=False, empty_values=())
 
 
 class ClaimFilter(django_filters.FilterSet):
@@ -75,8 +70,7 @@ class Ledger(TableView):
     empty_text = "Nothing has been claimed. Sign a monitoring report, and its credits appear here."
 
     def get_queryset(self) -> Any:
-        standing = services.balances().filter(superseded_at=None)
-        return standing.order_by("cpa__reference", "start")
+        return services.standing()
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         return trail()
@@ -87,7 +81,7 @@ class Ledger(TableView):
 
 class Vintages(Ledger):
     title = "Credits by CPA and vintage"
-    lead = "Over all signed periods."
+    lead = "Over all signed periods. A vintage is the calendar year in which the reductions were made."
 
     def get_table(self, rows: Any) -> VintageTable:
         totals = []
@@ -95,7 +89,10 @@ class Vintages(Ledger):
             claims = list(own)
             amounts = {name: [getattr(claim, name) for claim in claims] for name in _AMOUNTS}
             sums = {name: sum(filter(None, each)) for name, each in amounts.items() if set(each) != {None}}
-            totals.append({"cpa": cpa, "vintage": vintage, **dict.fromkeys(_AMOUNTS), **sums})
+            # Claim by claim, since another period's unissued tonnes would hide it in the totals.
+            excess = sum(map(services.excess_of, claims))
+            note = f"{number(excess)} t more were issued than a corrected report claims." if excess else ""
+            totals.append({"cpa": cpa, "vintage": vintage, "note": note, **dict.fromkeys(_AMOUNTS), **sums})
         return VintageTable(totals)
 
     def get_actions(self) -> list[tuple[str, str]]:
@@ -134,8 +131,15 @@ class ClaimPage(ServiceFormView):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         movements = services.movements_of(self.claim).select_related("evidence", "claim__version")
+        claim = self.claim
+        same = {"version__period": claim.version.period_id, "cpa": claim.cpa_id, "vintage": claim.vintage}
         return super().get_context_data(
-            claim=self.claim, movements=movements, warning=warning_about(self.claim), **extra
+            claim=claim,
+            successor=Claim.objects.filter(superseded_at=None, **same).first(),
+            movements=movements,
+            warning=warning_about(claim),
+            cautions=list(from_other_periods(claim)),
+            **extra,
         )
 
     def perform(self, form: MovementForm) -> Movement:
@@ -156,6 +160,16 @@ class Withdraw(ServiceFormView):
 
     def get_title(self) -> str:
         return f"Withdraw {self.object}"
+
+    def get_breadcrumbs(self) -> list[tuple[str, str]]:
+        claim = self.object.claim
+        return [*trail(), (Ledger.title, reverse("ledger:list")), (str(claim), claim.get_absolute_url())]
+
+    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+        lead = "Withdraw an entry only if it is wrong. It stays in the list, but no longer counts."
+        if self.object.claim.superseded_at:
+            lead += " Its version has been replaced, so it cannot be entered on that version again."
+        return super().get_context_data(lead=lead, **extra)
 
     def perform(self, form: ReasonForm) -> Movement:
         return services.withdraw_movement(self.user, self.object, form.cleaned_data["reason"])

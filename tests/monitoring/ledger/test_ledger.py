@@ -28,6 +28,8 @@ def test_no_step_exceeds_the_one_before(claim, staff):
     with pytest.raises(Refusal, match="last day, 30/06/2025"):
         enter("verified", 1, date(2025, 6, 1))
     verified, issued = enter("verified", 370), enter("issued", 300)
+    with pytest.raises(Refusal, match="before they were verified, on 01/09/2025"):
+        enter("issued", 1, date(2025, 8, 31))
     with pytest.raises(Refusal, match="371 t issued, but only 370"):
         enter("issued", 71)
     with pytest.raises(Refusal, match="Withdraw the issuance first"):
@@ -53,7 +55,9 @@ def test_a_correction_cannot_issue_the_same_tonnes_again(claim, staff, manager, 
         enter_movement(staff, later, "issued", 1, ON, evidence)
     assert "12 t more were issued" in client.get(reverse("ledger:list")).text
     exported = client.get(reverse("ledger:vintages"), {"export": "csv"}).getvalue().decode()
-    assert list(csv.reader(exported.splitlines()))[1:] == [["CPA-001", "2025", "362", "362", "374"]]
+    assert list(csv.reader(exported.splitlines()))[1:] == [
+        ["CPA-001", "2025", "362", "362", "374", "12 t more were issued than a corrected report claims."]
+    ]
 
 
 def test_the_database_refuses_a_day_claimed_twice(claim, staff):

@@ -1,0 +1,58 @@
+"""What staff must know about a correction's effect on credits before they ask for more to be issued."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from calculations.formatting import number
+from calculations.formatting import span as span_text
+from monitoring.ledger.models import Claim
+from monitoring.ledger.services import excess_of, standing
+from monitoring.reports.carrying import brought_forward, is_same, out_of_step
+from monitoring.reports.freshness import Notice
+from monitoring.reports.models import Draft
+
+
+def warning_about(claim: Any) -> str:
+    """Takes a row of `balances`. Only a correction can bring either about."""
+    if claim.superseded_at or not claim.issued or claim.issued <= (claim.verified or 0):
+        return ""
+    if excess := excess_of(claim):
+        return f"{number(excess)} t more were issued than this version claims."
+    if claim.verified:
+        return "More was issued on an earlier version than is verified on this one."
+    return "Issued on an earlier version; this one is not yet verified."
+
+
+def from_other_periods(claim: Claim) -> Iterator[Notice]:
+    """Why the CPA may have earned less than this claim would let it be issued."""
+    if claim.superseded_at:
+        return
+    for other in standing().filter(cpa=claim.cpa_id).exclude(pk=claim.pk):
+        if excess := excess_of(other):
+            text = (
+                f"{number(excess)} t too many were issued for {span_text(other.start, other.end)}. "
+                "Settle that with the registry before more are issued."
+            )
+            yield Notice(text, other.get_absolute_url())
+    coverage = claim.version.period.coverages.get(cpa=claim.cpa_id)
+    stale = out_of_step(coverage)
+    if not is_same(claim.version.draft.owed[str(claim.cpa_id)][0], brought_forward(coverage)):
+        stale.append(coverage)
+    for each in stale:
+        text = (
+            f"{each.period} needs a correction before more credits are issued: "
+            "the negative amount that it brings forward has changed."
+        )
+        yield Notice(text, each.period.get_absolute_url())
+
+
+def on_signing(draft: Draft) -> Iterator[str]:
+    """What a correction would do to the claims that it replaces."""
+    claims = standing().filter(version__period=draft.period_id, version__number__lt=draft.number)
+    drafted = {(cpa.id, each.year): each.credits for cpa in draft.snapshot.cpas for each in cpa.vintages}
+    for claim in claims:
+        whose, issued = f"{claim.cpa.reference}, {claim.vintage}", claim.issued or 0
+        if (excess := issued - drafted.get((claim.cpa_id, claim.vintage), 0)) > 0:
+            yield f"{whose}: {number(issued)} t are already issued, {number(excess)} t more than this version claims."
+        if claim.verified:
+            yield f"{whose}: the {number(claim.verified)} t verified stop counting until verified afresh."

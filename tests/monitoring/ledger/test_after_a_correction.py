@@ -1,0 +1,109 @@
+"""Each MWh costs 0.9644 × 1.2 = 1.157 t, and the dairy buys 2 MWh a month."""
+
+import math
+from datetime import date
+
+import pytest
+from django.urls import reverse
+
+from calculations.refusal import Refusal
+from monitoring.ledger.services import balances, enter_movement, withdraw_movement
+from tests.designs import make_evidence, record_months
+from tests.monitoring.checks.sound_site import put
+from tests.monitoring.reports.signed import (
+    START,
+    by_hand,
+    clear,
+    ready_site,
+    redraft,
+    sealed,
+    signed,
+    skip_typesetting,
+)
+
+ON = date(2026, 3, 1)
+JANUARY = START, date(2025, 1, 31)
+
+
+@pytest.fixture
+def enter(staff):
+    def entered(claim, tonnes, *steps):
+        evidence = make_evidence(staff, claim.cpa)
+        return [enter_movement(staff, claim, step, tonnes, ON, evidence) for step in steps]
+
+    return entered
+
+
+@pytest.fixture
+def two_periods(programme, staff, manager, monkeypatch):
+    """The claims for January, 64 t, and for February and March."""
+    skip_typesetting(monkeypatch)
+    cpa = ready_site(staff, manager).cpa
+    spans = JANUARY, (date(2025, 2, 1), date(2025, 3, 31))
+    return [signed(staff, manager, [cpa], *span).claims.get() for span in spans]
+
+
+def corrected(staff, claim, mwh):
+    put(staff, claim.cpa.sites.get(), [1], electricity_mwh=mwh)
+    clear(staff, claim.cpa, claim.start, claim.end)
+    return redraft(staff, claim.version.period, "Misread")
+
+
+def test_the_manager_is_told_of_issued_credits_before_signing(claim, staff, manager, enter, client_for):
+    enter(claim, 374, "verified", "issued")
+    draft = corrected(staff, claim, 12)
+    page = client_for(manager).get(reverse("reports:sign", args=[draft.pk])).text
+    assert "374 t are already issued, 12 t more than this version claims" in page
+    assert "the 374 t verified stop counting" in page
+    later = sealed(manager, draft).claims.get()
+    assert later.get_absolute_url() in client_for(staff).get(claim.get_absolute_url()).text
+
+
+def test_a_mistyped_verification_is_withdrawn_without_the_earlier_issuance(claim, staff, manager, enter):
+    first, _ = enter(claim, 374, "verified", "issued")
+    later = sealed(manager, corrected(staff, claim, 12)).claims.get()
+    (mistyped,) = enter(later, 36, "verified")
+    withdraw_movement(staff, mistyped, "Mistyped")
+    assert balances().values_list("tonnes", "verified", "issued").get(pk=later.pk) == (362, None, 374)
+    with pytest.raises(Refusal, match="Withdraw the issuance first"):
+        withdraw_movement(staff, first, "Wrong")
+
+
+def test_an_excess_shows_on_later_claims_and_in_the_totals(two_periods, staff, manager, enter, client_for):
+    first, second = two_periods
+    enter(first, 64, "verified", "issued")
+    # 64.16 less 11.57 leaves 52.
+    sealed(manager, corrected(staff, first, 12))
+    client = client_for(staff)
+    page = client.get(second.get_absolute_url()).text
+    assert "12 t too many were issued for 01/01/2025 to 31/01/2025" in page
+    assert "needs a correction" not in page
+    assert "12 t more were issued" in client.get(reverse("ledger:vintages")).text
+
+
+def test_a_claim_that_now_owes_a_negative_amount_says_so(two_periods, staff, manager, client_for):
+    first, second = two_periods
+    sealed(manager, corrected(staff, first, 102))
+    page = client_for(staff).get(second.get_absolute_url()).text
+    assert "01/02/2025 to 31/03/2025 needs a correction before more credits are issued" in page
+
+
+def test_tonnes_moved_to_another_vintage_are_not_issued_again(programme, staff, manager, enter, monkeypatch):
+    skip_typesetting(monkeypatch)
+    span = date(2024, 12, 1), date(2025, 1, 31)
+    site = ready_site(staff, manager, start=span[0], months=[12])
+    record_months(staff, site, 2025, [1])
+    put(staff, site, [1], electricity_mwh=12)
+    version = signed(staff, manager, [site.cpa], *span)
+    assert math.floor(by_hand(31, 1)) == 64
+    for claim, tonnes in zip(version.claims.order_by("vintage"), (64, 52), strict=True):
+        enter(claim, tonnes, "verified", "issued")
+
+    # The 10 MWh were December's.
+    put(staff, site, [1], electricity_mwh=2)
+    put(staff, site, [12], year=2024, electricity_mwh=12)
+    clear(staff, site.cpa, *span)
+    january = sealed(manager, redraft(staff, version.period, "Wrong month")).claims.get(vintage=2025)
+    enter(january, 64, "verified")
+    with pytest.raises(Refusal, match="128 t issued over this report's vintages, but it claims only 116 t"):
+        enter(january, 12, "issued")
