@@ -183,7 +183,10 @@ def _evidence(cpas: list[s.CpaPart], results: Sequence[Result]) -> list[s.File]:
         for _, each in sorted(Evidence.objects.select_related("stored").in_bulk(ids).items())
     ]
     manuals = sorted({(each.name, each.sha256) for each in proofs if each.evidence_id is None})
-    return files + [s.File(name=safe_name(name), sha256=sha256) for name, sha256 in manuals]
+    return files + [
+        s.File(name=safe_name(name), sha256=sha256, description="Operations and Monitoring Manual")
+        for name, sha256 in manuals
+    ]
 
 
 def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int | None]:

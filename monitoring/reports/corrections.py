@@ -1,6 +1,7 @@
 """What a correction changes, against the signed version that it replaces."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from calculations.formatting import span as span_text
@@ -40,13 +41,16 @@ def _site_steps(old: CpaPart, new: CpaPart) -> Iterator[Step]:
         {(site.id, result.start.year): result for site, result in side.site_results} for side in (old, new)
     )
     names = {site.id: site.name for site in [*old.sites, *new.sites]}
+    altered: dict[int, dict[int, list[str]]] = defaultdict(dict)
+    for site in new.sites:
+        for change in site.design_changes:
+            altered[site.id].setdefault(change.version, []).extend(change.differences)
     for site_id, year in dict.fromkeys([*after, *before]):
         where, was, now = f"{names[site_id]}, {year}", before.get((site_id, year)), after.get((site_id, year))
         if was and now and was.id != now.id:
             first, second = (Result.objects.get(pk=each.id).dossier for each in (was, now))
-            found = moves(
-                first, was.reductions, second, now.reductions, (was.engine_version, now.engine_version)
-            )
+            engines = was.engine_version, now.engine_version
+            found = moves(first, was.reductions, second, now.reductions, engines, altered[site_id])
             yield from (Step(where=where, what=what, tonnes=moved) for what, moved in found)
         elif now and not was:
             yield Step(where=where, what="Added to the report", tonnes=now.reductions)

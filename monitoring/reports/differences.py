@@ -1,15 +1,16 @@
 """Leads from one dossier to another, a change at a time, and weighs each. No Django."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from calculations.formatting import day, month, number
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
+from cpas.design.calendar import ONE_DAY
 from cpas.design.history import Change, History
 from monitoring.assembly.assemble import assemble
-from monitoring.assembly.dossier import Dossier, MonthlyRecord
+from monitoring.assembly.dossier import Dossier, MonthlyRecord, Sampled
 from monitoring.records.columns import ALL_COLUMNS
 
 
@@ -19,22 +20,28 @@ class Move(NamedTuple):
 
 
 Stage = tuple[str, Dossier]
+# The values that each version of the design altered, in words.
+Altered = Mapping[int, Sequence[str]]
 
 # For each list of a dossier but its records: what makes one change, and how to name it.
 _LISTS: dict[str, tuple[Callable[[Any], Hashable], Callable[[Any], str]]] = {
     "logs": (lambda each: each.day.replace(day=1), lambda each: f"Meter logs of {month(each.day)}"),
-    "samples": (
-        lambda each: (each.column, each.herd_id),
-        lambda each: f"Samples of “{ALL_COLUMNS[each.column].label}”",
-    ),
+    "samples": (lambda each: _series(each), lambda each: f"Samples of “{ALL_COLUMNS[each.column].label}”"),
     "corrections": (lambda each: each.group, lambda each: f"Correction of readings ({each.text})"),
     "batches": (lambda each: (each.day, each.ref), lambda each: f"Residue taken to land on {day(each.day)}"),
 }
 
 
-def moves(old: Dossier, was: float, new: Dossier, now: float, engines: tuple[str, str]) -> list[Move]:
+def moves(
+    old: Dossier,
+    was: float,
+    new: Dossier,
+    now: float,
+    engines: tuple[str, str],
+    altered: Altered | None = None,
+) -> list[Move]:
     """They add up to `now - was`. A change that cannot be calculated alone is weighed with the next."""
-    stages = list(_stages(old, new))
+    stages = list(_stages(old, new, altered or {}))
     if engines[0] != engines[1]:
         stages.insert(0, (f"The calculation engine, from version {engines[0]} to {engines[1]}", old))
     found, waiting, reached = [], [], was
@@ -49,28 +56,54 @@ def moves(old: Dossier, was: float, new: Dossier, now: float, engines: tuple[str
     return found
 
 
-def _stages(old: Dossier, new: Dossier) -> Iterator[Stage]:
-    reached = old
-    for what, update in _updates(old, new):
+def _stages(old: Dossier, new: Dossier, altered: Altered) -> Iterator[Stage]:
+    reached = old = old.model_copy(update={"samples": _recut(old.samples, new.samples)})
+    for what, update in _updates(old, new, altered):
         reached = reached.model_copy(update=update)
         yield what, reached
 
 
-def _updates(old: Dossier, new: Dossier) -> Iterator[tuple[str, dict[str, Any]]]:
+def _series(samples: Sampled) -> Hashable:
+    return samples.column, samples.herd_id
+
+
+def _recut(old: list[Sampled], new: list[Sampled]) -> list[Sampled]:
+    """A dated change of design cuts a series' days in two, which is no change to its samples."""
+    for before, after, _ in _by_key(old, new, _series):
+        if _joined(before) == _joined(after):
+            old = [each for each in old if each not in before] + after
+    return old
+
+
+def _joined(series: list[Sampled]) -> list[Sampled]:
+    joined: list[Sampled] = []
+    for each in series:
+        follows = joined and joined[-1].end + ONE_DAY == each.start
+        if follows and joined[-1].model_copy(update={"start": each.start, "end": each.end}) == each:
+            joined[-1] = joined[-1].model_copy(update={"end": each.end})
+        else:
+            joined.append(each)
+    return joined
+
+
+def _updates(old: Dossier, new: Dossier, altered: Altered) -> Iterator[tuple[str, dict[str, Any]]]:
     if old.framework != new.framework:
         is_gwp = old.framework.gwp_rule != new.framework.gwp_rule
         what = "The rule for global warming potentials" if is_gwp else "The CPA's crediting period"
         yield what, {"framework": new.framework}
     if old.span != new.span:
         yield f"The site's days, now {span_text(*new.span)}", {"start": new.start, "end": new.end}
-    yield from _of_design(old, new)
+    yield from _of_design(old, new, altered)
     history = History(new.changes)
     for before, after, records in _by_key(old.records, new.records, lambda each: (each.month, each.herd_id)):
         yield _record_change(history, next(iter(before), None), next(iter(after), None)), {"records": records}
     for name, (key, label) in _LISTS.items():
         for before, after, items in _by_key(getattr(old, name), getattr(new, name), key):
             how = "changed" if before and after else "added" if after else "withdrawn"
-            yield f"{label((after or before)[0])}: {how}", {name: items}
+            item = (after or before)[0]
+            herd = history.last_seen("herd", item.herd_id) if name == "samples" and item.herd_id else None
+            whose = f" of {herd.name} at {herd.farm.name}" if herd else ""
+            yield f"{label(item)}{whose}: {how}", {name: items}
     if (old.log_files, old.flare_tests) != (new.log_files, new.flare_tests):
         yield (
             "The list of log files and flare tests",
@@ -90,7 +123,7 @@ def _by_key(
             yield before, after, reached
 
 
-def _of_design(old: Dossier, new: Dossier) -> Iterator[tuple[str, dict[str, Any]]]:
+def _of_design(old: Dossier, new: Dossier, altered: Altered) -> Iterator[tuple[str, dict[str, Any]]]:
     added = [change for change in new.changes if change not in old.changes]
     history = History(new.changes)
     for version in sorted({change.version for change in added}):
@@ -98,7 +131,8 @@ def _of_design(old: Dossier, new: Dossier) -> Iterator[tuple[str, dict[str, Any]
         names = ", ".join(dict.fromkeys(_item_name(history, change) for change in own))
         since = f", from {day(own[0].holds_from)}" if own[0].holds_from else ""
         changes = [each for each in new.changes if each.version <= version or each in old.changes]
-        yield f"Design version {version}{since}: {names}", {"changes": changes}
+        what = ". ".join([names, *altered.get(version, [])])
+        yield f"Design version {version}{since}: {what}", {"changes": changes}
     if not added and old.changes != new.changes:
         yield "Changes of design that no longer bear on these days", {"changes": new.changes}
 

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import OuterRef, Subquery
+from django.db.models import Case, OuterRef, Q, Subquery, When
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -61,11 +61,14 @@ class PeriodList(TableView):
 
     def get_queryset(self) -> Any:
         signed = Version.objects.filter(period=OuterRef("pk"), superseded_at=None)
-        drafts = Draft.objects.filter(period=OuterRef("pk"), credits__isnull=False).order_by("-pk")
+        # Discarding a correction marks its last draft alone, which must hide those before it.
+        ended = Q(credits__isnull=False) | Q(discarded_at__isnull=False)
+        drafts = Draft.objects.filter(ended, period=OuterRef("pk")).order_by("-pk")
+        drafts = drafts.annotate(kept=Case(When(discarded_at=None, then="credits")))
         periods = Period.objects.prefetch_related("cpas").annotate(
             version=Subquery(signed.values("number")[:1]),
             claimed=Subquery(signed.values("draft__credits")[:1]),
-            drafted=Subquery(drafts.values("credits")[:1]),
+            drafted=Subquery(drafts.values("kept")[:1]),
         )
         return periods.filter(cpas=self.kwargs["pk"]) if "pk" in self.kwargs else periods
 

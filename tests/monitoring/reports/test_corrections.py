@@ -2,6 +2,7 @@ import math
 from datetime import date
 
 import pytest
+from django.urls import reverse
 from pytest import approx
 
 from calculations.refusal import Refusal
@@ -11,8 +12,17 @@ from monitoring.reports.models import Version
 from monitoring.reports.preparing import discard_correction, open_draft, request_draft
 from monitoring.reports.readiness import blockers
 from tests.designs import herd_of, result_of
-from tests.monitoring.checks.sound_site import T, put, redesign
-from tests.monitoring.reports.signed import START, by_hand, clear, prepared, redraft, sealed, signed
+from tests.monitoring.checks.sound_site import T, put, redesign, sample
+from tests.monitoring.reports.signed import (
+    START,
+    by_hand,
+    clear,
+    prepared,
+    ready_site,
+    redraft,
+    sealed,
+    signed,
+)
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -31,7 +41,10 @@ def test_a_correction_shows_the_tonnes_that_each_change_moved(site, staff, manag
 
     (changes,) = draft.snapshot.changes
     expected = {
-        "Design version 2, from 01/06/2025: Flare": -T * 2000 * 0.6 * 0.4,
+        "Design version 2, from 01/06/2025: Flare. Flare efficiency for monthly totals (%): from 90 to 50": -T
+        * 2000
+        * 0.6
+        * 0.4,
         "Record of Morula digester for Feb 2025: “Electricity bought” from 2 to 12": -10 * POWER,
         "Record of Dairy cows at Morula Dairy for Mar 2025: “Average number of animals” from 1,000 to 900": (
             -T * (0.94 * 0.78 - 0.1) * 100 * 1.9 * 0.13 * 31
@@ -76,3 +89,35 @@ def test_a_new_negative_amount_is_flagged_on_later_periods(site, staff, manager,
 
     discard_correction(staff, second.period)
     assert open_draft(second.period) is None
+
+
+def test_a_dated_change_of_design_is_no_change_of_samples(programme, staff, manager):
+    site = ready_site(staff, manager, methane_method="sampled")
+    sample(staff, site, "methane_percent", [59, 60, 61, 60])
+    old = result_of(site)
+    assert old.dossier.samples
+    redesign(staff, site.burners.get(name="Flare"), date(2025, 6, 1), efficiency_percent=50)
+
+    def listed():
+        new = result_of(site)
+        return moves(old.dossier, old.reductions, new.dossier, new.reductions, ("1", "1"))
+
+    assert dict(listed()) == approx({"Design version 2, from 01/06/2025: Flare": -T * 2000 * 0.6 * 0.4})
+    sample(staff, site, "methane_percent", [58], on=date(2025, 2, 15))
+    assert listed()[-1].what == "Samples of “Methane in the gas”: changed"
+
+
+def test_the_list_drops_the_figure_of_a_discarded_correction(site, staff, manager, client_for):
+    period = signed(staff, manager, [site.cpa]).period
+    put(staff, site, [2], electricity_mwh=12)
+
+    def figures():
+        row = client_for(staff).get(reverse("periods:list")).context["table"].rows[0].record
+        return row.claimed, row.drafted
+
+    redraft(staff, period, "Misread")
+    redraft(staff, period)
+    # 374.28 less 10 MWh at 1.157 leaves 362.
+    assert figures() == (374, 362)
+    discard_correction(staff, period)
+    assert figures() == (374, None)
