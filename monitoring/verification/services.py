@@ -71,6 +71,8 @@ def log_request(
         raise Refusal(f"{cpa.reference} is not in this period.")
     if raised_on > timezone.localdate():
         raise Refusal(f"The day on which it was raised, {day(raised_on)}, is in the future.")
+    if raised_on < period.start:
+        raise Refusal(f"The day on which it was raised, {day(raised_on)}, is before the period began.")
     number = period.requests.filter(kind=kind).count() + 1
     request = Request(period=period, kind=kind, number=number, cpa=cpa, raised_on=raised_on, logged_by=user)
     request.text, request.evidence = _checked(text), _attached(user, request, file)

@@ -186,6 +186,8 @@ def test_staff_log_and_answer_a_request_and_the_verifier_reads_it(reader, versio
     assert reader.get(request.answers.get().evidence.get_absolute_url()).getvalue() == b"%PDF scale"
     with pytest.raises(Refusal, match="CPA-009 is not in this period"):
         services.log_request(staff, version.period, "CL", "Why?", cpa=make_cpa(staff, "CPA-009"))
+    with pytest.raises(Refusal, match="01/03/1926, is before the period began"):
+        services.log_request(staff, version.period, "CL", "Why?", date(1926, 3, 1))
 
 
 def test_an_open_far_shows_on_the_cpas_next_period(version, staff, manager, client_for):
