@@ -23,7 +23,8 @@ def verify(path: Path, expect: str | None = None) -> Verdict:
         verdict = Verdict(package.hash, files=len(package.listed))
         if expect is not None and expect != package.hash:
             verdict.differences.append(
-                f"The package's hash is {package.hash}, but {expect} was expected: it is not the one that was signed."
+                f"The package's hash is {package.hash}, but {expect} was expected: it is not the one that was "
+                "signed under that hash. Each version of a report has a hash of its own."
             )
         verdict.differences += package.check_hashes()
         about = None
