@@ -82,7 +82,10 @@ def _agreement(is_pinned: bool) -> Iterator[str]:
 def _disagreement(verdict: Verdict, options: argparse.Namespace, is_pinned: bool) -> Iterator[str]:
     if verdict.differences:
         yield ""
-        yield f"{options.package} FAILS: it is damaged or altered, or does not follow from its own files."
+        yield (
+            f"{options.package} FAILS: it is damaged, altered, not the one expected, "
+            "or does not follow from its own files."
+        )
         yield from _listed(verdict.differences, options.all)
     if verdict.engine_changes and verdict.snapshot:
         signed_with = sorted({each.engine_version for each in verdict.snapshot.results} - {ENGINE_VERSION})
