@@ -217,7 +217,7 @@ def _as_rates(frame: pl.DataFrame, grid: Grid, warnings: list[str]) -> pl.DataFr
             outcome = (
                 "its step is counted"
                 if event == "rolled over"
-                else "a reset or new meter; the row is unrecorded"
+                else "a reset, a new meter or a misreading; the row is unrecorded"
             )
             warnings.append(f"{grid.sheet(sheet).place(row)}: the meter reading {event}: {outcome}.")
         frame = frame.with_columns(rates.round_sig_figs(14).alias(rate)).drop(name)

@@ -18,17 +18,22 @@ def hourly_rates(frame: pl.DataFrame, name: str) -> tuple[pl.Series, pl.DataFram
     busy = rates.filter(rates > 0).quantile(0.95, "lower") or 0
     wrapped = (step + 10 ** (before.log10().floor() + 1)) / hours
     fell = step < 0
-    rolled = fell & (wrapped <= _PLAUSIBLE_ROLLOVER * busy) & (reading < before / 2)
+    rolled = (fell & (wrapped <= _PLAUSIBLE_ROLLOVER * busy) & (reading < before / 2)).fill_null(False)
     # Climbing back from a dip would count the same gas twice.
-    peak = pl.when(fell & ~rolled).then(before).forward_fill().shift()
-    sudden = fell.shift() | (step / hours > _PLAUSIBLE_ROLLOVER * busy)
-    recovered = sudden & (before < peak) & (reading >= peak) & ~rolled.shift()
+    last_read = before.forward_fill()
+    dipped = (reading < last_read) & ~rolled
+    peak = pl.when(dipped).then(last_read).forward_fill().shift()
+    steep = step / hours > _PLAUSIBLE_ROLLOVER * busy
+    recovered = (dipped.shift() | steep) & (before < peak) & (reading >= peak) & ~rolled.shift()
+    # So would a reading that was too high, which shows when the counter falls back into its step.
+    landing = pl.when(dipped).then(reading).shift(-1).backward_fill()
+    overshot = (dipped.shift(-1) | steep) & (before <= landing) & (landing < reading)
     event = (
         pl.when(rolled)
         .then(pl.lit("rolled over"))
         .when(fell)
         .then(pl.lit("fell"))
-        .when(recovered | (step / hours > _IMPLAUSIBLE_JUMP * busy))
+        .when(recovered | overshot | (step / hours > _IMPLAUSIBLE_JUMP * busy))
         .then(pl.lit("jumped"))
     )
     result = frame.select(

@@ -136,6 +136,13 @@ def hourly(column, values, first_hour=1, minute=0):
         pytest.param([100, 160, 70_000, 70_060], [None, 60, None, 60], id="replaced"),
         pytest.param([100, 160, 0, 280, 340], [None, 60, None, None, 60], id="dropout"),
         pytest.param([100, 160, 0, 0, 340, 400], [None, 60, None, 0, None, 60], id="long dropout"),
+        pytest.param(
+            [100, 160, "-", 0, 340, 400], [None, 60, None, None, None, 60], id="blank, then dropout"
+        ),
+        pytest.param([5000, 5060, 5520, 5180, 5240], [None, 60, None, None, 60], id="one reading too high"),
+        pytest.param(
+            [5000, 5060, 5520, 5580, 5240, 5300], [None, 60, None, 60, None, 60], id="two readings too high"
+        ),
         pytest.param([100, 160, "gap", 280, 340], [None, 60, None, 60], id="gap"),
     ],
 )
