@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calculations.case.quantities import adjusted, sourced
+from calculations.formatting import day as day_text
 from calculations.formatting import number
 from calculations.formatting import span as span_text
+from calculations.tools.flaring import ENCLOSED_FLARES, Burner
 from calculations.tools.reference_conditions import REFERENCE_KPA
 from cpas.design.history import Item, burners_for
 from cpas.estimates.herds import Part, designed
@@ -94,11 +96,32 @@ class GasMonth:
         if worst.efficiency_percent is None:
             return {"efficiency": without_evidence(worst)}
         entered = designed(worst, worst.efficiency_percent / 100, "with evidence")
+        entered = min([entered, *(each for burner in burners for each in self._tested(burner))], key=amount)
         entered = adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))
         # The evidence is for the design's figure, so a month's record may only lower it.
         return {
             "efficiency": min(self.readings.get("flare_efficiency_percent") or entered, entered, key=amount)
         }
+
+    def _tested(self, flare: Item) -> list[Part]:
+        """What the exhaust tests that bear on these days found, after the tool's deductions."""
+        if flare.kind not in ENCLOSED_FLARES:
+            return []
+        span = self.readings.span
+        tests = [test for test in self.readings.dossier.flare_tests if test.burner_id == flare.id]
+        since = max((test.day for test in tests if test.day <= span.start), default=span.start)
+        # Monthly totals cannot be held against the maker's limits, so any will do.
+        rule = Burner(flare.kind, flare.tool, (0, 0), (0, 0))
+        return [
+            sourced(
+                replace(rule, measured_efficiency=test.efficiency).best_efficiency,
+                "correction",
+                f"The exhaust test of {flare.name} on {day_text(test.day)}, which gives less than the design",
+                flare.ref,
+            )
+            for test in tests
+            if since <= test.day <= span.end
+        ]
 
     def _methane(self) -> Part:
         if self.plan.site.methane_method == "default":

@@ -27,16 +27,18 @@ from monitoring.results.gathering import read_once
 def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
     # Most sites have no logger, and every calculation comes here.
     is_logged = any(change.after.get("logged") for change in dossier.changes)
-    if not (is_logged or read_once(site, _has_logs)):
+    if not (is_logged or read_once(site, _has_logs_or_tests)):
         return {}
     found, files, tests = _current(site, History(dossier.changes), dossier.span)
     if not found:
-        return {}
+        return {"flare_tests": tests}
     return {"logs": reduced(found).days, "log_files": files, "flare_tests": tests}
 
 
-def _has_logs(site: Site) -> bool:
-    return standing_logs().filter(site=site.pk).exists()
+def _has_logs_or_tests(site: Site) -> bool:
+    logs = standing_logs().filter(site=site.pk).order_by().values("pk")
+    tests = FlareTest.objects.filter(burner__site=site.pk, withdrawn_at=None).order_by().values("pk")
+    return logs.union(tests).exists()
 
 
 def current_stretches(site: Site, span: Span) -> list[Stretch]:
@@ -107,7 +109,7 @@ def _current(
     in_months = [log.as_file() for log in logs.distinct().select_related("original")]
     coverage = coverage_of([site.pk])[site.pk] if in_months else {}
     files = list(files_within(in_months, span))
-    tests = exhaust_tests(site, span.end) if files else []
+    tests = exhaust_tests(site, span.end)
     rules = site.cpa.rules
     found = stretches(
         history,

@@ -76,6 +76,10 @@ def rule_for(burner: Item | None, day: date, tests: Sequence[ExhaustTest] = ()) 
         return rule
     latest = max(own, key=lambda test: (test.day, -test.efficiency))
     tested = replace(rule, measured_efficiency=latest.efficiency)
+    if rule.entered_efficiency is not None:
+        # A coarse log cannot show the conditions of a test, so the test may lower its figure but not raise it.
+        entered = min(rule.entered_efficiency, tested.best_efficiency)
+        rule, tested = (replace(each, entered_efficiency=entered) for each in (rule, tested))
     if day < latest.day + TEST_LASTS[rule.tool]:
         return tested
     # Letting a poor test lapse must not bring back the higher default.

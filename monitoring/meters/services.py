@@ -128,6 +128,8 @@ def record_flare_test(
         raise Refusal("The day of the test is in the future.")
     if not 0 <= efficiency_percent <= 100:
         raise Refusal("The efficiency must be from 0 to 100%.")
+    if 0 < efficiency_percent <= 1:
+        raise Refusal("The efficiency is in percent: for 0.98, type 98.")
     lock_sites([burner.site_id])
     evidence = attach(user, report, scope=burner.audit_scope, description=f"Exhaust test of {burner}")
     test = FlareTest(

@@ -120,7 +120,8 @@ class AddTest(MetersForm):
     title = "Record an exhaust test"
     lead = (
         "From its day, the efficiency found replaces the default in the flare's log: for a year under version 1 of "
-        "the flaring tool, and for six months, less five points, under version 4."
+        "the flaring tool, and for six months, less five points, under version 4. Monthly totals and coarse logs "
+        "take it only if it is lower than the design's figure."
     )
 
     def get_form(self, form_class: Any = None) -> Any:

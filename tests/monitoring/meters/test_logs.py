@@ -167,6 +167,27 @@ def test_a_coarse_flare_log_needs_evidence_of_its_efficiency(staff, site, flare)
     assert gas(days_of(site)[0], flare) == (1440, 0)
 
 
+@pytest.mark.parametrize(("percent", "destroyed"), [(70, 1008), (99, 1296)])
+def test_an_exhaust_test_only_lowers_a_coarse_log(staff, site, flare, percent, destroyed):
+    daily = [{"time": MARCH + timedelta(days=n)} | HOT for n in (1, 2, 3)]
+    services.post_readings(staff, site, str(flare.pk), daily, AT_REFERENCE)
+    services.record_flare_test(staff, flare, date(2025, 1, 1), percent, SimpleUploadedFile("t.pdf", b"%PDF"))
+    assert gas(days_of(site)[0], flare) == (1440, destroyed)
+
+
+def test_an_exhaust_test_only_lowers_monthly_totals(staff, site, flare):
+    record_months(staff, site, months=[1, 2, 3, 4], flared_m3=20_000, energy_m3=0)
+    for tested_on, percent in ((date(2025, 2, 10), 70), (date(2025, 4, 1), 99)):
+        services.record_flare_test(staff, flare, tested_on, percent, SimpleUploadedFile("t.pdf", b"%PDF"))
+    # 12,000 m³ of methane a month, at 0.00067 t/m³ and a warming potential of 21.
+    assert result_of(site).values["MD"] == pytest.approx(12_000 * 0.00067 * 21 * (0.9 + 0.7 + 0.7 + 0.9))
+
+
+def test_an_exhaust_test_typed_as_a_fraction_is_refused(staff, flare):
+    with pytest.raises(Refusal, match="in percent"):
+        services.record_flare_test(staff, flare, date(2025, 1, 1), 0.98, SimpleUploadedFile("t.pdf", b"%PDF"))
+
+
 def test_one_meters_gas_is_not_burnt_twice(site, post):
     post(range(24))
     with pytest.raises(Refusal, match="burnt only once"):
