@@ -14,10 +14,18 @@ _MOST_PROBLEMS = 10
 
 
 def read_samples(text: str, taken_on: date | None) -> list[tuple[date, float]]:
-    samples, problems = [], []
+    samples, problems, has_list = [], [], False
     for place, line in enumerate(text.splitlines(), 1):
         try:
-            samples += _line(line.strip(), taken_on) if line.strip() else []
+            found = _line(line.strip(), taken_on) if line.strip() else []
+            # A pair may be one number with a space in it, and a table may have a column of ear tags.
+            if len(found) == 2 or (has_list and len(found) > 1):
+                raise Refusal(
+                    f"it has {len(found)} numbers. Give one result to a line, with no tag or row number, "
+                    "and no space inside it."
+                )
+            has_list |= len(found) > 1
+            samples += found
         except Refusal as refusal:
             problems.append(f"Line {place}: {refusal}")
     if problems:

@@ -22,6 +22,9 @@ from poa.audit import services as audit
 from poa.evidence.models import Evidence
 
 MOST_AT_ONCE = 5000
+_SHORTEST_REPEAT = 3
+
+Samples = list[tuple[date, float]]
 
 
 @transaction.atomic
@@ -105,7 +108,23 @@ def _value_problems(entry: Round, samples: Sequence[tuple[date, float]]) -> Iter
     rows = Sample.objects.filter(
         round__site=entry.site, round__herd=entry.herd, round__column=entry.column, withdrawn_at=None
     )
-    for round_id, on, value in rows.values_list("round", "taken_on", "value"):
+    for round_id, on, value in rows.order_by("pk").values_list("round", "taken_on", "value"):
         earlier.setdefault(round_id, []).append((on, value))
     if sorted(samples) in map(sorted, earlier.values()):
         yield "These very samples have already been entered."
+    elif repeated := _repeated(list(samples), list(earlier.values())):
+        yield (
+            f"{len(repeated)} of these samples have already been entered, starting with "
+            f"{number(repeated[0][1])} on {day(repeated[0][0])}. Give only the new ones."
+        )
+
+
+def _repeated(samples: Samples, earlier: list[Samples]) -> Samples:
+    """A sheet that has grown since it was last pasted, or a part of one. Single values agree by chance."""
+    for entered in ([each for one in earlier for each in one], *earlier):
+        short, long = sorted((samples, entered), key=len)
+        starts = (at for at, each in enumerate(long) if len(short) >= _SHORTEST_REPEAT and each == short[0])
+        # Coarse scales give long runs of one value.
+        if len(set(short)) > 1 and any(long[at : at + len(short)] == short for at in starts):
+            return short
+    return []

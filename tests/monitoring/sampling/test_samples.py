@@ -16,6 +16,7 @@ from tests.designs import (
 )
 from tests.monitoring.checks.sound_site import (
     T,
+    found,
     sample,
 )
 
@@ -106,3 +107,25 @@ def test_a_pasted_list():
 def test_an_unclear_line_is_named(line):
     with pytest.raises(Refusal, match="Line 2"):
         read_samples(f"60\n{line}", DAY)
+
+
+def test_a_sheet_pasted_again_with_more_lines_does_not_count_twice(staff, site):
+    sample(staff, site, "methane_percent", [52, 60, 68, 55])
+    for again in ([52, 60, 68, 55, 61], [60, 68, 55]):
+        with pytest.raises(Refusal, match="of these samples have already been entered"):
+            sample(staff, site, "methane_percent", again)
+    sample(staff, site, "methane_percent", [60, 61])
+    assert row(site)["count"] == 6
+
+
+@pytest.mark.parametrize("text", ["1041\t480\n1042\t470", "1 200", "58, 2", "1;1041;480\n2;1042;470"])
+def test_tags_and_split_numbers_are_not_taken_for_samples(text):
+    with pytest.raises(Refusal, match="one result to a line"):
+        read_samples(text, DAY)
+
+
+def test_a_census_weighed_in_pounds_is_found(staff, site):
+    record_months(staff, site, months=[1], herd={"weight_kg": None})
+    sample(staff, site, "weight_kg", [990, 1000, 1010], herd=herd_of(site), is_census=True)
+    (finding,) = found(site)["sample_ranges"]
+    assert "typed as pounds, it is 453.59" in finding.cases[0]["text"]

@@ -59,10 +59,10 @@ def ranges(facts: Facts) -> Iterator[Observation]:
     for ledger in facts.ledgers:
         found: dict[str, list[tuple[Row, str, float | None]]] = defaultdict(list)
         for row in ledger.rows:
-            for column, (low, high) in _limits(row).items():
+            for column, (low, high) in usual_ranges(row).items():
                 value = row.values.get(column)
                 if value is not None and not low <= value <= high and (value or column not in _MAY_BE_NIL):
-                    found[column].append((row, *_reading(column, value, low, high)))
+                    found[column].append((row, *outside_range(column, value, low, high)))
         for column, faults in found.items():
             yield Observation(
                 f"{ledger.key}:{column}",
@@ -73,7 +73,7 @@ def ranges(facts: Facts) -> Iterator[Observation]:
             )
 
 
-def _limits(row: Row) -> dict[str, tuple[float, float]]:
+def usual_ranges(row: Row) -> dict[str, tuple[float, float]]:
     owner = row.owner
     if owner.item_kind == "herd":
         weights = (
@@ -92,7 +92,7 @@ def _limits(row: Row) -> dict[str, tuple[float, float]]:
     return limits
 
 
-def _reading(column: str, value: float, low: float, high: float) -> tuple[str, float | None]:
+def outside_range(column: str, value: float, low: float, high: float) -> tuple[str, float | None]:
     unit = ALL_COLUMNS[column].unit
     text = (
         f"{number(value)} {unit} is outside the usual {number(round(low, 1) or low)} to "

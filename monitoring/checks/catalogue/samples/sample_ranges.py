@@ -1,0 +1,33 @@
+from collections import defaultdict
+from collections.abc import Iterator
+
+from cpas.design.calendar import Span
+from cpas.design.history import herd_label, herds_of
+from monitoring.checks.catalogue.records.ranges import outside_range, usual_ranges
+from monitoring.checks.facts import Facts, Row
+from monitoring.checks.mending import EARNED
+from monitoring.checks.registry import Case, Observation, check
+from monitoring.records.columns import ALL_COLUMNS
+
+
+@check(
+    "The mean of the samples is outside its usual range",
+    "Compare the samples with their report, and look at the unit. Withdraw wrong ones and enter them again, or "
+    "accept this with proof.",
+    stake=EARNED,
+)
+def sample_ranges(facts: Facts) -> Iterator[Observation]:
+    found: dict[tuple[str, int | None], list[Case]] = defaultdict(list)
+    names: dict[int | None, str] = {None: facts.site.name}
+    for each in facts.dossier.samples:
+        span, site = Span(each.start, each.end), facts.assembly.history.on(each.start)
+        owner = next((herd for herd in herds_of(site) if herd.id == each.herd_id), site)
+        if each.herd_id:
+            names[each.herd_id] = herd_label(site, owner)
+        limits = usual_ranges(Row(0, span, {}, owner)).get(each.column)
+        if limits and not limits[0] <= each.mean <= limits[1]:
+            text, _ = outside_range(each.column, round(each.mean, 2), *limits)
+            found[each.column, each.herd_id].append(Case(span, text, "samples"))
+    for (column, herd_id), cases in found.items():
+        about = f"{names[herd_id]}: {ALL_COLUMNS[column].label}"
+        yield Observation(f"{column}:{herd_id or ''}", about, cases, herd_id, tonnes=facts.earned_in(cases))
