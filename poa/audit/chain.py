@@ -82,7 +82,10 @@ def check(expect: str = "") -> tuple[int, str]:
             raise Refusal(f"Audit entry {position} ({entry}) does not match its hash: it has been altered.")
         found = found or previous == expect
     if not found:
-        raise Refusal(f"No audit entry has the hash {expect}: the log has been cut short or rewritten.")
+        raise Refusal(
+            f"No audit entry has the hash {expect}. Check that it was typed right, with all {len(START)} "
+            "characters, and is this installation's. If so, the log has been cut short or rewritten."
+        )
     return position, previous
 
 

@@ -77,6 +77,11 @@ def test_the_check_notices_a_removed_entry(three_entries, position, words):
         call_command("check_audit", expect=latest)
 
 
+def test_the_check_allows_that_a_hash_was_mistyped(three_entries):
+    with pytest.raises(Refusal, match="Check that it was typed right"):
+        call_command("check_audit", expect=chain.head()[1][:-1])
+
+
 def test_the_check_notices_missing_guards(db):
     remove_triggers()
     with pytest.raises(Refusal, match="lacks these guards"):
