@@ -17,6 +17,13 @@ def methane_sent(site, month=3):
     return sum(day.points[flare_point(site)].sent_m3 for day in days if day.recorded)
 
 
+def test_an_address_without_its_slash_does_not_pass_for_saved(logger, site):
+    answer = logger.post("/api/v1/readings", batch(site), content_type="application/json", follow=True)
+    assert answer.status_code == 400
+    assert answer.json()["problems"][0].endswith("must end with a slash: /api/v1/readings/")
+    assert logger.get("/api/v1/readings", follow=True).json()["count"] == 0
+
+
 def test_a_month_is_saved_once_and_corrected_with_a_reason(logger, site):
     first, again = (post(logger, "records", herd_month(site)) for _ in range(2))
     assert (first.status_code, again.status_code, again.json()["changed"]) == (201, 200, 0)
