@@ -171,6 +171,12 @@ def test_neither_an_installation_nor_a_backup_is_overwritten(backup):
     assert (contents(), backup.read_bytes()) == before
 
 
+def test_a_missing_folder_does_not_become_a_file(site, tmp_path, settings):
+    installation = Installation(settings.DATA_DIR, database_url())
+    assert "There is no folder" in installation.refusal("backup", f"{tmp_path}/nightly/")
+    assert not (tmp_path / "nightly").exists()
+
+
 def test_a_lost_file_is_named_and_the_rest_is_saved(site, manager, tmp_path):
     lost = designs.make_evidence(manager, site.cpa, "lost.pdf").stored
     default_storage.delete(lost.storage_name)
