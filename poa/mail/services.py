@@ -1,4 +1,4 @@
-from smtplib import SMTPException, SMTPServerDisconnected
+from smtplib import SMTPException, SMTPRecipientsRefused, SMTPResponseException, SMTPServerDisconnected
 
 from django.conf import settings
 from django.core.mail import send_mail
@@ -47,10 +47,23 @@ def transmit(message: Message, body: str) -> None:
     except SMTPServerDisconnected as error:
         raise ConnectionError(str(error)) from error
     except SMTPException as error:
-        raise Refusal(f"The mail server would not take the message to {message.address}: {error}") from error
+        problem = f"The mail server would not take the message to {message.address}: {_reply_in(error)}"
+        raise Refusal(problem) from error
     except OSError as error:
         raise ConnectionError(str(error)) from error
     message.sent_at = timezone.now()
+
+
+def _reply_in(error: SMTPException) -> str:
+    """The server's own words. As text, these errors read as Python tuples of bytes."""
+    reply: bytes | str
+    if isinstance(error, SMTPRecipientsRefused) and error.recipients:
+        code, reply = next(iter(error.recipients.values()))
+    elif isinstance(error, SMTPResponseException):
+        code, reply = error.smtp_code, error.smtp_error
+    else:
+        return str(error)
+    return f"{code} {reply.decode(errors='replace') if isinstance(reply, bytes) else reply}"
 
 
 def _draft(to: User, subject: str, body: str) -> Message:

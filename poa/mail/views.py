@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from poa.accounts.access import STAFF, allow
 from poa.mail.models import Message
+from poa.mail.services import WITHHELD
 from poa.pages.listing import TableView
 
 
@@ -36,5 +37,10 @@ class Outbox(TableView):
 @allow(*STAFF)
 def message(request: HttpRequest, pk: int) -> HttpResponse:
     mail = get_object_or_404(Message, pk=pk)
-    context = {"mail": mail, "title": mail.subject, "breadcrumbs": [("Mail", reverse("mail:outbox"))]}
+    context = {
+        "mail": mail,
+        "title": mail.subject,
+        "breadcrumbs": [("Mail", reverse("mail:outbox"))],
+        "lacks_link": WITHHELD in mail.body,
+    }
     return render(request, "mail/message.html", context)
