@@ -7,6 +7,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from poa.accounts.addresses import client_address
 from poa.accounts.limits import within_limit
+from poa.accounts.links import password_link
 from poa.accounts.models import RateCount
 
 
@@ -23,6 +24,21 @@ def test_five_wrong_passwords_lock_that_account_only(staff, manager, password, c
     assert [sign_in(client, "staff", "wrong").status_code for _ in range(5)] == [200, 200, 200, 200, 429]
     assert "Wait 15 minutes" in sign_in(client, "staff", password).text
     assert sign_in(client, "manager", password).status_code == 302
+
+
+def test_someone_locked_out_is_led_to_a_new_password(staff, client_for):
+    client, new = client_for(None), "seven cows at dawn"
+    locked = [sign_in(client, "staff", "wrong") for _ in range(5)][-1]
+    assert 'href="/accounts/forgotten/"' in locked.text
+    client.post(client.get(password_link(staff)).url, {"new_password1": new, "new_password2": new})
+    assert sign_in(client, "staff", new).status_code == 302
+
+
+def test_a_manager_without_their_phone_is_told_the_way_back(manager, password, client_for):
+    TOTPDevice.objects.create(user=manager)
+    client = client_for(None)
+    sign_in(client, "manager", password)
+    assert "kraal recover_account manager --reset-two-step" in client.get("/accounts/code/").text
 
 
 def test_changing_a_password_signs_other_devices_out(staff, password, client_for):
