@@ -96,3 +96,4 @@ def test_the_reference_and_the_token_pages_work_in_a_browser(
     page.get_by_role("button", name="Execute").click()
     page.locator(".live-responses-table").get_by_text(farm.name).wait_for()
     assert all(url.startswith((live_server.url, "data:")) for url in fetched)
+    assert_accessible(page)
