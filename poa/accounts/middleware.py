@@ -3,8 +3,7 @@ from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.urls import is_valid_path
+from django.http import HttpRequest, HttpResponse
 from django.utils.deprecation import MiddlewareMixin
 
 from poa.accounts.access import PUBLIC, declared_roles
@@ -36,14 +35,6 @@ class AccessMiddleware(MiddlewareMixin):
         if roles != PUBLIC and user.role not in roles:
             raise PermissionDenied
         return None
-
-    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
-        # Django would redirect to add the slash. Clients follow that with a GET, and take its 200 for "saved".
-        is_unrouted_write = request.method not in SAFE_METHODS and request.resolver_match is None
-        if is_unrouted_write and is_valid_path(f"{request.path_info}/"):
-            problem = f"Nothing was saved. The address must end with a slash: {request.path}/"
-            return JsonResponse({"problems": [problem]}, status=400)
-        return response
 
 
 def _send_to(route: str, request: HttpRequest) -> HttpResponse:

@@ -1,8 +1,9 @@
 import errno
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
+from django.middleware.common import CommonMiddleware
 from django.middleware.gzip import GZipMiddleware
 from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
@@ -23,6 +24,17 @@ class CompressPages(GZipMiddleware):
             if is_text and response.status_code == 200
             else response
         )
+
+
+class AddSlashToReads(CommonMiddleware):
+    """A client would follow the redirect of a POST with a GET, and take its 200 for "saved"."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        is_write = request.method not in ("GET", "HEAD", "OPTIONS")
+        if is_write and response.status_code == 404 and self.should_redirect_with_slash(request):
+            problem = f"Nothing was saved. The address must end with a slash: {request.path}/"
+            response = JsonResponse({"problems": [problem]}, status=400)
+        return super().process_response(request, response)
 
 
 class ExplainRefusals(MiddlewareMixin):

@@ -51,7 +51,7 @@ MIDDLEWARE = [
     "poa.jobs.progress.NoteArrival",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.common.CommonMiddleware",
+    "poa.pages.middleware.AddSlashToReads",
     "poa.pages.middleware.ExplainRefusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
