@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
+from calculations.formatting import counted
 from calculations.refusal import Refusal
 from monitoring.commands.options import add_mapping_arguments, open_file, questions_as_options, say, warn
 from monitoring.files.grid import Grid
@@ -64,7 +65,7 @@ def _records(grid: Grid, mapping: Mapping, _whole: bool) -> Shown:
         kind: {name for row in rows if row.kind == kind for name in row.values} for kind in ("herd", "site")
     }
     flat = [row.flat() | dict.fromkeys(sorted(names[row.kind] - set(row.values))) for row in rows]
-    return flat, records.warnings, f"{len(rows):,} monthly rows."
+    return flat, records.warnings, f"{counted(len(rows), 'monthly row')}."
 
 
 def _log(grid: Grid, mapping: Mapping, whole: bool) -> Shown:
