@@ -19,6 +19,9 @@ Item = TypeVar("Item", bound=DesignItem)
 _OF_THE_ORIGINAL = {
     "id",
     "overrides",
+    "figures_source",
+    "baseline_outfall",
+    "outfall",
     *(f"baseline_{what}_{year}" for what in ("mwh", "heat_mj") for year in (1, 2, 3)),
     *("baseline_power_on_site", "baseline_heat_fuel", "captive_percent", "make", "model"),
 }

@@ -114,6 +114,7 @@ class SiteDesign(Item, kind="site"):
     ends_on: str | None = None
     digester_m3: float | None = None
     retention_days: float | None = None
+    figures_source: str = ""
     make: str = ""
     model: str = ""
     commissioned_on: str | None = None
@@ -247,8 +248,10 @@ class StreamDesign(Item, kind="stream", parent=Parent("farm", "streams")):
     baseline_removed_percent: float
     baseline_basis: Literal["records", "campaign"]
     baseline_discharge: str = "river"
+    baseline_outfall: str = ""
     open_stage: str = ""
     discharge: str = "river"
+    outfall: str = ""
     sludge_site: str
     sludge_per_year: float | None = None
     most_sludge_per_month: float | None = None

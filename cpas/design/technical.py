@@ -1,6 +1,6 @@
 """The technical description of a site: what a verifier compares with the plant on a visit. No Django."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from calculations.formatting import number
 from cpas.design.items import BurnerDesign, EquipmentDesign, SiteDesign
@@ -8,7 +8,7 @@ from cpas.design.items import BurnerDesign, EquipmentDesign, SiteDesign
 Device = SiteDesign | BurnerDesign | EquipmentDesign
 
 PLATE = ("make", "model", "commissioned_on", "lifetime_years")
-OF_THE_DIGESTER = ("digester_m3", "retention_days")
+OF_THE_DIGESTER = ("digester_m3", "retention_days", "figures_source")
 _RATINGS = {
     "digester_m3": "{} m³",
     "retention_days": "{} days' retention",
@@ -16,10 +16,11 @@ _RATINGS = {
     "thermal_kw": "{} kW thermal",
     "capacity_m3h": "{} m³/h of biogas",
 }
-_DESCRIPTIVE = frozenset({*PLATE, *_RATINGS})
+_DESCRIPTIVE = frozenset({*PLATE, *OF_THE_DIGESTER, *_RATINGS, "baseline_outfall", "outfall"})
 _NAMES = {
     "digester_m3": "volume",
     "retention_days": "retention time",
+    "figures_source": "source of figures",
     "commissioned_on": "commissioning date",
     "lifetime_years": "lifetime",
 }
@@ -28,6 +29,10 @@ _NAMES = {
 def fills_in(name: str, before: object) -> bool:
     """Whether giving this field a value only describes what was there all along."""
     return name in _DESCRIPTIVE and before in (None, "")
+
+
+def describes(names: Iterable[str]) -> bool:
+    return not _DESCRIPTIVE.isdisjoint(names)
 
 
 def devices_of(site: SiteDesign) -> list[Device]:

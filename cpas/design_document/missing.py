@@ -7,12 +7,14 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from calculations.formatting import listed
+from calculations.methodologies.declarations import Methodology
 from cpas.design.confirmations import awaited
 from cpas.design.history import burners_for
 from cpas.design.items import SiteDesign
 from cpas.design.notices import unsettled_in
 from cpas.design.technical import devices_of, lacking_of, name_of
 from cpas.design_document import plan
+from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.narratives import NARRATIVES, to_do
 from cpas.design_document.subject import Subject
 from cpas.inclusion import conditions
@@ -37,7 +39,7 @@ def missing_from(subject: Subject) -> list[Missing]:
             Missing("Design", judgement.sentence, judgement.url)
             for judgement in conditions.complete(subject).unmet
         ]
-    plant = (gap for site in subject.latest for gap in _plant(site))
+    plant = (gap for site in subject.latest for gap in _plant(site, subject.rules))
     versions = subject.cpa.rules_within(subject.cpa.credited_span)
     unconfirmed = dict.fromkeys(text for rules in versions for text in awaited(rules))
     texts = (Missing("Methodology", text.reminder, text.url) for text in unconfirmed)
@@ -66,13 +68,17 @@ def _eligibility(subject: Subject) -> Iterator[Missing]:
         yield Missing("Eligibility", text, f"{page}#{assessment.criterion.key}")
 
 
-def _plant(site: SiteDesign) -> Iterator[Missing]:
+def _plant(site: SiteDesign, rules: Methodology) -> Iterator[Missing]:
     for device in devices_of(site):
         if lacking := listed(lacking_of(device)):
             url = reverse("design:edit", args=["digester" if device is site else device.item_kind, device.id])
             yield Missing(
                 "Technical description", f"{site.name}, {name_of(device)}: give its {lacking}.", url
             )
+    for activity in DESCRIBED.of(site, rules):
+        for item, text in activity.undescribed(site):
+            url = reverse("design:edit", args=[item.item_kind, item.id])
+            yield Missing("Technical description", f"{site.name}, {text}", url)
     gas = reverse("design:edit", args=["gas", site.id])
     if site.flow_accuracy_percent is None:
         yield Missing("Monitoring plan", f"{site.name}: state the accuracy of the gas meters.", gas)

@@ -87,12 +87,11 @@ class Subject(Candidate):
         """For each site, 365 days of each design and setting, so that their values can be compared."""
         framework, workings = self.cpa.framework, []
         for site in sorted(self.designs if self.has_estimate else (), key=lambda site: site.name):
-            for stretch, _ in designed_stretches(site.history, framework, site.span):
+            for stretch, design in designed_stretches(site.history, framework, site.span):
                 for part in stretch.cut_at([*framework.cuts, *_GWP_CHANGES]):
                     if found := _a_year_from(part.start, site.history, framework):
-                        workings.append(
-                            Working(site.name, found.calculation.trace, f"from {day(part.start)}", lasts=True)
-                        )
+                        trace, when = found.calculation.trace, f"from {day(part.start)}"
+                        workings.append(Working(site.name, trace, when, True, design.figures_source))
         return workings
 
     @cached_property

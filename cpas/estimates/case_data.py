@@ -10,6 +10,9 @@ from calculations.case.quantities import DefaultRef, Sourced, adjusted, sourced
 from calculations.formatting import number
 from cpas.design.items import Item
 
+# Stored cases hold these words.
+THE_DESIGN = "The design"
+
 
 class StageData(TypedDict, total=False):
     name: str
@@ -214,7 +217,7 @@ class CaseData(TypedDict, total=False):
 
 
 def designed(item: Item, value: float, note: str = "") -> Sourced:
-    return sourced(value, "design", f"The design: {note}" if note else "The design", item.ref)
+    return sourced(value, "design", f"{THE_DESIGN}: {note}" if note else THE_DESIGN, item.ref)
 
 
 def yearly(quantity: Sourced, days: float) -> Sourced:

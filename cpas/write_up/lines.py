@@ -24,6 +24,8 @@ class Working(NamedTuple):
     when: str = ""
     # Its values hold until the site's next working changes them.
     lasts: bool = False
+    # What the design's own figures rest on.
+    figures_source: str = ""
 
 
 def raw_reading(line: Line) -> Line:

@@ -8,16 +8,18 @@ from statistics import fmean
 from typing import NamedTuple
 
 from calculations.defaults.citing import citation
-from calculations.expressions.nodes import Input, Term
+from calculations.expressions.nodes import Input, Source, Term
 from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
 from calculations.formatting import number
 from calculations.methodologies.declarations import Parameter
+from cpas.estimates.case_data import THE_DESIGN
 from cpas.write_up.lines import Working, is_unconfirmed, place_of, raw_reading, rounded, with_unit
 
 _MONTHLY_SOURCES = {"record": "Monthly records", "log": "Meter logs"}
 # Amounts that add up over time. Anything else is a rate, which has a mean.
 _AMOUNTS = ("BG_", "V_", "Q_", "PE_", "EG_", "HG_", "VS_{LT}", "NEX_{LT}", "N_{p}", "N_{AA}", "S_{final}")
 _AMOUNT_SYMBOLS = {"days", "nd", "EC", "EG", "FC", "FV"}
+_DESIGN_VALUE = "Design value"
 CALCULATED = "calculated"
 
 
@@ -50,9 +52,12 @@ def kind_of(line: Line) -> str:
     return reading.source.kind if isinstance(reading, Input) else CALCULATED
 
 
-def source_of(line: Line) -> str:
+def source_of(line: Line, figures_source: str = "") -> str:
+    """`figures_source` is what the site's design rests on, where that is to be cited."""
     if isinstance(line, Input):
-        return _in_prose(citation(line.source.text))
+        if figures_source and (line.source.kind, line.source.text) == ("design", THE_DESIGN):
+            return f"{_DESIGN_VALUE}. Source: {figures_source}"
+        return _cited(line.source)
     if not is_corrected_reading(line):
         return "Calculated"
     raw, *factors = used_by(line)
@@ -60,8 +65,11 @@ def source_of(line: Line) -> str:
     return " ".join([f"{number(raw.value)} ({source_of(raw)})", *steps])
 
 
-def _in_prose(source: str) -> str:
-    return source.replace(" 1 percentage points", " 1 percentage point")
+def _cited(source: Source) -> str:
+    text = citation(source.text)
+    if source.kind == "design" and text.startswith(THE_DESIGN):
+        text = _DESIGN_VALUE + text.removeprefix(THE_DESIGN)
+    return text.replace(" 1 percentage points", " 1 percentage point")
 
 
 def series_in(parameter: Parameter, trace: Trace) -> dict[tuple[Term, tuple[str, ...]], list[Line]]:
@@ -93,7 +101,8 @@ def applied_values(
             place = whole if routes[term, whole[:1]] > 1 else whole[:1]
             if len(place) == 3 and stages[term, whole[::2]] == 1:
                 place = (f"{whole[0]} ({whole[2][:1].lower()}{whole[2][1:]})",)
-            over_time[working.label, term, place].append((working, _applied(lines, days, confirmed)))
+            applied = _applied(lines, days, confirmed, working.figures_source)
+            over_time[working.label, term, place].append((working, applied))
     counts = Counter(working.label for working in workings)
     places: dict[Applied, list[tuple[str, ...]]] = defaultdict(list)
     for (label, _, place), found in over_time.items():
@@ -130,11 +139,14 @@ def _days_of(trace: Trace) -> dict[tuple[str, ...], float]:
     return {line.scope[:1]: line.value for line in trace.lines if line.term.symbol == "days"}
 
 
-def _applied(lines: list[Line], days: Mapping[tuple[str, ...], float], confirmed: Collection[str]) -> Applied:
+def _applied(
+    lines: list[Line], days: Mapping[tuple[str, ...], float], confirmed: Collection[str], figures_source: str
+) -> Applied:
     kinds = frozenset(map(kind_of, lines))
     value, spread = _value(lines, days)
     is_open = any(is_unconfirmed(line, confirmed) for line in lines)
-    return Applied(lines[0].term, (), value, _source(lines), "override" in kinds, is_open, spread, kinds)
+    source = _source(lines, figures_source)
+    return Applied(lines[0].term, (), value, source, "override" in kinds, is_open, spread, kinds)
 
 
 def _value(lines: list[Line], days: Mapping[tuple[str, ...], float]) -> tuple[str, str]:
@@ -159,12 +171,14 @@ def _value(lines: list[Line], days: Mapping[tuple[str, ...], float]) -> tuple[st
     return value, "; ".join(notes)
 
 
-def _source(lines: list[Line]) -> str:
-    sources = (_MONTHLY_SOURCES.get(kind_of(line)) or source_of(raw_reading(line)) for line in lines)
+def _source(lines: list[Line], figures_source: str) -> str:
+    sources = (
+        _MONTHLY_SOURCES.get(kind_of(line)) or source_of(raw_reading(line), figures_source) for line in lines
+    )
     text = "; ".join(source.rstrip(".") for source in dict.fromkeys(sources))
     factors = (factor.source for line in lines for factor in factors_of(line))
     reasons = list(
-        dict.fromkeys(_in_prose(source.text) for source in factors if source.kind in ("correction", "design"))
+        dict.fromkeys(_cited(source) for source in factors if source.kind in ("correction", "design"))
     )
     if len(reasons) == 1:
         return reasons[0] if reasons[0].startswith(text) else f"{text}. {reasons[0]}"

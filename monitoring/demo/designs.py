@@ -71,7 +71,7 @@ def _poultry(cast: Cast) -> Site:
     site.methane_method = Site.MethaneMethod.SAMPLED
     trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
     items = [
-        *_plant(cast, site, "boiler", most_m3h=160),
+        *_plant(cast, site, "boiler", most_m3h=160, is_tank=True),
         Transport(site=site, cargo="manure", per_year=18_500, most_per_month=2000, km=24, **trucks),
         Transport(site=site, cargo="residue", per_year=5500, most_per_month=700, km=16, **trucks),
     ]
@@ -119,7 +119,7 @@ def _feedlot(cast: Cast) -> Site:
     farm = _farm(site, "Motlopi Feedlot", "Southern District")
     steers: dict[str, Any] = {"animals": 10_000, "weight_kg": 340, "solids": "weight"}
     items = [
-        *_plant(cast, site, "engine", most_m3h=300, electric_kw=350),
+        *_plant(cast, site, "engine", most_m3h=300, is_tank=True, electric_kw=350),
         farm,
         *_herd(farm, "Steers", "other_cattle", baseline="heap", digester="tank_digester", **steers),
         EnergyUse(site=site, use="exported", per_year=1300),
@@ -137,7 +137,7 @@ def _newcomer(cast: Cast) -> Site:
     farm = _farm(site, "Mowana Dairy", "Central District")
     cows: dict[str, Any] = {"animals": 900, "weight_kg": 500, "solids": "weight", "digester": "tank_digester"}
     herd = _herd(farm, "Milking herd", "dairy_cows", **cows)
-    design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=50), farm, *herd])
+    design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=50, is_tank=True), farm, *herd])
     return site
 
 
@@ -158,11 +158,14 @@ def _abattoir(cast: Cast) -> Site:
         baseline_treatment="deep_lagoon",
         baseline_removed_percent=85,
         baseline_basis="campaign",
+        baseline_outfall="an invented stream below the lagoon",
         open_stage="shallow_lagoon",
+        outfall="the same invented stream",
         sludge_site="shallow_dump",
         sludge_per_year=60,
         most_sludge_per_month=10,
     )
+    site.retention_days = 5
     plant = _plant(cast, site, "boiler", most_m3h=100, thermal_kw=450)
     heat = EnergyUse(site=site, use="heat", per_year=5600, replaces="coal")
     design.save_items(cast.staff, [*plant, heat, farm, stream])
@@ -205,10 +208,13 @@ def _site(
         expected_gas_m3=gas_m3,
         digester_m3=round((gas_m3 or 0) / 130, -2) or None,
         retention_days=35,
+        figures_source=f"Invented feasibility study of {cpa.crediting_start.year - 2}",
     )
 
 
-def _plant(cast: Cast, site: Site, user_of_gas: str, most_m3h: float, **ratings: float) -> list[DesignItem]:
+def _plant(
+    cast: Cast, site: Site, user_of_gas: str, most_m3h: float, is_tank: bool = False, **ratings: float
+) -> list[DesignItem]:
     least_m3h = round(most_m3h / 30)
     limits = (
         f"Runs from 500 to 1,100 °C and from {least_m3h} to {most_m3h} m³/h. Efficiency within these: 90%."
@@ -248,6 +254,7 @@ def _plant(cast: Cast, site: Site, user_of_gas: str, most_m3h: float, **ratings:
     for device, kind, years in plant:
         device.make, device.model = "Invented Works", f"{kind[:2].upper()}-{most_m3h:g}"
         device.commissioned_on, device.lifetime_years = site.cpa.crediting_start - timedelta(days=60), years
+    site.model = "Stirred concrete tank with a gas holder" if is_tank else "Lined and covered lagoon"
     return [site, flare, burner, *machines]
 
 

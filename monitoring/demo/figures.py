@@ -98,6 +98,9 @@ def _site_row(site: Site, month: date) -> Row:
         row[f"{fuel.fuel}_litres"] = round(fuel.per_year / 12 * draw.uniform(0.85, 1.15))
     for leg in site.transport.all():
         row[f"{leg.cargo}_trucked_tonnes"] = round(leg.per_year * days / 365 * draw.uniform(0.93, 1.01), 1)
+    if "manure_trucked_tonnes" in row:
+        delivered = (float(herd["manure_wet_tonnes"]) for herd in herd_rows(site, [month]))
+        row["manure_trucked_tonnes"] = round(math.fsum(delivered), 1)
     if site.expected_export_mwh:
         row["exported_mwh"] = row["export_receipt_mwh"] = round((burnt - flared) * MWH_EXPORTED_PER_M3, 1)
     if site.cpa.rules.monitors_output and site.burners.filter(kind="engine").exists():

@@ -80,7 +80,7 @@ def _draft(cast: Cast, period: Period, sites: list[Site], deviations: str) -> Dr
     for site in sites:
         narrative = narrative_of(period, site.cpa)
         narrative.implementation = (
-            f"{site} ran all year. The site, its records and its evidence are invented."
+            f"{site} was run as designed. The site, its records and its evidence are invented."
         )
         narrative.deviations = deviations
         audit.save(cast.staff, narrative)

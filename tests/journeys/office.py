@@ -220,7 +220,7 @@ def issue_the_design_document(staff):
         "Commissioned on": "2024-11-01",
         "Technical lifetime": 15,
     }
-    digester = {"Working volume": 4400, "Hydraulic retention time": 35}
+    digester = {"Working volume": 4400, "Hydraulic retention time": 35, "Source of the design": "A study"}
     # The digester, its flare and the blower.
     for answers in (plate | digester, plate, plate):
         overview = staff.page.url

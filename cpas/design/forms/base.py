@@ -11,7 +11,7 @@ from cpas.design.forms.conditional import TICKED as TICKED
 from cpas.design.forms.conditional import ConditionalForm
 from cpas.design.forms.conditional import Conditions as Conditions
 from cpas.design.models import CPA, DesignItem
-from cpas.design.technical import fills_in
+from cpas.design.technical import describes, fills_in
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
 from poa.evidence.services import attach
@@ -66,14 +66,14 @@ class ItemForm(ConditionalForm):
         add_dating(self, cpa)
         if self._only_describes():
             self.fields["holds_from"].required = self.fields["reason"].required = False
-        elif not self.is_new and "lifetime_years" in self.fields:
+        elif not self.is_new and describes(self.fields):
             self.fields[
                 "holds_from"
             ].help_text += " Filling in blanks of the technical description needs no date."
         self.mark_fields()
 
     def _only_describes(self) -> bool:
-        if self.is_new or not self.is_bound or "lifetime_years" not in self.fields:
+        if self.is_new or not self.is_bound:
             return False
         changed = set(self.changed_data) - {"holds_from", "reason"}
         return bool(changed) and all(fills_in(name, self.initial.get(name)) for name in changed)

@@ -120,6 +120,13 @@ class Site(DesignItem, Built):
     ends_on = models.DateField("Digester shut down for good on", null=True, blank=True)
     digester_m3 = optional_amount("Working volume (m³)", "Of all its tanks or cells together.", lowest=1)
     retention_days = optional_amount("Hydraulic retention time (days)", lowest=0.1, highest=1000)
+    figures_source = models.CharField(
+        "Source of the design's figures",
+        max_length=200,
+        blank=True,
+        default="",
+        help_text="The study, tender or records behind its sizes, shares and expected amounts, with their dates.",
+    )
 
     produced_metered = models.BooleanField("Gas has its own meter at the digester's outlet", default=True)
     energy_metered_apart = models.BooleanField(

@@ -63,6 +63,9 @@ class Stream(DesignItem):
     baseline_discharge = models.CharField(
         "It was then discharged to", max_length=20, choices=discharge_choices, default="river"
     )
+    baseline_outfall = models.CharField(
+        "Which river, lake or land it reached", max_length=120, blank=True, default=""
+    )
 
     open_stage = models.CharField(
         "After the digester it is treated in", max_length=20, choices=treatment_choices, blank=True
@@ -70,6 +73,7 @@ class Stream(DesignItem):
     discharge = models.CharField(
         "It is discharged to", max_length=20, choices=discharge_choices, default="river"
     )
+    outfall = models.CharField("Which river, lake or land it reaches", max_length=120, blank=True, default="")
     sludge_site = models.CharField("Its sludge goes to", max_length=30, choices=sludge_site_choices)
     sludge_per_year = optional_amount("Expected sludge (dry tonnes a year)")
     most_sludge_per_month = optional_amount(

@@ -30,6 +30,7 @@ _STEPS = {
     "add_energyuse": ("Add a use of energy", "design:add", "energyuse"),
     "add_baseline_route": ("Add the baseline route", "design:add", "baseline-route"),
     "add_project_route": ("Add the project route", "design:add", "project-route"),
+    "edit_digester": ("Edit the digester", "design:edit", "digester"),
     "edit_gas": ("Edit gas and leakage", "design:edit", "gas"),
     "edit_energy": ("Edit energy", "design:edit", "energy"),
 }

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 from calculations.formatting import span
 from cpas.design.activities import Facets
 from cpas.design.calendar import ONE_DAY, Span
-from cpas.design.items import SiteDesign
+from cpas.design.items import Item, SiteDesign
 from cpas.design_document.subject import Subject
 from poa.documents import content as c
 
@@ -46,6 +46,10 @@ class DescribedActivity:
 
     def tables(self, subject: Subject, site: SiteDesign) -> Iterable[c.Block]:
         """Its part of a site's description."""
+        return ()
+
+    def undescribed(self, site: SiteDesign) -> Iterable[tuple[Item, str]]:
+        """Each item that lacks a fact which the document states, with what to do."""
         return ()
 
     def options(self, site: SiteDesign) -> Iterable[tuple[str, str]]:

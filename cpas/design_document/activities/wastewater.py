@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from calculations.defaults.wastewater import SLUDGE_SITES, SYSTEMS, WARM_MONTH_C
 from calculations.formatting import listed, number
-from cpas.design.items import SiteDesign, StreamDesign
-from cpas.design.streams import stream_label, streams_of
+from cpas.design.items import Item, SiteDesign, StreamDesign
+from cpas.design.streams import OPEN_WATER, old_outfall_of, outfall_of, stream_label, streams_of
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DescribedActivity, Sampled, over_time
 from cpas.design_document.subject import Subject
@@ -39,17 +39,19 @@ class DescribedWastewater(DescribedActivity):
     def digestion(self, subject: Subject) -> str:
         streams = _streams(subject)
         stages = _systems(stream.open_stage for stream in streams if stream.open_stage)
+        ends = listed(outfall_of(stream) or _IN_A_SENTENCE[stream.discharge] for stream in streams)
         return (
             "In the project, wastewater is metered and flows into a covered digester. "
             + (f"What leaves it passes through {stages}. " if stages else "")
-            + f"It is discharged to {_systems(stream.discharge for stream in streams) or 'the outfall'}. "
+            + f"It is discharged to {ends or 'the outfall'}. "
             "Bacteria in the digester turn part of its organic load, measured as chemical oxygen demand (COD),"
         )
 
     def baseline(self, subject: Subject) -> str:
         streams = _streams(subject)
         treatment = _systems(stream.baseline_treatment for stream in streams) or "the systems of the design"
-        discharge = _systems(stream.baseline_discharge for stream in streams) or "the outfall"
+        ends = (old_outfall_of(stream) or _IN_A_SENTENCE[stream.baseline_discharge] for stream in streams)
+        discharge = listed(ends) or "the outfall"
         return (
             f"Without the CPA, the wastewater would be treated in {treatment} and discharged to {discharge}, and "
             f"no methane would be recovered. The treatment's methane counts only in months averaging above "
@@ -89,6 +91,15 @@ class DescribedWastewater(DescribedActivity):
             caption=f"Treatment of the wastewater at {site.name}",
         )
 
+    def undescribed(self, site: SiteDesign) -> Iterator[tuple[Item, str]]:
+        for stream in streams_of(site):
+            ends = {
+                "reached before the project": (stream.baseline_discharge, stream.baseline_outfall),
+                "reaches now": (stream.discharge, stream.outfall),
+            }
+            if unnamed := listed(when for when, end in ends.items() if end == (OPEN_WATER, "")):
+                yield stream, f"{stream_label(stream)}: name the river, lake or land that it {unnamed}."
+
     def options(self, site: SiteDesign) -> Iterator[tuple[str, str]]:
         for stream in streams_of(site):
             yield in_words("stream", "cod_method", stream.cod_method)
@@ -124,8 +135,8 @@ def _figures(stream: StreamDesign) -> list[float | None]:
 def _pathways(stream: StreamDesign) -> list[str]:
     before = (
         f"{SYSTEMS[stream.baseline_treatment].label}, which removed {stream.baseline_removed_percent:g}% of the "
-        f"COD. Discharge: {SYSTEMS[stream.baseline_discharge].label.lower()}."
+        f"COD. Discharge: {old_outfall_of(stream) or SYSTEMS[stream.baseline_discharge].label.lower()}."
     )
     stage = SYSTEMS[stream.open_stage].label if stream.open_stage else "No further stage"
-    after = f"{stage}. Discharge: {SYSTEMS[stream.discharge].label.lower()}."
+    after = f"{stage}. Discharge: {outfall_of(stream) or SYSTEMS[stream.discharge].label.lower()}."
     return [before, after, SLUDGE_SITES[stream.sludge_site].label]

@@ -10,7 +10,7 @@ from calculations.methodologies.declarations import Methodology, Parameter
 from cpas.design.digestate import composts, gas_is_unknown
 from cpas.design.flares import allowed_tool, within_limits
 from cpas.design.history import burners_for, rated_kw
-from cpas.design.items import BurnerDesign
+from cpas.design.items import BurnerDesign, SiteDesign
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.subject import Subject
@@ -97,7 +97,7 @@ def options(subject: Subject) -> c.Table:
         leakage = (
             site.leakage if site.leakage in rules.leak_fractions and not gas_is_unknown(site, rules) else ""
         )
-        way = f"A share of the methane produced ({leakage})" if leakage else "The methodology's own rule"
+        way = _leakage_class(site, leakage) if leakage else "The methodology's own rule"
         chosen.append(("Leakage from the digester", way))
         if site.digestate in rules.digestate_fractions:
             chosen.append(("Digestate is", site.digestate.capitalize()))
@@ -115,6 +115,11 @@ def options(subject: Subject) -> c.Table:
     return c.Table(
         [c.Column("Choice"), c.Column("Option"), c.Column("Sites")], merged, caption="Options chosen"
     )
+
+
+def _leakage_class(site: SiteDesign, leakage: str) -> str:
+    built = f"The digester ({site.model})" if site.model else "The digester"
+    return f"A share of the methane produced. {built} is in the methodology's class “{leakage}”"
 
 
 def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c.Text]]:

@@ -19,7 +19,7 @@ from cpas.write_up.values import Applied, applied_values
 from monitoring.assembly.gas import STREAM_NAMES
 from monitoring.assembly.part_months import share_within
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.reports.document.building_blocks import Worked, Workings, designs_of
+from monitoring.reports.document.building_blocks import Worked, Workings, designs_in, designs_of
 from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
@@ -143,6 +143,7 @@ def _traces(cpa: CpaPart, workings: Workings, with_data_only: bool = False) -> l
             site.name,
             _with_data(workings[result.id]) if with_data_only else workings[result.id].trace,
             f"in {cpa.label_of(result)}",
+            figures_source=designs_in(workings[result.id].dossier)[-1].figures_source,
         )
         for site, result in cpa.site_results
     ]

@@ -10,6 +10,7 @@ from calculations.refusal import Refusal
 from cpas.additionality.forms import AlternativesForm
 from cpas.additionality.models import Assessment
 from cpas.design import eligibility, services
+from cpas.design.activities.wastewater import Wastewater
 from cpas.design.gaps import gaps_in
 from cpas.design.models import CPA, Stream
 from cpas.estimates.services import table_of
@@ -54,6 +55,16 @@ def test_a_stream_is_added_changed_and_removed_by_its_pages(staff, client_for):
         assert "Slaughter floor" in client.get(reverse(route, args=[pk])).text
     client.post(reverse("design:remove", args=["stream", stream.pk]))
     assert not Stream.objects.exists()
+
+
+def test_a_retention_time_that_the_flow_contradicts_is_noticed(staff):
+    # 240,000 m³ a year is 657.5 m³ a day, so 3,300 m³ holds 5.0 days.
+    site = make_abattoir(staff, stream={"m3_per_year": 240_000}, digester_m3=3300, retention_days=35)
+    [notice] = Wastewater().notices(latest(site))
+    assert "given as 35 days, but its volume holds 5.0 days" in notice.text
+    site.retention_days = 4
+    services.save_item(staff, site)
+    assert not list(Wastewater().notices(latest(site)))
 
 
 def test_a_site_has_herds_or_streams_and_never_both(staff, client_for):

@@ -14,6 +14,7 @@ from cpas.design_document.phrases import IN_A_SENTENCE
 from cpas.design_document.subject import Subject
 from poa.documents import content as c
 from poa.documents.outline import Heading, Outline
+from tests.abattoirs import make_abattoir
 from tests.cpas.design_document.writing import make_ready
 from tests.cpas.standards.entering import enter
 from tests.designs import FOR_MANURE, herd_of, make_cpa, make_herd, make_site
@@ -90,7 +91,7 @@ def test_a_herd_that_joins_later_has_its_values_too(staff):
     herd.animals = 1200
     design.save_item(staff, herd, date(2026, 7, 1))
     found = parameters(site.cpa)
-    assert found["N_{LT}"]["Value(s) applied"].replace(". The design.", "").split("\n") == [
+    assert found["N_{LT}"]["Value(s) applied"].replace(". Design value.", "").split("\n") == [
         "1,000 head for Dairy cows from 01/01/2024",
         "1,200 head for Dairy cows from 01/07/2026",
         "321 head for Heifers from 01/07/2028",
@@ -114,13 +115,32 @@ def test_a_parameter_names_the_option_taken_and_a_source_in_words(staff, methodo
 
 def test_an_issue_needs_the_technical_description_and_a_whole_argument(staff):
     site = make_site(staff)
-    assert "Digester: give its volume, retention time, make, model" in missing(site.cpa)
+    assert "Digester: give its volume, retention time, source of figures, make, model" in missing(site.cpa)
     services.save_narrative(staff, make_ready(staff, site.cpa), "additionality", "It needs the credits.")
     assert missing(site.cpa).startswith("Finish the guided assessment, or write the whole argument")
     assert table(site.cpa, "Technical description")[0][1:3] == [
         "Invented Works X-1",
         "4,400 m³, 35 days' retention",
     ]
+
+
+def test_a_design_value_cites_what_the_design_rests_on(staff):
+    cpa = make_ready(staff, make_site(staff).cpa)
+    cited = parameters(cpa)["N_{LT}"]["Value(s) applied"]
+    assert cited.endswith(". Design value. Source: An invented feasibility study.")
+
+
+def test_a_discharge_is_named_and_not_only_classed(staff):
+    site = make_abattoir(staff)
+    assert "name the river, lake or land that it reached before the project and reaches now" in missing(
+        site.cpa
+    )
+    make_ready(staff, site.cpa)
+    assert "name the river" not in missing(site.cpa)
+    before, after = table(site.cpa, "Treatment of the wastewater")[0][1:3]
+    assert before.endswith("Discharge: an invented stream.") and after.endswith(
+        "Discharge: invented pasture."
+    )
 
 
 def test_the_sampling_plan_has_a_frame_and_a_size(staff):

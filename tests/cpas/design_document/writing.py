@@ -3,7 +3,7 @@
 from datetime import date
 
 from cpas.design import services as design
-from cpas.design.models import Burner
+from cpas.design.models import Burner, Stream
 from cpas.design_document import services
 from cpas.design_document.narratives import NARRATIVES
 from tests.cpas.inclusion.including import make_eligible
@@ -19,6 +19,7 @@ def make_ready(user, cpa):
         design.save_item(user, site)
     for site in cpa.sites.all():
         site.digester_m3, site.retention_days = 4400, 35
+        site.figures_source = "An invented feasibility study"
         devices = [site, *site.burners.all(), *site.equipment.all()]
         for device in devices:
             device.make, device.model, device.lifetime_years = "Invented Works", "X-1", 15
@@ -27,7 +28,10 @@ def make_ready(user, cpa):
                 device.capacity_m3h or device.electric_kw or device.thermal_kw
             ):
                 device.capacity_m3h = 500
-        design.save_items(user, devices)
+        streams = list(Stream.objects.filter(farm__site=site))
+        for stream in streams:
+            stream.baseline_outfall, stream.outfall = "an invented stream", "invented pasture"
+        design.save_items(user, [*devices, *streams])
     make_eligible(user, cpa)
     services.save_plan(user, cpa)
     for key, narrative in NARRATIVES.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.defaults.wastewater import SYSTEMS
-from calculations.formatting import number
+from calculations.formatting import counted, number
 from calculations.methodologies.declarations import Methodology
 from cpas.design.activities import Activity
 from cpas.design.activities.wastewater import diagram
@@ -15,6 +15,8 @@ from cpas.design.streams import sludge_emits, stream_label, streams_of
 
 # No wastewater that is worth digesting is cleaner than this.
 WEAKEST_COD_MG_L = 100
+# A plant is sized for its busiest days, so the two may differ by this factor.
+RETENTION_TOLERANCE = 2
 
 
 class Wastewater(Activity):
@@ -48,6 +50,7 @@ class Wastewater(Activity):
             yield from (f"{stream_label(stream)}: {problem}" for _, problem in stream_problems(stream))
 
     def notices(self, site: SiteDesign) -> Iterator[Gap]:
+        yield from _retention_against_flow(site)
         for stream in streams_of(site):
             label = stream_label(stream)
             if cause := exclusion_of(stream):
@@ -71,6 +74,19 @@ class Wastewater(Activity):
 
     def draw_project(self, sketch: Sketch, site: SiteDesign, rules: Methodology) -> list[str]:
         return diagram.draw_project(sketch, site)
+
+
+def _retention_against_flow(site: SiteDesign) -> Iterator[Gap]:
+    daily_m3 = sum(stream.m3_per_year for stream in streams_of(site)) / 365
+    if not (daily_m3 and site.digester_m3 and site.retention_days):
+        return
+    by_flow = site.digester_m3 / daily_m3
+    if not by_flow / RETENTION_TOLERANCE <= site.retention_days <= by_flow * RETENTION_TOLERANCE:
+        text = (
+            f"The digester's retention time is given as {counted(site.retention_days, 'day')}, but its volume "
+            f"holds {number(by_flow, 1)} days of the expected flow. A verifier will compare the two."
+        )
+        yield Gap(site, "edit_digester", text)
 
 
 def stream_problems(stream: StreamDesign) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from calculations.defaults.wastewater import SLUDGE_SITES, SYSTEMS, Pathway
 from calculations.formatting import number, percent
 from cpas.design.diagrams import MeteringPoint, Sketch
 from cpas.design.items import SiteDesign, StreamDesign
-from cpas.design.streams import sludge_emits, stream_label, streams_of
+from cpas.design.streams import old_outfall_of, outfall_of, sludge_emits, stream_label, streams_of
 from poa.figures import Box
 
 _DIGESTER = "digester"
@@ -34,7 +34,7 @@ def draw_baseline(sketch: Sketch, site: SiteDesign) -> list[str]:
             Box(treatment, system.label, [_mcf(system), f"COD removed: {stream.baseline_removed_percent:g}%"])
         )
         sketch.arrow(stream.ref, treatment)
-        sketch.arrow(treatment, _discharge(sketch, stream.baseline_discharge))
+        sketch.arrow(treatment, _discharge(sketch, stream.baseline_discharge, old_outfall_of(stream)))
         emitting += [treatment] if system.mcf.value else []
     return emitting
 
@@ -52,7 +52,7 @@ def draw_project(sketch: Sketch, site: SiteDesign) -> list[str]:
             sketch.box(Box(stage, system.label, [_mcf(system)]))
             sketch.arrow(last, stage, meters=meters)
             last, meters = stage, sketch.meters("discharged")
-        sketch.arrow(last, _discharge(sketch, stream.discharge), meters=meters)
+        sketch.arrow(last, _discharge(sketch, stream.discharge, outfall_of(stream)), meters=meters)
         sludge, place = f"sludge:{stream.sludge_site}", SLUDGE_SITES[stream.sludge_site]
         sketch.box(Box(sludge, "Sludge", [place.label, _mcf(place)], "other"))
         sketch.arrow(_DIGESTER, sludge, meters=sketch.meters("sludge") if place.mcf.value else ())
@@ -64,9 +64,10 @@ def _source(stream: StreamDesign) -> Box:
     return Box(stream.ref, stream_label(stream), details, "source")
 
 
-def _discharge(sketch: Sketch, system: str) -> str:
-    key = f"discharge:{system}"
-    sketch.box(Box(key, "Discharge", [SYSTEMS[system].label, _mcf(SYSTEMS[system])], "other"))
+def _discharge(sketch: Sketch, system: str, outfall: str) -> str:
+    key = f"discharge:{system}:{outfall}"
+    place = outfall[:1].upper() + outfall[1:] or SYSTEMS[system].label
+    sketch.box(Box(key, "Discharge", [place, _mcf(SYSTEMS[system])], "other"))
     return key
 
 
