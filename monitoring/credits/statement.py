@@ -31,7 +31,7 @@ def request_statement(user: User, implementer: Party) -> None:
 
 
 def make_statement(party_id: int, user_id: int, token: str) -> None:
-    from poa.documents.pdf import render_pdf  # Only workers load WeasyPrint.
+    from poa.documents.pdf import render_pdf  # Only workers load the typesetter.
 
     party, user, today = Party.ever.get(pk=party_id), User.objects.get(pk=user_id), timezone.localdate()
     stored = store(render_pdf(statement_document(party, account_of(party), today)))

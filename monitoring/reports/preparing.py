@@ -71,7 +71,7 @@ def discard_correction(user: User, period: Period) -> None:
 
 def prepare(period_id: int) -> None:
     """Finishes the newest draft. It holds no lock: signing checks that nothing has moved since."""
-    from monitoring.reports.rendering import render  # Only workers load WeasyPrint.
+    from monitoring.reports.rendering import render  # Only workers load the typesetter.
 
     draft = open_draft(Period.ever.get(pk=period_id))
     if draft is None or draft.finished_at or draft.period.withdrawn_at:

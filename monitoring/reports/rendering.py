@@ -1,4 +1,4 @@
-"""A snapshot's three documents. Only workers import this, since it loads WeasyPrint."""
+"""A snapshot's three documents. Only workers import this, since it loads the typesetter."""
 
 from collections.abc import Callable, Iterable
 

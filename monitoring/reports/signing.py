@@ -108,7 +108,7 @@ def request_seal(version: Version) -> None:
 
 def seal(version_id: int) -> None:
     """Reads only what the signature froze, so data that arrives meanwhile cannot reach the documents."""
-    from monitoring.reports.rendering import render  # Only workers load WeasyPrint.
+    from monitoring.reports.rendering import render  # Only workers load the typesetter.
 
     version = Version.objects.get(pk=version_id)
     if version.is_sealed or version.snapshot_file is None:

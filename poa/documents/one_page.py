@@ -7,7 +7,7 @@ import weasyprint
 from django.template.loader import render_to_string
 from weasyprint.text.fonts import FontConfiguration
 
-from poa.documents.pdf import ASSET_ROOT, AssetFetcher
+from poa.documents.assets import ASSET_ROOT, AssetFetcher
 from poa.figures.lettering import printable
 
 

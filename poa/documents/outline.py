@@ -9,8 +9,11 @@ from typing import TypeAlias
 from xml.etree import ElementTree
 
 from poa.documents import content
+from poa.documents.letters import CanPrint, is_in_own_font, own_font_only, spelled
+from poa.figures import Drawing
 
 NUMBERED_LEVELS = 3
+SHORT_OPENING = 250
 # The space for a figure on A4, in CSS pixels.
 FIGURE_WIDTH, FIGURE_HEIGHT = 642, 850
 
@@ -51,7 +54,9 @@ Item: TypeAlias = (
 
 
 class Outline:
-    def __init__(self, document: content.Document) -> None:
+    def __init__(self, document: content.Document, can_print: CanPrint = own_font_only) -> None:
+        """In figures, a letter is spelled as its number unless `can_print` allows it."""
+        self._can_print = can_print
         self._counts: Counter[str] = Counter()
         self.items = list(self._blocks(document.sections, 1, _numbers("", document.lettered)))
         numbered = zip(document.appendices, _numbers("", not document.lettered), strict=False)
@@ -76,7 +81,7 @@ class Outline:
                 case content.Table(caption=caption) if caption:
                     yield replace(block, caption=f"Table {self._next('table')}. {caption}")
                 case content.Figure():
-                    yield _picture(block, f"Figure {self._next('figure')}. {block.caption}")
+                    yield _picture(block, f"Figure {self._next('figure')}. {block.caption}", self._can_print)
                 case _:
                     yield block
 
@@ -90,16 +95,37 @@ class Outline:
         return self._counts[kind]
 
 
+def introduces(place: int, items: Sequence[Item]) -> bool:
+    """Whether the item is a paragraph that belongs on the same page as what follows it."""
+    item = items[place]
+    if not isinstance(item, content.Paragraph):
+        return False
+    leads_on = any(str(last).endswith(":") for last in content.inlines(item.text)[-1:])
+    # Or else a heading and one line are left alone at the foot of a page.
+    is_followed = place + 1 < len(items) and not isinstance(items[place + 1], Heading)
+    opens_section = place > 0 and isinstance(items[place - 1], Heading) and is_followed
+    is_short = len(str(item.text)) <= SHORT_OPENING
+    return leads_on or (opens_section and is_short) or isinstance(item.text, content.Bold)
+
+
 def _numbers(prefix: str, lettered: bool = False) -> Iterator[str]:
     for position in count():
         laps, letter = divmod(position, len(ascii_uppercase))
         yield ascii_uppercase[letter] * (laps + 1) if lettered else f"{prefix}{position + 1}"
 
 
-def _picture(figure: content.Figure, caption: str) -> Picture:
-    svg = figure.svg if isinstance(figure.svg, str) else figure.svg.svg(FIGURE_WIDTH)
+def _picture(figure: content.Figure, caption: str, can_print: CanPrint) -> Picture:
+    svg = _drawn(figure.svg)
     root = ElementTree.fromstring(svg)
+    alt = figure.alt or root.findtext("{*}desc") or figure.caption
+    if not is_in_own_font(svg):
+        # Drawn again, so that the longer labels are given room.
+        svg = spelled(_drawn(spelled(figure.svg, can_print)), can_print)
+        root = ElementTree.fromstring(svg)
     width, height = map(float, root.attrib["viewBox"].replace(",", " ").split()[2:])
     scale = min(1, FIGURE_WIDTH / width, FIGURE_HEIGHT / height)
-    alt = figure.alt or root.findtext("{*}desc") or figure.caption
     return Picture(svg, caption, alt, round(width * scale), round(height * scale))
+
+
+def _drawn(drawing: Drawing | str) -> str:
+    return drawing if isinstance(drawing, str) else drawing.svg(FIGURE_WIDTH)

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 
 from PIL import ImageFont
@@ -23,7 +24,7 @@ def printable(text: str) -> str:
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
-    return size * sum(_advance(character, bold) for character in text)
+    return size * sum(map(_advance, text, repeat(bold)))
 
 
 def shortened(text: str, width: float, size: float) -> str:

@@ -8,9 +8,11 @@ import pytest
 import weasyprint
 from PIL import Image
 from pypdf import PdfReader
+from typst import TypstError
 
-from poa.documents import pdf
-from poa.documents.content import Document
+from poa.documents import one_page
+from poa.documents.content import Document, Figure, Section
+from poa.documents.pdf import render_pdf
 
 
 @pytest.fixture
@@ -43,7 +45,18 @@ def test_neither_a_server_nor_a_file_is_fetched(mock_server, tmp_path, monkeypat
         found = ("FETCHED" in page.extract_text(), page.images, reader.attachments, mock_server.asked)
         return [bool(sign) for sign in found]
 
-    monkeypatch.setattr(pdf, "render_html", lambda document: markup)
-    assert fetched(pdf.render_pdf(Document("Report", []))) == [False] * 4
+    monkeypatch.setattr(one_page, "render_to_string", lambda *_: markup)
+    assert fetched(one_page.render_one_page("page.html", {})) == [False] * 4
     # The same markup does fetch all four where nothing prevents it.
     assert fetched(weasyprint.HTML(string=markup).write_pdf()) == [True] * 4
+
+
+def test_a_figure_that_names_a_server_or_a_file_is_refused(mock_server, tmp_path):
+    picture = tmp_path / "picture.png"
+    Image.new("RGB", (8, 8), "red").save(picture)
+    for address in (picture, picture.as_uri(), f"http://127.0.0.1:{mock_server.server_port}/picture.png"):
+        image = f'<image href="{address}" width="8" height="8"/>'
+        svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8">{image}</svg>'
+        with pytest.raises(TypstError, match="linked image"):
+            render_pdf(Document("Report", [Section("Only", [Figure(svg, "Picture")])]))
+    assert mock_server.asked == []

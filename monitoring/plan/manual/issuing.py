@@ -50,7 +50,7 @@ def _next_version(cpa: CPA) -> int:
 
 
 def make_manual(cpa_id: int, user_id: int, draft: bool, token: str) -> Manual:
-    # Only a worker should pay for loading WeasyPrint.
+    # Only a worker should pay for loading the typesetter.
     from monitoring.plan.manual.document import manual_document
     from poa.documents.pdf import render_pdf
 

@@ -1,4 +1,4 @@
-"""Equations as HTML, for pages and PDFs alike.
+"""Equations as HTML.
 
 What fits on one level stays text, which can be searched and is far quicker to lay out than outlines.
 """
@@ -17,7 +17,7 @@ INLINE_EMS = 12
 
 
 def expression(latex: str, widest: float) -> SafeString:
-    """An expression that the browser, or WeasyPrint, can wrap between its pieces."""
+    """An expression that the browser can wrap between its pieces."""
     row = parse(latex)
     parts = (_row(piece, spaced=True).lstrip(NO_BREAK) for piece in pieces(row, widest))
     # An image is a chance to break and so is a slash, unless the piece is held together.

@@ -44,7 +44,7 @@ def test_the_signed_pdf_is_archival_and_says_what_a_verifier_needs(site, staff, 
     version = sealed(manager, draft)
     pdf = PdfReader(BytesIO(version.pdf.read()))
     assert pdf.attachments["workbook.xlsx"] == [version.xlsx.read()]
-    assert b'pdfaid:part="3"' in pdf.xmp_metadata.stream.get_data()
+    assert b"<pdfaid:part>3</pdfaid:part>" in pdf.xmp_metadata.stream.get_data()
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
     word = " ".join(docx.Document(BytesIO(version.docx.read())).element.itertext())
     for words in (

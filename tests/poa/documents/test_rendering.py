@@ -6,8 +6,9 @@ import pytest
 from pypdf import PdfReader
 
 from poa.documents import content as c
+from poa.documents.assets import ASSET_ROOT, AssetFetcher
 from poa.documents.outline import Outline
-from poa.documents.pdf import ASSET_ROOT, AssetFetcher, render_pdf
+from poa.documents.pdf import render_pdf
 from poa.documents.templatetags.documents import rich
 from poa.documents.word import render_docx
 from poa.figures import BarChart, Series
@@ -101,12 +102,12 @@ def test_only_a_draft_is_marked(pages):
 
 def test_an_attachment_makes_the_pdf_archival(pdf):
     assert pdf.attachments["sums.xlsx"] == [b"cells"]
-    assert b'pdfaid:part="3"' in pdf.root_object["/Metadata"].get_data()
+    assert b"<pdfaid:part>3</pdfaid:part>" in pdf.root_object["/Metadata"].get_data()
 
 
 def test_pdf_carries_our_own_fonts(pdf):
     fonts = {font.get_object()["/BaseFont"][8:] for font in pdf.pages[3]["/Resources"]["/Font"].values()}
-    assert {"Kraal-Sans", "Kraal-Sans-Bold", "Kraal-Maths"} <= fonts
+    assert {"LiberationSans", "LiberationSans-Bold", "STIXTwoText-Italic"} <= fonts
 
 
 def test_a_wide_table_splits_no_number():
@@ -117,7 +118,7 @@ def test_a_wide_table_splits_no_number():
 def test_the_fetcher_serves_only_our_assets(tmp_path):
     other = tmp_path / "other.css"
     other.write_text("p {}")
-    assert b"@page" in AssetFetcher().fetch(ASSET_ROOT + "print.css").read()
+    assert b"@page" in AssetFetcher().fetch(ASSET_ROOT + "one-page.css").read()
     for address in (other.as_uri(), f"{ASSET_ROOT}..{other}"):
         with pytest.raises(ValueError, match="disallowed"):
             AssetFetcher().fetch(address)
