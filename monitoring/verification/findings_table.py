@@ -22,7 +22,10 @@ _NOTE = (
     "Each entry says who made it. One that staff entered for the verifier is not the verifier's own writing: "
     "compare it with their letter. Dates are dd/mm/yyyy."
 )
-LONG_TEXTS = ("Concerns", "Description", "Raised by", "Response", "Assessment", "Assessment by", "Status")
+LONG_TEXTS = (
+    *("Document", "Concerns", "Description", "Raised by", "Response", "Response by"),
+    *("Documentation provided", "Assessment", "Assessment by", "Status"),
+)
 
 
 class Round(NamedTuple):
