@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from calculations import ENGINE_VERSION
 from calculations.case.consistency import contradictions, idle_values, unlikely_values
 from calculations.case.parsing import Entry, parse_case
 from calculations.case.parts import Caution
-from calculations.case.schema import FEEDS, Case, MonthlyCase
+from calculations.case.schema import FEEDS, Case, Interval, MonthlyCase
 from calculations.expressions.collector import collector_paused
 from calculations.expressions.nodes import total
 from calculations.expressions.trace import Trace
@@ -111,27 +111,40 @@ def calculate(data: Any, engine_version: str = ENGINE_VERSION) -> Calculation:
     """
     case, entries = parse_case(data)
     methodology = methodology_named(case.methodology)
-    needs_outlet = methodology.shares_need_outlet and Revision.V21_CONDITIONS.applies_under(engine_version)
     problems = [
         *(
             f"{entry.path}: {methodology.name} has no such option"
             for entry in entries
             if entry.key in methodology.refused
         ),
-        *_unfed(case, methodology),
-        *contradictions(case),
-        *methodology.refusals(case),
-        *(gas_balance.shares_without_meter(case) if needs_outlet else ()),
+        *problems_of(case, methodology, engine_version),
     ]
     if problems:
         raise Refusal(*problems)
+    outcome = outcome_of(case, methodology)
+    return Calculation(case, methodology.with_energy(*type_i.applied_by(case)), outcome, entries)
+
+
+def problems_of(
+    case: Case, methodology: Methodology, engine_version: str, unchecked: Sequence[Interval] | None = None
+) -> list[str]:
+    needs_outlet = methodology.shares_need_outlet and Revision.V21_CONDITIONS.applies_under(engine_version)
+    return [
+        *_unfed(case, methodology),
+        *contradictions(case, unchecked),
+        *methodology.refusals(case),
+        *(gas_balance.shares_without_meter(case) if needs_outlet else ()),
+    ]
+
+
+def outcome_of(case: Case, methodology: Methodology) -> Outcome:
     try:
         outcome = methodology.calculate(case)
         if not all(math.isfinite(result.value) for result in outcome.results.values()):
             raise OverflowError
     except (ArithmeticError, ValueError) as error:
         raise Refusal("the case holds a number too large or too near 0 to calculate with") from error
-    return Calculation(case, methodology.with_energy(*type_i.applied_by(case)), outcome, entries)
+    return outcome
 
 
 def _unfed(case: Case, methodology: Methodology) -> Iterator[str]:

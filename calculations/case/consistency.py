@@ -8,13 +8,14 @@ from calculations.case.parts import TOLERANCE, Caution, one_of, only_with, toget
 from calculations.case.schema import Biogas, Case, Interval, MonthlyCase
 
 
-def contradictions(case: Case) -> Iterator[str]:
+def contradictions(case: Case, intervals: Sequence[Interval] | None = None) -> Iterator[str]:
+    """`intervals` are those to look into, where the others are known to be sound."""
     if isinstance(case, MonthlyCase):
         if math.fsum(month.days.value for month in case.months) > 366 + TOLERANCE:
             yield "months: their days add up to more than 366"
         if len({month.name for month in case.months}) < len(case.months):
             yield "months: two have the same name"
-    for interval in case.intervals:
+    for interval in case.intervals if intervals is None else intervals:
         yield from _in_interval(interval, monitored=isinstance(case, MonthlyCase))
 
 

@@ -122,7 +122,7 @@ class Herd(Part):
     nex_diet: NitrogenDiet | None = None
     baseline: list[BaselineRoute]
     project: list[ProjectRoute]
-    storage: list[Storage] = []
+    storage: list[Storage] = Field(default_factory=list, json_schema_extra={"default": []})
 
     def contradictions(self, monitored: bool) -> Iterator[str]:
         yield from one_of(self, "vs_kg_per_day", "vs_diet", *_MEASURED)

@@ -71,9 +71,11 @@ def only_with(part: Part, key: str, *partners: str) -> Iterator[str]:
 
 
 def together(part: Part, first: str, second: str) -> Iterator[str]:
-    yield from only_with(part, first, second)
-    yield from only_with(part, second, first)
+    if (getattr(part, first) is None) != (getattr(part, second) is None):
+        yield from only_with(part, first, second)
+        yield from only_with(part, second, first)
 
 
 def _given(part: Part, keys: tuple[str, ...]) -> list[str]:
-    return [key for key in keys if getattr(part, key) is not None]
+    values = part.__dict__
+    return [key for key in keys if values[key] is not None]

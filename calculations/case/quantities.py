@@ -1,7 +1,7 @@
 """A number of a case becomes a leaf of the expression tree as it is validated."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NotRequired, Self, TypedDict
 
@@ -14,6 +14,7 @@ ADJUSTMENT = Term("c", "", "Correction factor")
 LARGEST = 1e15
 # Anything smaller is 0 for a value that the equations divide by.
 SMALLEST = 1e-9
+UNCONFIRMED = "unconfirmed"
 
 
 class SourceData(TypedDict):
@@ -39,13 +40,13 @@ class DefaultRef(NamedTuple):
 
     @property
     def ref(self) -> str:
-        return f"{'unconfirmed' if self.is_unconfirmed else 'default'}:{self.key}"
+        return f"{UNCONFIRMED if self.is_unconfirmed else 'default'}:{self.key}"
 
     @classmethod
     def of(cls, ref: str) -> Self | None:
         """None if the ref is to anything else."""
         kind, _, key = ref.partition(":")
-        return cls(key, kind == "unconfirmed") if kind in ("default", "unconfirmed") else None
+        return cls(key, kind == UNCONFIRMED) if kind in ("default", UNCONFIRMED) else None
 
     def awaits(self, confirmed: Collection[str]) -> bool:
         return self.is_unconfirmed and self.key not in confirmed
@@ -73,8 +74,7 @@ class Quantity:
     above_zero: bool = False
 
     def __get_pydantic_core_schema__(self, source_type: Any, handler: Any) -> CoreSchema:
-        term = Term(self.symbol, self.unit, self.description)
-        number = core_schema.no_info_plain_validator_function(lambda given: self._expression(term, given))
+        number = core_schema.no_info_plain_validator_function(self._validator())
         return number if source_type is Expr else core_schema.nullable_schema(number)
 
     def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
@@ -82,6 +82,24 @@ class Quantity:
         bounds |= {"maximum": self.highest} if self.highest < LARGEST else {}
         description = f"{self.description} ({self.unit})" if self.unit else self.description
         return {"description": description, "type": "number", **bounds}
+
+    def _validator(self) -> Callable[[Any], Expr]:
+        term, highest, checked = Term(self.symbol, self.unit, self.description), self.highest, self.checked
+
+        def validate(given: Any) -> Expr:
+            # Nearly every number is a reading with its source and no factors, so that takes the shortest way.
+            if type(given) is dict and len(given) == 2:
+                try:
+                    value, source = given["value"], given["source"]
+                    texts = kind, text, ref = source["kind"], source["text"], source["ref"]
+                except (KeyError, TypeError):
+                    return self._expression(term, given)
+                if len(source) == 3 and type(kind) is type(text) is type(ref) is str:
+                    is_usual = type(value) is float and SMALLEST < value <= highest
+                    return Input(term, value if is_usual else checked(value), _as_tuple(Source, texts))
+            return self._expression(term, given)
+
+        return validate
 
     def _expression(self, term: Term, given: Any) -> Expr:
         if not isinstance(given, dict):
@@ -121,6 +139,7 @@ def fraction(symbol: str, description: str, likely: tuple[float, float] = (0, 1)
 
 
 _FACTOR = Quantity("c", "", "Correction factor")
+_as_tuple = tuple.__new__
 _FACTOR_KEYS = frozenset({"value", "source"})
 _READING_KEYS = _FACTOR_KEYS | {"factors"}
 

@@ -148,8 +148,8 @@ class Interval(Part):
     wastewater: list[WastewaterStream] = Field(default_factory=list, min_length=1)
     biogas: Biogas
     electricity: Electricity
-    fuels: list[Fuel] = []
-    transport: list[Transport] = []
+    fuels: list[Fuel] = Field(default_factory=list, json_schema_extra={"default": []})
+    transport: list[Transport] = Field(default_factory=list, json_schema_extra={"default": []})
     baseline_energy: BaselineEnergy | None = None
     land: Land | None = None
     displaced: Displaced | None = None

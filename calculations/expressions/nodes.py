@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from functools import lru_cache
 from operator import add, mul, sub, truediv
@@ -14,16 +13,23 @@ from typing import NamedTuple
 Scope = tuple[str, ...]
 
 _scope: ContextVar[Scope] = ContextVar("scope", default=())
+# A node without the call of its `__init__`, which takes longer than the arithmetic.
+_blank = object.__new__
 
 
-@contextmanager
-def within(label: str) -> Iterator[None]:
+class within:
     """Results named inside belong to this month, herd or gas stream."""
-    token = _scope.set((*_scope.get(), label) if label else _scope.get())
-    try:
-        yield
-    finally:
-        _scope.reset(token)
+
+    __slots__ = ("_label", "_token")
+
+    def __init__(self, label: str) -> None:
+        self._label = label
+
+    def __enter__(self) -> None:
+        self._token = _scope.set((*_scope.get(), self._label) if self._label else _scope.get())
+
+    def __exit__(self, *_: object) -> None:
+        _scope.reset(self._token)
 
 
 class Source(NamedTuple):
@@ -43,11 +49,15 @@ class Term(NamedTuple):
     equation: str = ""
 
     def __call__(self, expression: Expr) -> Named:
-        return Named(self, expression, _scope.get())
+        line = _blank(Named)
+        line.term, line.value, line.scope = self, expression.value, _scope.get()
+        line.operands = (expression,)
+        return line
 
     def fixed(self, value: float, source: str) -> Input:
         return Input(self, value, Source("constant", source))
 
+    @lru_cache(maxsize=1024)  # noqa: B019
     def numbered(self, equation: str) -> Term:
         return Term(self.symbol, self.unit, self.description, equation)
 
@@ -84,9 +94,12 @@ class Expr:
         # Most nodes are products of two others, so these take the shortest way.
         if other is EMPTY_PRODUCT:
             return self
-        if isinstance(other, Expr):
-            return Operation("multiply", (self, other), "", self.value * other.value)
-        return _binary("multiply", self, other)
+        if not isinstance(other, Expr):
+            return _binary("multiply", self, other)
+        node = _blank(Operation)
+        node.operator, node.operands, node.index = "multiply", (self, other), ""
+        node.value = self.value * other.value
+        return node
 
     def __rmul__(self, other: float) -> Expr:
         return _binary("multiply", other, self)

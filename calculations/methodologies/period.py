@@ -2,13 +2,27 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from calculations.case.schema import Biogas, Case, Interval, MonthlyCase
 from calculations.expressions.nodes import Expr, Named, Term, total, within
 
 Lines = dict[str, Named]
+
+_known_lines: ContextVar[dict[int, Lines] | None] = ContextVar("known_lines", default=None)
+
+
+@contextmanager
+def keeping_lines(known: dict[int, Lines]) -> Iterator[None]:
+    """Inside, an interval's lines are taken from `known` by its `id`, or put there. The caller keeps it alive."""
+    token = _known_lines.set(known)
+    try:
+        yield
+    finally:
+        _known_lines.reset(token)
 
 
 class Outcome(NamedTuple):
@@ -33,11 +47,15 @@ class Period:
     def __init__(self, case: Case, work_out: Callable[[Interval], Lines]) -> None:
         self._has_months = isinstance(case, MonthlyCase)
         self.intervals: list[tuple[Interval, Lines]] = []
+        index, known = "m" if self._has_months else "y", _known_lines.get()
         for interval in case.intervals:
-            with within(interval.label):
-                lines = work_out(interval)
-            for line in lines.values():
-                line.term = line.term.qualified("m" if self._has_months else "y")
+            if known is None or (lines := known.get(id(interval))) is None:
+                with within(interval.label):
+                    lines = work_out(interval)
+                for line in lines.values():
+                    line.term = line.term.qualified(index)
+                if known is not None:
+                    known[id(interval)] = lines
             self.intervals.append((interval, lines))
         self.days = self.over_months([interval.days for interval in case.intervals])
 

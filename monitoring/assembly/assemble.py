@@ -1,19 +1,21 @@
 """From a dossier to its case and result."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from calculations.engine import Calculation, calculate
+from calculations.engine import Calculation
 from calculations.expressions.collector import collector_paused
 from calculations.formatting import day as day_text
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
 from calculations.revisions import Revision
+from calculations.variants import Variants
 from cpas.design.activities import ACTIVITIES
 from cpas.design.calendar import ONE_DAY, Span
 from cpas.design.history import History
@@ -26,6 +28,14 @@ from monitoring.assembly.months import Piece, worst
 from monitoring.assembly.part_months import edges_in
 from monitoring.assembly.temperature import site_temperature
 from monitoring.assembly.venting import vented_streams, with_vented
+
+_BEARING_ON_EVERY_MONTH = Dossier.model_fields.keys() - {"records", "corrections"}
+
+
+class _Worked(NamedTuple):
+    case: CaseData
+    calculation: Calculation
+    vented: Mapping[str, float]
 
 
 class NothingDesigned(Refusal):
@@ -41,6 +51,14 @@ class Assembly:
     calculation: Calculation
     # In m³ of methane, by the name of the case's month.
     vented: Mapping[str, float] = field(default_factory=dict)
+    _workshop: "_Workshop | None" = field(default=None, repr=False, compare=False)
+
+    @collector_paused()
+    def varied(self, dossier: Dossier) -> "Assembly":
+        """What `assemble` gives for an altered copy of this dossier. Months that it leaves alone cost nothing."""
+        if self._workshop and self._workshop.can_assemble(dossier):
+            return self._workshop.assemble(dossier)
+        return assemble(dossier)
 
     @property
     def reductions(self) -> float:
@@ -104,47 +122,94 @@ class Assembly:
 @collector_paused()
 def assemble(dossier: Dossier) -> Assembly:
     """Raises `Refusal` if the design is not complete. Missing records are never a refusal: they earn nothing."""
-    if cut := dossier.framework.changes_on:
-        raise Refusal(
-            f"The CPA's rules change on {day_text(cut)}, so the days on each side have their own result."
-        )
-    history = History(dossier.changes)
-    planned = list(_planned_pieces(dossier, history))
-    if not planned:
-        noun = ACTIVITIES.main(dossier.framework.rules).source_noun
-        raise NothingDesigned(
-            f"The design has no {noun} from {span_text(*dossier.span)}. Add a farm and its {noun}s."
-        )
-    groups = _groups_on(dossier.span, dossier)
-    touching = {span: _groups_on(span, dossier) for span, _ in planned}
+    return _Workshop(dossier).assemble(dossier)
 
-    @cache
-    def piece_of(span: Span, plan: PlannedSite, directions: tuple[tuple[str, int], ...]) -> Piece:
-        return Piece(dossier, dict(directions), plan, span).assemble()
 
-    @cache
-    def attempt(signs: tuple[int, ...]) -> Assembly:
-        directions = dict(zip(groups, signs, strict=True))
-        pieces = [
-            piece_of(span, plan, tuple((group, directions[group]) for group in touching[span]))
-            for span, plan in planned
+class _Workshop:
+    """Assembles dossiers that differ only in their records' values and their corrections, each month once."""
+
+    def __init__(self, dossier: Dossier) -> None:
+        if cut := dossier.framework.changes_on:
+            raise Refusal(
+                f"The CPA's rules change on {day_text(cut)}, so the days on each side have their own result."
+            )
+        self.first, self.history = dossier, History(dossier.changes)
+        self.planned = list(_planned_pieces(dossier, self.history))
+        if not self.planned:
+            noun = ACTIVITIES.main(dossier.framework.rules).source_noun
+            raise NothingDesigned(
+                f"The design has no {noun} from {span_text(*dossier.span)}. Add a farm and its {noun}s."
+            )
+        self.variants = Variants(dossier.framework.engine_version)
+        # Each piece keeps its dossier alive, so no id in these keys is ever taken by another object.
+        self.pieces: dict[tuple[object, ...], Piece] = {}
+        self.worked: dict[tuple[int, ...], _Worked] = {}
+
+    def can_assemble(self, dossier: Dossier) -> bool:
+        first = self.first
+        return (
+            all(getattr(dossier, name) is getattr(first, name) for name in _BEARING_ON_EVERY_MONTH)
+            and _days_covered(dossier) == _days_covered(first)
+            and all(
+                site_temperature(dossier, plan.site.temperature_c) == plan.temperature_c
+                for plan in {plan for _, plan in self.planned}
+            )
+        )
+
+    def assemble(self, dossier: Dossier) -> Assembly:
+        groups, records = _groups_on(dossier.span, dossier), defaultdict(list)
+        for record in dossier.records:
+            records[record.month].append(id(record))
+        parts = [
+            (
+                span,
+                plan,
+                _groups_on(span, dossier) if groups else (),
+                (
+                    *records[span.start.replace(day=1)],
+                    *(
+                        id(one)
+                        for one in dossier.corrections
+                        if one.start <= span.end and span.start <= one.end
+                    ),
+                ),
+            )
+            for span, plan in self.planned
         ]
-        return _calculated(dossier, history, pieces)
 
-    return attempt(_least_credit(len(groups), lambda signs: attempt(signs).reductions))
+        @cache
+        def attempt(signs: tuple[int, ...]) -> tuple[list[Piece], _Worked]:
+            directions, pieces = dict(zip(groups, signs, strict=True)), []
+            for span, plan, touching, inputs in parts:
+                own = {group: directions[group] for group in touching}
+                if (key := (span, inputs, *own.items())) not in self.pieces:
+                    self.pieces[key] = Piece(dossier, own, plan, span).assemble()
+                pieces.append(self.pieces[key])
+            if (whole := tuple(map(id, pieces))) not in self.worked:
+                self.worked[whole] = self._calculated(pieces)
+            return pieces, self.worked[whole]
+
+        least = _least_credit(
+            len(groups), lambda signs: attempt(signs)[1].calculation.outcome.results["ER"].value
+        )
+        pieces, worked = attempt(least)
+        return Assembly(dossier, self.history, pieces, *worked, self)
+
+    def _calculated(self, pieces: list[Piece]) -> _Worked:
+        dossier, months = self.first, [entry for piece in pieces for entry in piece.entries]
+        case = case_of(dossier.framework, dossier.start.year, months)
+        calculation = self.variants.calculate(case)
+        must_charge = dossier.follows(Revision.VENTED_GAS) and not dossier.framework.rules.charges_vented_gas
+        streams = vented_streams(pieces, calculation) if must_charge else {}
+        if not streams:
+            return _Worked(case, calculation, {})
+        case = case | {"months": with_vented(months, streams)}
+        vented = {name: stream["methane_m3"]["value"] for name, stream in streams.items()}
+        return _Worked(case, self.variants.calculate(case), vented)
 
 
-def _calculated(dossier: Dossier, history: History, pieces: list[Piece]) -> Assembly:
-    framework, months = dossier.framework, [entry for piece in pieces for entry in piece.entries]
-    case = case_of(framework, dossier.start.year, months)
-    calculation = calculate(case, framework.engine_version)
-    must_charge = dossier.follows(Revision.VENTED_GAS) and not framework.rules.charges_vented_gas
-    streams = vented_streams(pieces, calculation) if must_charge else {}
-    if not streams:
-        return Assembly(dossier, history, pieces, case, calculation)
-    case["months"] = with_vented(months, streams)
-    vented = {name: stream["methane_m3"]["value"] for name, stream in streams.items()}
-    return Assembly(dossier, history, pieces, case, calculate(case, framework.engine_version), vented)
+def _days_covered(dossier: Dossier) -> list[object]:
+    return [(record.month, record.herd_id, record.days) for record in dossier.records if record.days]
 
 
 def _groups_on(span: Span, dossier: Dossier) -> list[str]:

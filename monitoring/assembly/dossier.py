@@ -6,7 +6,7 @@ A new field needs a default that means what was meant before the field existed, 
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, JsonValue, TypeAdapter, field_validator
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, field_validator
 
 from calculations.old_names import ReadByKey
 from calculations.revisions import EARLIER_ENGINES, Revision
@@ -35,9 +35,9 @@ class MonthlyRecord(Paper):
     herd_id: int | None = None
     month: date
     values: dict[str, float]
-    origins: dict[str, Origin] = {}
+    origins: dict[str, Origin] = Field(default_factory=dict)
     # For each column that covers only part of the month: its days. Its value is then of those days alone.
-    days: dict[str, list[int]] = {}
+    days: dict[str, list[int]] = Field(default_factory=dict)
 
     @property
     def cells(self) -> list[FileOrigin]:
@@ -85,7 +85,7 @@ class LoggedDay(Paper):
     # By the burner's id, or "produced" for the digester's outlet.
     points: dict[str, LoggedGas]
     # By the monthly column that each meter gives.
-    amounts: dict[str, LoggedAmount] = {}
+    amounts: dict[str, LoggedAmount] = Field(default_factory=dict)
 
 
 class LogFile(Paper):
@@ -211,16 +211,16 @@ class Dossier(Paper):
     end: date
     framework: Framework
     changes: list[Change]
-    records: list[MonthlyRecord] = []
-    logs: list[LoggedDay] = []
+    records: list[MonthlyRecord] = Field(default_factory=list)
+    logs: list[LoggedDay] = Field(default_factory=list)
     # What `logs` was worked out from.
-    log_files: list[LogFile] = []
-    flare_tests: list[ExhaustTest] = []
-    corrections: list[Correction] = []
-    samples: list[Sampled] = []
-    batches: list[Batch] = []
-    forfeits: list[Forfeited] = []
-    registered: list[RegisteredEstimate] = []
+    log_files: list[LogFile] = Field(default_factory=list)
+    flare_tests: list[ExhaustTest] = Field(default_factory=list)
+    corrections: list[Correction] = Field(default_factory=list)
+    samples: list[Sampled] = Field(default_factory=list)
+    batches: list[Batch] = Field(default_factory=list)
+    forfeits: list[Forfeited] = Field(default_factory=list)
+    registered: list[RegisteredEstimate] = Field(default_factory=list)
 
     @field_validator("framework", mode="before")
     @classmethod

@@ -44,7 +44,7 @@ def flare_deviation(result_id: int, dossier: Dossier) -> FlareDeviation | None:
     months = sorted({unlogged.month for unlogged in unlogged_months(assembly)})
     if not months:
         return None
-    without = assemble(without_flare_credit(dossier, months))
+    without = assembly.varied(without_flare_credit(dossier, months))
     return FlareDeviation(result_id=result_id, months=months, tonnes=assembly.reductions - without.reductions)
 
 

@@ -16,7 +16,7 @@ from calculations.refusal import Refusal
 from cpas.design.calendar import Span
 from cpas.estimates.case_data import MonthData
 from cpas.estimates.estimate import Estimate, estimate
-from monitoring.assembly.assemble import Assembly, assemble
+from monitoring.assembly.assemble import Assembly
 from monitoring.assembly.energy import EnergyMonth
 from monitoring.assembly.month_results import MonthResult
 from monitoring.assembly.months import Piece, Status
@@ -53,7 +53,8 @@ def causes_of(assembly: Assembly, months: Sequence[MonthResult], expected: float
     late = [correction for correction in dossier.corrections if is_late(correction)]
     groups = {correction.group for correction in late}
     comparison = _Comparison(
-        assemble(without_corrections(dossier, groups)) if late else assembly, _under_todays_rules(assembly)
+        assembly.varied(without_corrections(dossier, groups)) if late else assembly,
+        _under_todays_rules(assembly),
     )
     found = {month.month: MonthCauses(month.month, month.estimate or 0, month.reductions) for month in months}
     for month in found.values():

@@ -21,7 +21,10 @@ def with_values(changes: Mapping[int, Mapping[str, float | None]]) -> Mend:
     def mend(dossier: Dossier) -> Dossier:
         records = []
         for record in dossier.records:
-            values = {**record.values, **changes.get(record.id, {})}
+            if record.id not in changes:
+                records.append(record)
+                continue
+            values = {**record.values, **changes[record.id]}
             kept = {name: value for name, value in values.items() if value is not None}
             records.append(record.model_copy(update={"values": kept}))
         return dossier.model_copy(update={"records": records})

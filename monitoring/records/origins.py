@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import cast
 
-from pydantic import BaseModel, ConfigDict, JsonValue, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter
 
 from calculations.formatting import day
 from calculations.old_names import ReadByKey
@@ -15,13 +15,13 @@ class _Origin(ReadByKey, BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     # The days of the month that this source gives, unless it gives one figure for them all, and what they come to.
-    days: list[int] = []
+    days: list[int] = Field(default_factory=list)
     figure: float | None = None
     # The meter readings that it gives. With the first such source stand the steps between all of them.
-    readings: list[tuple[date, float]] = []
-    steps: list[Step] = []
+    readings: list[tuple[date, float]] = Field(default_factory=list)
+    steps: list[Step] = Field(default_factory=list)
     # The sources of the month's other days.
-    others: "list[Origin]" = []
+    others: "list[Origin]" = Field(default_factory=list)
 
     @property
     def parts(self) -> "list[Origin]":
@@ -71,9 +71,9 @@ class FileOrigin(_Origin):
     header: str = ""
     raw: str = ""
     # The `Mapping` that read the file, as it was stored then.
-    mapping: dict[str, JsonValue] = {}
+    mapping: dict[str, JsonValue] = Field(default_factory=dict)
     # What the file calls the farm and herd, or the site.
-    names: list[str] = []
+    names: list[str] = Field(default_factory=list)
 
     @property
     def rows(self) -> tuple[int, int]:

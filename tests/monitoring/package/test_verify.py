@@ -224,8 +224,8 @@ def later_engine(monkeypatch):
 
     def correct():
         """A correction that halves methane's warming potential."""
-        calculate = assemble.calculate
-        monkeypatch.setattr(assemble, "calculate", lambda case, _: calculate(case | {"gwp_ch4": 10.5}))
+        case_of = assemble.case_of
+        monkeypatch.setattr(assemble, "case_of", lambda *parts: case_of(*parts) | {"gwp_ch4": 10.5})
 
     return correct
 
