@@ -5,7 +5,7 @@ class CausesConfig(AppConfig):
     name = "monitoring.causes"
 
     def ready(self) -> None:
-        from monitoring.causes.keeping import keep_breakdown
-        from monitoring.results.signals import year_calculated
+        from monitoring.causes.keeping import keep_breakdowns
+        from monitoring.results.signals import years_calculated
 
-        year_calculated.connect(keep_breakdown)
+        years_calculated.connect(keep_breakdowns)

@@ -1,13 +1,15 @@
 """Storing a site-year's causes with its result."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from monitoring.assembly.assemble import Assembly
 from monitoring.causes.attribution import causes_of
 from monitoring.causes.catalogue import Cause
 from monitoring.causes.models import Breakdown
-from monitoring.results.models import SiteYear
+from monitoring.results.models import Result, SiteYear
+from monitoring.results.storing import WorkedYear
 
 # In tCO₂e. Less is what floating point leaves of a difference of equals.
 NOISE = 1e-9
@@ -16,15 +18,26 @@ FEWEST_DAYS = 14
 _REPLACED = [field.name for field in Breakdown._meta.concrete_fields if not field.primary_key]
 
 
-def keep_breakdown(site_year: SiteYear, assembly: Assembly | None, **_: Any) -> None:
-    result = site_year.result
-    if assembly is None or result is None:
-        Breakdown.objects.filter(site_year=site_year).delete()
-        return
+def keep_breakdowns(years: Sequence[WorkedYear], **_: Any) -> None:
+    if without := [year.site_year for year in years if not year.result]:
+        Breakdown.objects.filter(site_year__in=without).delete()
+    Breakdown.objects.bulk_create(
+        [
+            _breakdown(row, assembly, result)
+            for row, assembly, result, _problem in years
+            if assembly and result
+        ],
+        update_conflicts=True,
+        unique_fields=["site_year"],
+        update_fields=_REPLACED,
+    )
+
+
+def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Breakdown:
     months = causes_of(assembly, result.month_results, result.estimate)
     reported = [month for month in result.month_results if month.days - month.days_without_data > NOISE]
     rates = [month.reductions / month.days for month in reported if month.days >= FEWEST_DAYS]
-    breakdown = Breakdown(
+    return Breakdown(
         site_year=site_year,
         site_id=site_year.site_id,
         cpa_id=site_year.site.cpa_id,
@@ -46,7 +59,4 @@ def keep_breakdown(site_year: SiteYear, assembly: Assembly | None, **_: Any) -> 
             ]
             for month in months
         ],
-    )
-    Breakdown.objects.bulk_create(
-        [breakdown], update_conflicts=True, unique_fields=["site_year"], update_fields=_REPLACED
     )

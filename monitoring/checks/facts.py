@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from calculations.formatting import month as month_text
 from calculations.old_names import moved_names, renamed_arguments, renamed_attribute
@@ -23,7 +23,7 @@ from monitoring.instruments.models import Instrument
 from monitoring.instruments.register import instruments_of
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.models import current_records
-from monitoring.results.gathering import read_once
+from monitoring.results.gathering import read_around, read_once
 from monitoring.results.models import Result
 from monitoring.sampling.precision import Series, series_in
 
@@ -75,6 +75,15 @@ class RecordYear(NamedTuple):
         return [row for row in self.rows if all(column in row.values for column in columns)]
 
 
+def _records_of(site: Site, months: list[date]) -> list[Any]:
+    records = current_records().filter(site=site, month__in=months)
+    return list(records.values_list("month", "herd", "values", "days"))
+
+
+def _decembers_before(site: Site, span: Span) -> list[Any]:
+    return _records_of(site, [date(year - 1, 12, 1) for year in range(span.start.year, span.end.year + 1)])
+
+
 class Facts:
     ledgers = renamed_attribute("record_years")
 
@@ -118,8 +127,15 @@ class Facts:
     def month_before(self) -> dict[int | None, dict[str, float]]:
         """By herd, so that January is compared with December."""
         month = (self.span.start.replace(day=1) - ONE_DAY).replace(day=1)
-        records = current_records().filter(site=self.site, month=month).values_list("herd", "values", "days")
-        return {herd: at_the_same_rate(values, days, whole_month(month)) for herd, values, days in records}
+        if month.month == 12:
+            records = read_around(self.site, self.span, _decembers_before)
+        else:
+            records = _records_of(self.site, [month])
+        return {
+            herd: at_the_same_rate(values, days, whole_month(month))
+            for own, herd, values, days in records
+            if own == month
+        }
 
     @renamed_arguments(ledger="record_year")
     def with_month_before(self, record_year: RecordYear) -> Iterator[tuple[dict[str, float], Row]]:

@@ -35,6 +35,20 @@ def keep(
     digest: str = "",
 ) -> None:
     """Whatever is in `stored` and was not seen is resolved. The caller holds the rows' locks."""
+    add_findings(reconcile(stored, seen, weights, digest))
+
+
+def add_findings(new: Iterable[Finding]) -> None:
+    Finding.objects.bulk_create(new, 200, ignore_conflicts=True)
+
+
+def reconcile(
+    stored: Iterable[Finding],
+    seen: Iterable[Seen],
+    weights: Mapping[Identity, float | None] | None = None,
+    digest: str = "",
+) -> list[Finding]:
+    """`keep`, except that it gives the new findings, for `add_findings`."""
     left = {
         (finding.site_id, finding.year, finding.check_key, finding.subject): finding for finding in stored
     }
@@ -50,10 +64,10 @@ def keep(
         else:
             site_id, year, key, subject = identity
             new.append(Finding(site_id=site_id, year=year, check_key=key, subject=subject, **values))
-    Finding.objects.bulk_create(new, 200, ignore_conflicts=True)
     for finding in left.values():
         if finding.status != Status.RESOLVED:
             _update(finding, {"status": Status.RESOLVED, "resolved_at": timezone.now()}, "resolved")
+    return new
 
 
 def _values(seen: Seen) -> dict[str, Any]:

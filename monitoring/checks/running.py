@@ -1,7 +1,7 @@
 """Runs the checks. Looking is cheap; weighing recalculates, so where there is much it is a job of its own."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -14,10 +14,11 @@ from cpas.design.models import Site
 from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import Assembly, assemble
 from monitoring.checks.facts import Facts
-from monitoring.checks.keeping import Identity, Seen, keep
+from monitoring.checks.keeping import Identity, Seen, add_findings, keep, reconcile
 from monitoring.checks.models import Finding
 from monitoring.checks.registry import Check, Mend, Observation, Occurrence, all_checks
 from monitoring.results.models import SiteYear
+from monitoring.results.storing import WorkedYear
 from poa.jobs.services import enqueue_many
 
 CHECK_YEAR = "checks.year"
@@ -48,34 +49,42 @@ _log = logging.getLogger(__name__)
 
 
 def after_calculation(site_year: SiteYear, assembly: Assembly | None) -> None:
-    """Runs in the transaction that stores the result, so that no result is ever seen without its findings."""
-    site = site_year.site
+    after_calculations(site_year.site, [WorkedYear(site_year, assembly, site_year.result)])
+
+
+def after_calculations(site: Site, years: Sequence[WorkedYear]) -> None:
+    """Runs in the transaction that stores the results, so that no result is ever seen without its findings."""
     overdue = Q(is_nightly=True) & ~Q(status=Finding.Status.RESOLVED)
-    stored = list(_locked(Finding.objects.filter(Q(year=site_year.year) | overdue, site=site)))
-    own = _of_the_part(site_year, stored)
-    if assembly and site_year.result:
-        facts, digest = Facts(site, site_year.result, assembly), site_year.result.digest
-        seen = _in_the_part(site_year, _look(facts))
-        weighed = {(finding.check_key, finding.subject) for finding in own if finding.weighed_from == digest}
-        mends = [(identity, mend) for identity, mend in _mends(seen) if identity[2:] not in weighed]
-        if len(mends) > MOST_WEIGHED_AT_ONCE:
-            keep(own, seen)
-            request_checks([(site.pk, site_year.year)])
-        else:
-            keep(own, seen, {identity: _weigh(facts, mend) for identity, mend in mends}, digest)
-    elif site_year.span.days:
-        occurrence = Occurrence(site_year.span, site_year.problem, f"site:{site.pk}")
-        # The other findings cannot be judged, so they stay as they are.
-        earlier = [finding for finding in own if finding.check_key == NO_RESULT.key]
-        keep(
-            earlier,
-            _in_the_part(site_year, [Seen(site.pk, NO_RESULT, Observation("site", site.name, [occurrence]))]),
-        )
-    else:
-        keep(own, [])
+    of_the_years = Q(year__in={year.site_year.year for year in years})
+    stored = list(_locked(Finding.objects.filter(of_the_years | overdue, site=site)))
+    new = []
+    for row, assembly, *_ in years:
+        own = _of_the_part(row, (finding for finding in stored if finding.year == row.year))
+        new += _check(row, assembly, own)
+    add_findings(new)
     if any(finding.is_nightly and finding.status != Finding.Status.RESOLVED for finding in stored):
         # In the background, so that one job serves all of a site's years.
         request_today(site.pk, background=True)
+
+
+def _check(row: SiteYear, assembly: Assembly | None, own: list[Finding]) -> list[Finding]:
+    """Brings the site-year's `own` findings up to date, and gives those that are new."""
+    site = row.site
+    if assembly and row.result:
+        facts, digest = Facts(site, row.result, assembly), row.result.digest
+        seen = _in_the_part(row, _look(facts))
+        weighed = {(finding.check_key, finding.subject) for finding in own if finding.weighed_from == digest}
+        mends = [(identity, mend) for identity, mend in _mends(seen) if identity[2:] not in weighed]
+        if len(mends) > MOST_WEIGHED_AT_ONCE:
+            request_checks([(site.pk, row.year)])
+            return reconcile(own, seen)
+        return reconcile(own, seen, {identity: _weigh(facts, mend) for identity, mend in mends}, digest)
+    if not row.span.days:
+        return reconcile(own, [])
+    observation = Observation("site", site.name, [Occurrence(row.span, row.problem, f"site:{site.pk}")])
+    # The other findings cannot be judged, so they stay as they are.
+    earlier = [finding for finding in own if finding.check_key == NO_RESULT.key]
+    return reconcile(earlier, _in_the_part(row, [Seen(site.pk, NO_RESULT, observation)]))
 
 
 def _mark_of(since: date) -> str:
@@ -166,7 +175,7 @@ def _look(facts: Facts) -> Iterator[Seen]:
         if check.nightly:
             continue
         try:
-            observed = (_on_kept_days(check, observation, facts) for observation in check.look(facts))
+            observed = (_on_kept_days(check, one, facts) for one in check.look(facts) if one.occurrences)
             found = [
                 Seen(facts.site.pk, check, observation) for observation in observed if observation.occurrences
             ]
@@ -196,7 +205,7 @@ def _mends(seen: Iterable[Seen]) -> list[tuple[Identity, Mend]]:
 
 def _weigh(facts: Facts, mend: Mend) -> float | None:
     try:
-        return abs(assemble(mend(facts.dossier)).reductions - facts.assembly.reductions)
+        return abs(facts.assembly.varied(mend(facts.dossier)).reductions - facts.assembly.reductions)
     except Refusal:
         return None
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):

@@ -1,28 +1,28 @@
 """The changes after which checks run."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models.signals import post_save
 
 from cpas.design.models import ConfirmedDefault, Site
-from monitoring.assembly.assemble import Assembly
 from monitoring.checks import running
 from monitoring.checks.models import Finding
 from monitoring.instruments.signals import register_changed
 from monitoring.records.signals import records_changed
-from monitoring.results.models import SiteYear
-from monitoring.results.signals import year_calculated
+from monitoring.results.signals import years_calculated
+from monitoring.results.storing import WorkedYear
 
 
 def connect() -> None:
-    year_calculated.connect(_year_calculated)
+    years_calculated.connect(_years_calculated)
     records_changed.connect(_records_changed)
     register_changed.connect(_register_changed)
     post_save.connect(_default_confirmed, ConfirmedDefault)
 
 
-def _year_calculated(site_year: SiteYear, assembly: Assembly | None, **_: Any) -> None:
-    running.after_calculation(site_year, assembly)
+def _years_calculated(site: Site, years: Sequence[WorkedYear], **_: Any) -> None:
+    running.after_calculations(site, years)
 
 
 def _records_changed(site: Site, years: set[int], **_: Any) -> None:

@@ -1,5 +1,6 @@
 """Months that have changed since they were approved, and what changed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
@@ -7,7 +8,7 @@ from django.db.models.signals import post_save
 from django.utils import timezone
 
 from calculations.formatting import day
-from cpas.design.models import Farm
+from cpas.design.models import Farm, Site
 from monitoring.conversations.corrections import in_words
 from monitoring.intake.models import Receipt
 from monitoring.month_end.models import MonthApproval
@@ -16,27 +17,25 @@ from monitoring.month_end.roster import Roster
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.history import Change
 from monitoring.records.models import Record, current_records
-from monitoring.results.models import SiteYear
-from monitoring.results.signals import year_calculated
+from monitoring.results.signals import years_calculated
+from monitoring.results.storing import WorkedYear
 from poa.audit.models import AuditEntry
 
 
 def connect() -> None:
-    year_calculated.connect(_year_calculated)
+    years_calculated.connect(_years_calculated)
     post_save.connect(_logged, sender=AuditEntry)
 
 
-def _year_calculated(site_year: SiteYear, **_: Any) -> None:
+def _years_calculated(site: Site, years: Sequence[WorkedYear], **_: Any) -> None:
     """Every change of records or logs leads here. A month's own state does not wait for it."""
     standing = MonthApproval.objects.filter(
-        farm__site=site_year.site_id, month__year=site_year.year, reopened_at=None
+        farm__site=site.pk, month__year__in={year.site_year.year for year in years}, reopened_at=None
     )
     # Read first: an approval that is made meanwhile may be of newer records than those read below.
     if known := dict(standing.values_list("pk", "month")):
         months = known.values()
-        cells = Roster(Farm.objects.filter(site=site_year.site_id)).months(
-            min(months), max(months), in_brief=True
-        )
+        cells = Roster(Farm.objects.filter(site=site.pk)).months(min(months), max(months), in_brief=True)
         changed = [cell.approval.pk for cell in cells if cell.approval and cell.is_reopened]
         standing.filter(pk__in=known.keys() & changed).update(reopened_at=timezone.now())
 

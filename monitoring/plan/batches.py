@@ -2,19 +2,28 @@
 
 from django.urls import reverse
 
+from cpas.design.calendar import Span
 from cpas.design.history import History
 from cpas.design.models import Site
 from monitoring.assembly.dossier import Batch, Dossier
 from monitoring.plan.models import Application
+from monitoring.results.gathering import read_around
 from monitoring.results.models import Result
 from poa.accounts.models import User
+
+
+def _applications_in(site: Site, span: Span) -> list[Application]:
+    return list(Application.objects.filter(site=site, day__range=span).order_by("day", "pk"))
 
 
 def measured_batches(site: Site, history: History, dossier: Dossier) -> dict[str, list[Batch]]:
     if not dossier.framework.rules.uses("land"):
         return {}
-    entries = Application.objects.filter(site=site, day__range=dossier.span).order_by("day", "pk")
-    measured = [entry for entry in entries if history.on(entry.day).land_measured]
+    measured = [
+        entry
+        for entry in read_around(site, dossier.span, _applications_in)
+        if dossier.start <= entry.day <= dossier.end and history.on(entry.day).land_measured
+    ]
     batches = [
         Batch(
             day=entry.day,

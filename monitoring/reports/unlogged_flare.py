@@ -13,6 +13,7 @@ from calculations.formatting import month as month_text
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
 from cpas.design.calendar import ONE_DAY, Span
+from cpas.design.models import Site
 from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import assemble
 from monitoring.assembly.flare_deviations import UnloggedMonth, unlogged_months
@@ -22,7 +23,7 @@ from monitoring.checks.models import Finding
 from monitoring.checks.registry import Observation, Occurrence, check
 from monitoring.periods.models import Coverage
 from monitoring.records.services import Submission, save_records
-from monitoring.results.gathering import gather
+from monitoring.results.gathering import gather, read_around
 from poa.accounts.access import STAFF, require_role
 from poa.accounts.models import User
 
@@ -37,10 +38,9 @@ KEY = "unlogged_flare"
     stake="What these months would lose if the flare destroyed nothing.",
 )
 def unlogged_flare(facts: Facts) -> Iterator[Observation]:
-    unlogged = list(unlogged_months(facts.assembly))
-    covering = Coverage.objects.filter(
-        cpa=facts.site.cpa_id, start__lte=facts.span.end, end__gte=facts.span.start
-    )
+    around = read_around(facts.site, facts.span, _coverages_in)
+    covering = [coverage for coverage in around if coverage.span.overlap(facts.span).days]
+    unlogged = list(unlogged_months(facts.assembly)) if covering else []
     flared = {row.span.start: row.values.get("flared_m3") for row in facts.plant.rows}
     for coverage in covering if unlogged else ():
         own = _within(unlogged, coverage.span)
@@ -53,6 +53,10 @@ def unlogged_flare(facts: Facts) -> Iterator[Observation]:
             # The records that were shown speak for these days and this much gas.
             figures=[[run.span for run in _runs(own)], [flared.get(month) for month in months]],
         )
+
+
+def _coverages_in(site: Site, span: Span) -> list[Coverage]:
+    return list(Coverage.objects.filter(cpa=site.cpa_id, start__lte=span.end, end__gte=span.start))
 
 
 def months_of(finding: Finding) -> list[date]:

@@ -26,9 +26,23 @@ def contributes(contributor: Contributor) -> Contributor:
     return contributor
 
 
-def share_inputs(site: Site) -> None:
-    """From now on, what `read_once` reads for this object is kept with it. For one job's years, never longer."""
-    vars(site)[_SHARED] = {}
+def share_inputs(site: Site, days: Span | None = None) -> None:
+    """From now on, what `read_once` reads for this object is kept with it. For one job's years, never longer.
+
+    `days` holds all of those years, for `read_around`.
+    """
+    vars(site)[_SHARED] = {Span: days}
+
+
+def read_around(site: Site, span: Span, read: Callable[[Site, Span], Input]) -> Input:
+    """What `read` gives for these days, or once for all the days of the job. The caller picks out its own."""
+    shared: dict[object, Any] = vars(site).get(_SHARED, {})
+    if not (days := shared.get(Span)) or span.start < days.start or days.end < span.end:
+        return read(site, span)
+    if read not in shared:
+        shared[read] = read(site, days)
+    found: Input = shared[read]
+    return found
 
 
 def read_once(site: Site, read: Callable[[Site], Input]) -> Input:
@@ -39,9 +53,14 @@ def read_once(site: Site, read: Callable[[Site], Input]) -> Input:
     return shared[read]
 
 
+def _records_in(site: Site, span: Span) -> list[Any]:
+    records = current_records().filter(site=site, month__range=(span.start.replace(day=1), span.end))
+    return list(records.values(*_OF_A_RECORD))
+
+
 def gather(site: Site, span: Span) -> Dossier:
     history = read_once(site, history_of)
-    records = current_records().filter(site=site, month__range=(span.start.replace(day=1), span.end))
+    records, first = read_around(site, span, _records_in), span.start.replace(day=1)
     basis = Dossier(
         site_id=site.pk,
         start=span.start,
@@ -49,7 +68,7 @@ def gather(site: Site, span: Span) -> Dossier:
         framework=site.cpa.framework.over(span),
         # A change that holds only later must not make this site-year's result stale.
         changes=[change for change in history.changes if change.bears_on(span.end)],
-        records=[MonthlyRecord(**row) for row in records.values(*_OF_A_RECORD)],
+        records=[row for row in records if first <= row["month"] <= span.end],
     )
     added: dict[str, list[Any]] = {}
     for contributor in _contributors:

@@ -23,8 +23,8 @@ from poa.audit.immutability import AppendOnly
 RESULT_FORMAT = 1
 
 
-def packed(text: str) -> bytes:
-    return zlib.compress(text.encode(), 3)
+def packed(text: str | bytes) -> bytes:
+    return zlib.compress(text.encode() if isinstance(text, str) else text, 3)
 
 
 def unpacked(content: bytes | memoryview) -> bytes:

@@ -1,15 +1,17 @@
-"""Asking for results, working them out, and storing them."""
+"""Asking for results, and working them out."""
 
 import hashlib
 import json
-import math
 from collections.abc import Iterable
 from datetime import date
 
 from django.db import transaction
 from django.db.models import F, Max, Min
+from pydantic_core import to_json
 
 from calculations import ENGINE_VERSION
+from calculations.case.quantities import UNCONFIRMED
+from calculations.expressions.collector import collector_paused
 from calculations.formatting import day
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
@@ -18,12 +20,10 @@ from cpas.design.models import CPA, Site
 from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import Assembly, assemble
 from monitoring.assembly.dossier import Dossier
-from monitoring.assembly.month_results import MonthResult
-from monitoring.assembly.months import worst
 from monitoring.records.models import current_records
 from monitoring.results.gathering import gather, share_inputs
-from monitoring.results.models import Result, SiteMonth, SiteYear, packed
-from monitoring.results.signals import year_calculated
+from monitoring.results.models import Result, SiteYear, packed
+from monitoring.results.storing import WorkedYear, store_results, store_years
 from poa.jobs.services import enqueue_many
 
 RECOMPUTE = "results.recompute"
@@ -105,22 +105,26 @@ def recompute(site_id: int, year: int) -> None:
     # The revision is read before the inputs, so a result is never taken for newer than it is.
     for row in SiteYear.objects.select_related("site__cpa__programme").filter(site=site_id, year=year):
         if row.is_waiting:
-            share_inputs(row.site)
-            _catch_up(row)
+            _catch_up(row.site, [row])
 
 
 def recompute_site(site_id: int) -> None:
-    """All its waiting years, which share one reading of its design and its register."""
-    rows = list(SiteYear.objects.filter(site=site_id, calculated__lt=F("revision")))
-    site = Site.ever.select_related("cpa__programme").get(pk=site_id)
-    share_inputs(site)
+    """All its waiting years, which share one reading of their inputs, and are stored together."""
+    if rows := list(SiteYear.objects.filter(site=site_id, calculated__lt=F("revision"))):
+        _catch_up(Site.ever.select_related("cpa__programme").get(pk=site_id), rows)
+
+
+@collector_paused()
+def _catch_up(site: Site, rows: list[SiteYear]) -> None:
+    share_inputs(site, Span(date(rows[0].year, 1, 1), date(rows[-1].year, 12, 31)))
+    years = []
     for row in rows:
         row.site = site
-        _catch_up(row)
+        years.append(_worked_out(row))
+    store_years(site, years)
 
 
-def _catch_up(row: SiteYear) -> None:
-    assembly, result, problem = None, None, ""
+def _worked_out(row: SiteYear) -> WorkedYear:
     try:
         if not row.span.days and (until := row.site.cpa.verified_until) and row.year <= until.year:
             raise Refusal(
@@ -132,17 +136,9 @@ def _catch_up(row: SiteYear) -> None:
                 f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
             )
         assembly = assemble(gather(row.site, row.span))
-        result = _result_of(assembly)
+        return WorkedYear(row, assembly, _result_of(assembly))
     except Refusal as refusal:
-        problem = str(refusal)
-    with transaction.atomic():
-        row.result, row.calculated, row.problem = result and _stored(result), row.revision, problem
-        behind = SiteYear.objects.filter(pk=row.pk, calculated__lt=row.revision)
-        if not behind.update(result=row.result, calculated=row.revision, problem=problem):
-            transaction.set_rollback(True)
-            return
-        _store_months(row)
-        year_calculated.send(SiteYear, site_year=row, assembly=assembly)
+        return WorkedYear(row, None, None, str(refusal))
 
 
 def result_for(site: Site, span: Span) -> Result:
@@ -151,7 +147,9 @@ def result_for(site: Site, span: Span) -> Result:
 
 
 def result_from(dossier: Dossier) -> Result:
-    return Result.objects.filter(digest=digest_of(dossier)).first() or _stored(_result_of(assemble(dossier)))
+    if not (result := Result.objects.filter(digest=digest_of(dossier)).first()):
+        store_results([result := _result_of(assemble(dossier))])
+    return result
 
 
 def is_current(result: Result) -> bool:
@@ -167,13 +165,14 @@ def keep_trace(result: Result) -> None:
 
 def digest_of(dossier: Dossier) -> str:
     # Without defaults, so that a new field changes no digest. Sorted, as databases reorder the keys of JSON.
-    text = json.dumps(dossier.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+    plain = dossier.model_dump(mode="json", exclude_defaults=True)
+    text = json.dumps(plain, sort_keys=True, check_circular=False)
     return hashlib.sha256(f"{dossier.framework.engine_version}\n{text}".encode()).hexdigest()
 
 
 def _result_of(assembly: Assembly) -> Result:
     dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.estimate()
-    own = expected.reductions if expected else None
+    own, case = expected.reductions if expected else None, to_json(assembly.case)
     return Result(
         site_id=dossier.site_id,
         start=dossier.start,
@@ -187,43 +186,8 @@ def _result_of(assembly: Assembly) -> Result:
         limit=calculation.outcome.limit,
         explanation=calculation.outcome.explanation,
         months=assembly.months(expected),
-        unconfirmed=assembly.unconfirmed,
+        # Searching the text is far quicker than walking the case, and few cases hold any.
+        unconfirmed=assembly.unconfirmed if UNCONFIRMED.encode() in case else [],
         packed_dossier=packed(dossier.model_dump_json()),
-        packed_case=packed(json.dumps(assembly.case)),
+        packed_case=packed(case),
     )
-
-
-def _stored(result: Result) -> Result:
-    """The same inputs may have been worked out before, or by another worker just now."""
-    Result.objects.bulk_create([result], ignore_conflicts=True)
-    stored = Result.objects.filter(digest=result.digest).values_list("pk", "created_at", "packed_trace")
-    result.pk, result.created_at, result.packed_trace = stored.get()
-    return result
-
-
-def _store_months(row: SiteYear) -> None:
-    """Of the whole year, since a regime may change in the middle of a month."""
-    results = [row.result] if row.result else []
-    if row.site.cpa.regime_changes:
-        others = SiteYear.objects.filter(site=row.site_id, year=row.year, calculated=F("revision"))
-        results += Result.objects.filter(pk__in=others.exclude(pk=row.pk).values("result")).only("months")
-    by_month: dict[date, list[MonthResult]] = {}
-    for part in (part for result in results for part in result.month_results):
-        by_month.setdefault(part.month, []).append(part)
-    SiteMonth.objects.filter(site=row.site_id, month__year=row.year).delete()
-    SiteMonth.objects.bulk_create(
-        SiteMonth(
-            site_id=row.site_id,
-            cpa_id=row.site.cpa_id,
-            month=month,
-            status=worst(*(part.status for part in parts)) if parts[1:] else parts[0].status,
-            reductions=math.fsum(part.reductions for part in parts),
-            estimate=_sum_of_known([part.estimate for part in parts]),
-        )
-        for month, parts in by_month.items()
-    )
-
-
-def _sum_of_known(amounts: list[float | None]) -> float | None:
-    known = [amount for amount in amounts if amount is not None]
-    return math.fsum(known) if known else None

@@ -1,9 +1,10 @@
 """What a site's samples show for a site-year, and what they add to its dossier."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 from calculations.formatting import counted, percent
@@ -17,7 +18,7 @@ from monitoring.assembly.dossier import Correction, Dossier, Sampled
 from monitoring.records.activities import SampledColumn, sampled_columns
 from monitoring.records.asked import asked_of_herd
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.results.gathering import gather
+from monitoring.results.gathering import gather, read_around
 from monitoring.sampling.models import Sample
 from monitoring.sampling.rows import SampleRow, SeriesRow
 
@@ -99,19 +100,28 @@ class Series:
         return f"{kind}, {span_text(*self.span)}: {shown}, against {self.target}"
 
 
-def series_in(history: History, dossier: Dossier) -> list[Series]:
-    samples = Sample.objects.filter(round__site=dossier.site_id, taken_on__range=dossier.span)
+def _samples_in(site: Site | int, span: Span) -> list[tuple[str, int | None, Reading]]:
+    samples = Sample.objects.filter(round__site=site, taken_on__range=span)
     of_round = ("round__population", "round__is_census", "round__shared_plan", "round__evidence")
+    rows = samples.values_list("round__column", "round__herd", "taken_on", "value", "round", *of_round)
+    return [(column, herd_id, Reading(*reading)) for column, herd_id, *reading in rows]
+
+
+def series_in(history: History, dossier: Dossier) -> list[Series]:
+    return _series_among(_samples_in(dossier.site_id, dossier.span), history, dossier)
+
+
+def _series_among(
+    samples: Iterable[tuple[str, int | None, Reading]], history: History, dossier: Dossier
+) -> list[Series]:
     found: dict[tuple[str, int | None], list[Reading]] = defaultdict(list)
-    for column, herd_id, *reading in samples.values_list(
-        "round__column", "round__herd", "taken_on", "value", "round", *of_round
-    ):
-        found[column, herd_id].append(Reading(*reading))
+    for column, herd_id, reading in samples:
+        if dossier.start <= reading.taken_on <= dossier.end:
+            found[column, herd_id].append(reading)
+    sampled_at = cache(lambda design: _sampled_at(design, dossier))
     for record in dossier.records:
         day = max(record.month, dossier.start)
-        for column in (
-            record.values.keys() & _sampled_at(history.on(day), dossier) if record.herd_id is None else ()
-        ):
+        for column in record.values.keys() & sampled_at(history.on(day)) if record.herd_id is None else ():
             found[column, None].append(Reading(day, record.values[column]))
     return [
         _series(history, dossier, *key, found[key])
@@ -169,7 +179,7 @@ def _relies_on(site: SiteDesign, dossier: Dossier, column: str, herd_id: int | N
 
 
 def samples_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
-    every = series_in(history, dossier)
+    every = _series_among(read_around(site, dossier.span, _samples_in), history, dossier)
     sampled = [
         Sampled(
             column=series.column,
