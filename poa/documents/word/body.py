@@ -6,8 +6,7 @@ from typing import Any
 
 import docx
 import resvg_py
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import parse_xml
+from docx.oxml.shape import CT_Inline
 from docx.shared import Mm, Pt
 
 from poa.documents.content import (
@@ -20,6 +19,7 @@ from poa.documents.content import (
     Paragraph,
     Parameters,
     Table,
+    Text,
     inlines,
 )
 from poa.documents.maths.breaking import lines
@@ -27,13 +27,14 @@ from poa.documents.maths.latex import parse
 from poa.documents.maths.office import office_math
 from poa.documents.outline import Heading, Item, Outline, Picture
 from poa.documents.word import frame, tables
-from poa.documents.word.runs import write
-from poa.documents.word.styles import apply_styles, element
+from poa.documents.word.runs import KEEP_WITH_NEXT, append, paragraph_xml, runs_xml
+from poa.documents.word.styles import apply_styles
 from poa.figures.lettering import ASSETS, FAMILY, printable
 
 # LibreOffice sets equations at 12 pt whatever the style says, and never wraps them.
 EQUATION_EMS = 36
 POINTS_PER_PIXEL = 0.75
+_RUN_ON = f'<w:ind w:left="{Mm(12).twips}"/>'
 
 
 def render_docx(document: Document) -> bytes:
@@ -54,64 +55,64 @@ def render_docx(document: Document) -> bytes:
 def _add(file: Any, item: Item, position: int) -> None:
     match item:
         case Heading():
-            _heading(file, item, position)
+            append(file, _heading(item, position))
         case Paragraph():
-            write(file.add_paragraph(), item.text)
+            append(file, paragraph_xml(runs_xml(item.text)))
         case Bullets():
             _bullets(file, item)
         case Note():
             title: list[Inline] = [Bold(item.title), "\n"] if item.title else []
-            write(file.add_paragraph(), [*title, *inlines(item.text)], "Warning" if item.warning else "Note")
+            style = "Warning" if item.warning else "Note"
+            append(file, paragraph_xml(runs_xml([*title, *inlines(item.text)]), style))
         case Table():
-            if item.caption:
-                write(file.add_paragraph(), item.caption, "Caption").paragraph_format.keep_with_next = True
+            append(file, _caption(item.caption))
             tables.data_table(file, item)
-            write(file.add_paragraph(), "", "Table Gap")
+            append(file, paragraph_xml(style="Table Gap"))
         case Parameters():
             tables.parameter_table(file, item)
-            write(file.add_paragraph(), "", "Table Gap")
+            append(file, paragraph_xml(style="Table Gap"))
         case Equation():
-            _equation(file, item)
+            append(file, _caption(item.caption) + _equation(item))
         case Picture():
-            _picture(file, item)
+            _picture(file, item, position)
 
 
-def _heading(file: Any, heading: Heading, position: int) -> None:
-    paragraph = write(file.add_paragraph(), heading.text, f"Heading {heading.level}")
-    paragraph._p.insert(1, element("bookmarkStart", f'w:id="{position}" w:name="{heading.anchor}"'))
-    paragraph._p.append(element("bookmarkEnd", f'w:id="{position}"'))
-    if heading.new_page or position == 0:
-        paragraph.paragraph_format.page_break_before = True
+def _caption(text: Text) -> str:
+    return paragraph_xml(runs_xml(text), "Caption", KEEP_WITH_NEXT) if text else ""
+
+
+def _heading(heading: Heading, position: int) -> str:
+    marked = (
+        f'<w:bookmarkStart w:id="{position}" w:name="{heading.anchor}"/>'
+        f'{runs_xml(heading.text)}<w:bookmarkEnd w:id="{position}"/>'
+    )
+    layout = "<w:pageBreakBefore/>" if heading.new_page or position == 0 else ""
+    return paragraph_xml(marked, f"Heading {heading.level}", layout)
 
 
 def _bullets(file: Any, bullets: Bullets) -> None:
-    paragraphs = [
-        write(file.add_paragraph(), text, "List Number" if bullets.numbered else "List Bullet")
-        for text in bullets.items
-    ]
+    style, layout = "List Bullet", ""
     if bullets.numbered:
         # A list of its own, or Word would count on from the one before.
         numbering = file.part.numbering_part.element
         shared = numbering.num_having_numId(file.styles["List Number"].element.pPr.numPr.numId.val)
         own = numbering.add_num(shared.abstractNumId.val)
         own.add_lvlOverride(0).add_startOverride(1)
-        for paragraph in paragraphs:
-            paragraph._p.pPr.get_or_add_numPr().get_or_add_numId().val = own.numId
+        style, layout = "List Number", f'<w:numPr><w:numId w:val="{own.numId}"/></w:numPr>'
+    append(file, "".join(paragraph_xml(runs_xml(text), style, layout) for text in bullets.items))
 
 
-def _equation(file: Any, equation: Equation) -> None:
-    paragraphs = [write(file.add_paragraph(), equation.caption, "Caption")] if equation.caption else []
+def _equation(equation: Equation) -> str:
+    found = []
     for latex, number in ((equation.latex, equation.number), (equation.with_values, "")):
         for position, line in enumerate(lines(parse(latex), EQUATION_EMS) if latex else []):
-            paragraph = write(file.add_paragraph(), "", "Equation")
-            paragraph._p.append(parse_xml(office_math(line)))
             # Word centres an equation that is alone in its paragraph.
-            write(paragraph, f"\t({number})" if number and not position else " ")
-            if position:
-                paragraph.paragraph_format.left_indent = Mm(12)
-            paragraphs.append(paragraph)
-    for paragraph in paragraphs[:-1]:
-        paragraph.paragraph_format.keep_with_next = True
+            ending = runs_xml(f"\t({number})" if number and not position else " ")
+            found.append((office_math(line) + ending, _RUN_ON if position else ""))
+    return "".join(
+        paragraph_xml(content, "Equation", (KEEP_WITH_NEXT if place < len(found) else "") + indent)
+        for place, (content, indent) in enumerate(found, 1)
+    )
 
 
 # A draft, each new try at it and the signed document hold the same pictures.
@@ -128,11 +129,13 @@ def _png(svg: str, width: int) -> bytes:
     )
 
 
-def _picture(file: Any, picture: Picture) -> None:
-    png = _png(picture.svg, picture.width)
-    paragraph = file.add_paragraph()
-    paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
-    shape = paragraph.add_run().add_picture(io.BytesIO(png), width=Pt(picture.width * POINTS_PER_PIXEL))
-    shape._inline.docPr.set("descr", printable(picture.alt))
-    shape._inline.attrib.update({"distL": "0", "distR": "0"})
-    write(file.add_paragraph(), picture.caption, "Caption")
+def _picture(file: Any, picture: Picture, position: int) -> None:
+    # Run.add_picture would search the whole text for a free id each time.
+    reference, image = file.part.get_or_add_image(io.BytesIO(_png(picture.svg, picture.width)))
+    size = image.scaled_dimensions(Pt(picture.width * POINTS_PER_PIXEL), None)
+    shape = CT_Inline.new_pic_inline(position + 1, reference, image.filename, *size)
+    shape.docPr.set("descr", printable(picture.alt))
+    shape.attrib.update({"distL": "0", "distR": "0"})
+    append(file, paragraph_xml("<w:r/>", layout=f'{KEEP_WITH_NEXT}<w:jc w:val="center"/>'))
+    file.element.body[-1].getprevious().r_lst[0].add_drawing(shape)
+    append(file, paragraph_xml(runs_xml(picture.caption), "Caption"))

@@ -9,7 +9,7 @@ from docx.oxml.ns import nsdecls, qn
 
 from poa.documents.content import Bold, Document, Emphasis, Parameters
 from poa.documents.outline import Heading
-from poa.documents.word.runs import field, write
+from poa.documents.word.runs import append, field, field_xml, paragraph_xml, runs_xml, write
 from poa.documents.word.styles import element
 from poa.documents.word.tables import parameter_table
 from poa.figures.lettering import printable, shortened
@@ -68,9 +68,6 @@ def contents(file: Any, headings: Sequence[Heading]) -> None:
     """Page references and no TOC field, inside which LibreOffice would leave the page numbers blank."""
     write(file.add_paragraph(), "Contents", "Contents Heading")
     for heading in headings:
-        line = write(file.add_paragraph(), "", f"toc {heading.level}")
-        write(line, [heading.text, "\t"])
-        field(line, rf"PAGEREF {heading.anchor} \h")
-        link = element("hyperlink", f'w:anchor="{heading.anchor}"')
-        link.extend(run._r for run in line.runs)
-        line._p.append(link)
+        line = runs_xml([heading.text, "\t"]) + field_xml(rf"PAGEREF {heading.anchor} \h")
+        link = f'<w:hyperlink w:anchor="{heading.anchor}">{line}</w:hyperlink>'
+        append(file, paragraph_xml(link, f"toc {heading.level}"))

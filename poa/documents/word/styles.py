@@ -49,8 +49,12 @@ def apply_styles(file: Any) -> None:
     page.top_margin, page.bottom_margin = Mm(24), Mm(22)
     for language in file.styles.element.iter(qn("w:lang")):
         language.set(qn("w:val"), "en-GB")
+    # Asking python-docx whether it has a style reads every style again.
+    known = {style.name for style in file.styles}
     for name, look in _PARAGRAPH_STYLES.items():
-        _define(file.styles, name, *look)
+        if name not in known:
+            file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith("toc"))
+        _define(file.styles[name], *look)
     for level in (1, 2, 3):
         layout = file.styles[f"toc {level}"].paragraph_format
         layout.left_indent = Mm(5 * (level - 1))
@@ -73,12 +77,7 @@ def apply_styles(file: Any) -> None:
         border.attrib.update({qn("w:val"): "none"})
 
 
-def _define(
-    styles: Any, name: str, size: float, bold: bool, colour: str, before: float, after: float
-) -> None:
-    if name not in styles:
-        styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith("toc"))
-    style = styles[name]
+def _define(style: Any, size: float, bold: bool, colour: str, before: float, after: float) -> None:
     # The template's theme fonts and colours would win over ours.
     style.element._remove_rPr()
     font, layout = style.font, style.paragraph_format
