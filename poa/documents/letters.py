@@ -36,6 +36,18 @@ def spelled(held: Held, can_print: CanPrint) -> Held:
     return _spelled(held, can_print)
 
 
+def foreign_letters(held: object) -> set[str]:
+    """All that `spelled` would ask about."""
+    asked: set[str] = set()
+
+    def note(letter: str) -> bool:
+        asked.add(letter)
+        return True
+
+    _spelled(held, note)
+    return asked
+
+
 def _spelled(held: Any, can_print: CanPrint) -> Any:
     if isinstance(held, str):
         return held if is_in_own_font(held) else _text(held, can_print)

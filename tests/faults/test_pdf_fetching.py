@@ -8,11 +8,11 @@ import pytest
 import weasyprint
 from PIL import Image
 from pypdf import PdfReader
-from typst import TypstError
 
 from poa.documents import one_page
 from poa.documents.content import Document, Figure, Section
 from poa.documents.pdf import render_pdf
+from poa.documents.pdf.typesetter import TypesettingError
 
 
 @pytest.fixture
@@ -57,6 +57,6 @@ def test_a_figure_that_names_a_server_or_a_file_is_refused(mock_server, tmp_path
     for address in (picture, picture.as_uri(), f"http://127.0.0.1:{mock_server.server_port}/picture.png"):
         image = f'<image href="{address}" width="8" height="8"/>'
         svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8">{image}</svg>'
-        with pytest.raises(TypstError, match="linked image"):
+        with pytest.raises(TypesettingError, match="linked image"):
             render_pdf(Document("Report", [Section("Only", [Figure(svg, "Picture")])]))
     assert mock_server.asked == []

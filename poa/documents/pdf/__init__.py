@@ -1,14 +1,13 @@
 """A document as a PDF, typeset by Typst."""
 
 from collections.abc import Sequence
-
-from typst import TypstError
+from contextlib import suppress
 
 from calculations.old_names import moved_names
 from poa.documents.content import Attachment, Document
-from poa.documents.letters import own_font_only
+from poa.documents.letters import foreign_letters, own_font_only
 from poa.documents.pdf.source import source
-from poa.documents.pdf.typesetter import can_print, typeset
+from poa.documents.pdf.typesetter import TypesettingError, printable_among, typeset
 
 
 def render_pdf(
@@ -16,11 +15,11 @@ def render_pdf(
 ) -> bytes:
     """`archival`, or any attachment, makes it PDF/A-3b."""
     archival = archival or bool(attachments)
-    try:
-        return typeset(source(document, attachments, can_print), archival)
-    except TypstError:
+    if held := printable_among(foreign_letters(document)):
         # The system's fonts may print a letter alone, yet not in bold or beside another script.
-        return typeset(source(document, attachments, own_font_only), archival)
+        with suppress(TypesettingError):
+            return typeset(source(document, attachments, held.__contains__), archival)
+    return typeset(source(document, attachments, own_font_only), archival)
 
 
 moved_names(
