@@ -33,6 +33,13 @@ def insert(model, rows):
         cursor.execute(f"SELECT setval(pg_get_serial_sequence('{table}', 'id'), max(id)) FROM {table}")
 
 
+def analyse():
+    """Without it, PostgreSQL plans the next queries for tables that are still empty."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
+
+
 @cache
 def _defaults(model):
     return {

@@ -4,18 +4,20 @@ import math
 from dataclasses import dataclass, field
 from itertools import cycle
 
-from cpas.design.models import CPA, Burner, DesignChange, Equipment, Farm, Herd, Route, Site
+from cpas.design.models import CPA, Burner, DesignChange, EnergyUse, Equipment, Farm, Herd, Route, Site
 from poa.accounts.models import User
 from poa.programme.models import Programme
 from tests.benchmarks.scale import bulk
 from tests.designs import make_evidence
 
 V18, V21, ACM0010 = "AMS-III.D v18", "AMS-III.D v21", "ACM0010 v04"
-# After the first and largest CPA, these repeat: 8 sites in 80 are under ACM0010.
+POWER, HEAT = "AMS-I.D v18", "AMS-I.C v22"
+# After the first and largest CPA, these repeat. Of 80 sites, 8 are under ACM0010 and 16 displace power or heat.
 CPA_SIZES = (
-    *((3, ACM0010), (1, V18), (10, V21), (2, V18), (5, V18), (1, V21), (15, V18), (1, ACM0010)),
-    *((5, V21), (10, V18), (2, V21), (4, ACM0010), (1, V18), (20, V18)),
+    *((3, ACM0010), (1, V18, HEAT), (10, V21, POWER), (2, V18), (5, V18, HEAT), (1, V21), (15, V18)),
+    *((1, ACM0010), (5, V21), (10, V18), (2, V21), (4, ACM0010), (1, V18), (20, V18)),
 )
+LARGEST = "BULK-001"
 FARMS_OF_A_PLANT = 4
 FLARE = {"temp_low_c": 500, "temp_high_c": 1100, "flow_low_m3h": 2, "flow_high_m3h": 150}
 
@@ -52,7 +54,7 @@ def plant_sites(user, count, start, first):
     for cpa, size in _cpas(count, start, first):
         evidence = make_evidence(user, cpa)
         planted += [_design(first + len(planted) + number, cpa, evidence) for number in range(size)]
-    for model in (Site, Burner, Equipment, Farm, Herd, Route):
+    for model in (Site, Burner, Equipment, EnergyUse, Farm, Herd, Route):
         model.ever.bulk_create(
             [item for plant in planted for item in plant.items if type(item) is model], 500
         )
@@ -69,7 +71,7 @@ def plant_sites(user, count, start, first):
 def _cpas(count, start, first):
     programme, sizes = Programme.current(), cycle(CPA_SIZES)
     # The largest grows with the programme, so that a query for each of a CPA's sites shows.
-    size, methodology, number = round(2 * math.sqrt(count)), V18, first + 1
+    size, methodology, energy, number = round(2 * math.sqrt(count)), V18, [], first + 1
     while count:
         size = min(size, count)
         cpa = CPA.objects.create(
@@ -78,13 +80,14 @@ def _cpas(count, start, first):
             title="Invented digesters",
             implementer=f"Invented implementer {number}",
             methodology=methodology,
+            energy=energy,
             crediting_start=start,
             status=CPA.Status.INCLUDED,
             included_on=start,
         )
         yield cpa, size
         count, number = count - size, number + 1
-        size, methodology = next(sizes)
+        size, methodology, *energy = next(sizes)
 
 
 def _design(number, cpa, evidence):
@@ -113,7 +116,19 @@ def _design(number, cpa, evidence):
         _add_herd(planted, farm, "Dairy cows", animals=600 + number % 7 * 50, weight_kg=275)
         if number % 3 == 0:
             _add_herd(planted, farm, "Heifers", animals=200, weight_kg=180)
+    if cpa.energy:
+        _add_energy_use(planted, cpa.energy)
     return planted
+
+
+def _add_energy_use(planted, energy):
+    engine = planted.burners[1]
+    engine.electric_kw = 100
+    if POWER in energy:
+        planted.others.append(EnergyUse(site=planted.site, use="exported", per_year=70))
+    else:
+        engine.thermal_kw = 120
+        planted.others.append(EnergyUse(site=planted.site, use="heat", per_year=300, replaces="coal"))
 
 
 def _add_herd(planted, farm, name, **size):

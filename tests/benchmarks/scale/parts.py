@@ -13,7 +13,7 @@ from monitoring.records.models import Record
 from monitoring.results.models import SiteYear
 from poa.accounts.models import User
 from poa.audit.models import AuditEntry
-from tests.benchmarks.scale import pages, recomputing, showcase, stack, uploading
+from tests.benchmarks.scale import office, pages, recomputing, showcase, stack, uploading
 from tests.benchmarks.scale.seeding import seed
 
 BASE, UNFINISHED = "base", "unfinished"
@@ -38,6 +38,10 @@ def run(options):
                 refresh()
             stack.analyse()
         if "pages" in options.parts:
+            if not office.has_worked():
+                with _step("Signing the later years, and closing the months"):
+                    office.work()
+                    stack.analyse()
             with _step(f"Opening the pages at {size:,} sites"):
                 is_timed = size == options.sizes[-1] or options.time_both
                 surveys.append(pages.Survey(options.only, options.runs if is_timed else 0))

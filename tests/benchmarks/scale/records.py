@@ -13,6 +13,7 @@ from monitoring.records.models import Record
 from monitoring.results.models import SiteYear
 from poa.evidence.services import store
 from tests.benchmarks.scale import bulk
+from tests.benchmarks.scale.designs import HEAT, POWER
 
 # Cubic metres of biogas a day from one cow of 275 kg: a little under what its manure could give.
 GAS_A_HEAD = 0.25
@@ -24,11 +25,14 @@ def is_behind(number):
     return number % 5 == 4
 
 
+def gas_a_day(planted):
+    return GAS_A_HEAD * sum(herd.animals * herd.weight_kg / 275 for herd in planted.herds)
+
+
 def site_values(planted, month, chance):
     days = whole_month(month).days
-    head = sum(herd.animals * herd.weight_kg / 275 for herd in planted.herds)
     produced, power = (
-        GAS_A_HEAD * head * days * chance.uniform(0.95, 1.05),
+        gas_a_day(planted) * days * chance.uniform(0.95, 1.05),
         round(chance.uniform(1.8, 2.2), 2),
     )
     values = {
@@ -40,6 +44,12 @@ def site_values(planted, month, chance):
         "electricity_mwh": power,
         "invoiced_mwh": power,
     }
+    if POWER in planted.site.cpa.energy:
+        exported = round(produced * 0.0012, 2)
+        values |= {"generated_mwh": round(produced * 0.0016, 2)}
+        values |= {"exported_mwh": exported, "export_receipt_mwh": exported}
+    if HEAT in planted.site.cpa.energy:
+        values["heat_gj"] = round(produced * 0.005, 1)
     if planted.site.methane_method == "sampled":
         del values["methane_percent"]
     # Slips for the checks to find: gas from nowhere, and an invoice that disagrees.

@@ -1,4 +1,4 @@
-"""Adds an invented programme of any size to the database. Its results are left to be worked out."""
+"""Adds an invented programme of any size to the database. Its site-years are left to be worked out."""
 
 from datetime import date
 
@@ -6,8 +6,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from cpas.design.calendar import ONE_DAY, Span
+from monitoring.meters.models import ReducedWindow
 from monitoring.results.models import SiteYear
-from tests.benchmarks.scale import registers
+from tests.benchmarks.scale import bulk, logs, registers, reports
 from tests.benchmarks.scale.designs import plant_sites
 from tests.benchmarks.scale.records import Archive
 
@@ -28,9 +29,14 @@ def seed(user, sites, years=YEARS, first=0):
     planted = plant_sites(user, sites, months[0], first)
     for fill in (registers.equip, registers.take_samples, registers.inspect):
         fill(user, planted, range(months[0].year, months[-1].year + 1))
+    logs.log_flares(planted, months)
     archive = Archive()
     for start in range(0, sites, SITES_AT_ONCE):
         batch = planted[start : start + SITES_AT_ONCE]
         SiteYear.objects.bulk_create([row for unsaved in batch for row in archive.add(unsaved, months)])
         archive.write()
+    bulk.analyse()
+    reports.sign_years(user, {plant.site.cpa for plant in planted}, [months[0].year])
+    # So that the recompute reads and reduces every log.
+    ReducedWindow.objects.all().delete()
     return planted

@@ -1,4 +1,4 @@
-"""The demonstration, which has the reports, logs and documents that the seeded sites lack."""
+"""The demonstration, which has the documents and the rarer entries that the seeded sites lack."""
 
 import secrets
 
