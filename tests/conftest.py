@@ -20,6 +20,8 @@ atexit.register(shutil.rmtree, DATA_DIR, ignore_errors=True)
 os.environ.update(DJANGO_SETTINGS_MODULE="poa.site.settings", KRAAL_DATA_DIR=DATA_DIR, KRAAL_ENV="embedded")
 for variable in ("KRAAL_SMTP_HOST", "KRAAL_S3_BUCKET", "KRAAL_URL"):
     os.environ.pop(variable, None)
+# Only stand-ins on this machine are ever asked, so boto must not look for real keys.
+os.environ.update(AWS_EC2_METADATA_DISABLED="true")
 # Or else each run, and each of the many processes that tests start, compiles all of Kraal again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False

@@ -11,7 +11,10 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from calculations.refusal import Refusal
+from poa.jobs import watching
+from poa.jobs.unavailable import RETRY_AFTER
 from poa.pages.middleware import DISK_FULL, is_full_disk
+from poa.site.outages import Outage
 
 logger = logging.getLogger(__name__)
 
@@ -23,14 +26,16 @@ class Conflict(exceptions.APIException):
 
 
 def explain(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, Outage):
+        watching.note(error)
     # A logger drops what was refused and sends again what the server could not take, so these are not 400.
     if is_full_disk(error) or (isinstance(error, Refusal) and is_full_disk(error.__cause__)):
         return Response({"problems": [DISK_FULL]}, 507)
     is_storage_fault = isinstance(error, Refusal) and isinstance(error.__cause__, OSError)
-    if is_storage_fault or isinstance(error, OperationalError | InterfaceError):
+    if is_storage_fault or isinstance(error, Outage | OperationalError | InterfaceError):
         logger.warning("An API request could not be served: %s", error)
         problem = "The database or the file storage did not answer. Send the same request again later."
-        return Response({"problems": [problem]}, 503, headers={"Retry-After": "30"})
+        return Response({"problems": [problem]}, 503, headers=RETRY_AFTER)
     if isinstance(error, Refusal):
         return Response({"problems": error.problems[:MOST_PROBLEMS]}, 400)
     if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):

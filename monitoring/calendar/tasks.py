@@ -3,12 +3,12 @@ from monitoring.calendar.reminders import send_reminders
 from poa.jobs.services import scheduled, task
 
 
-@task(REFRESH)
+@task(REFRESH, long=True)
 def refresh_calendar(cpa_id: int | None) -> None:
     refresh(None if cpa_id is None else [cpa_id])
 
 
-@scheduled("calendar.new_day", daily_at="00:15")
+@scheduled("calendar.new_day", daily_at="00:15", long=True)
 def new_day() -> None:
     refresh()
 

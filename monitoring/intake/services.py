@@ -1,6 +1,7 @@
 """An upload's way from a file to records or logs, and receipts."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 
@@ -33,6 +34,7 @@ from poa.audit import services as audit
 from poa.audit import withdrawal
 from poa.evidence.services import attach, safe_name, store
 from poa.jobs.services import enqueue
+from poa.site.outages import Outage
 
 READ = "intake.read"
 MOST_WARNINGS = 200
@@ -68,10 +70,12 @@ def read(upload_id: int, is_unattended: bool = False) -> None:
 
 def read_if_quick(upload: Upload) -> None:
     """A short text file, or a picture sent by mistake, need not wait behind a worker's report."""
-    with upload.original.open() as file:
-        start = file.read(8)
-    if other_format(start) or (upload.original.size <= QUICK_BYTES and not is_workbook(start)):
-        read(upload.pk)
+    # The upload is saved and its job queued, so an outage only means that the worker will read it.
+    with suppress(Outage):
+        with upload.original.open() as file:
+            start = file.read(8)
+        if other_format(start) or (upload.original.size <= QUICK_BYTES and not is_workbook(start)):
+            read(upload.pk)
 
 
 @transaction.atomic

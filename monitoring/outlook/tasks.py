@@ -13,6 +13,6 @@ def paces_of_a_cpa(cpa_id: int) -> None:
     designed_paces.refresh(cpa_id)
 
 
-@scheduled("outlook.nightly", daily_at="03:30")
+@scheduled("outlook.nightly", daily_at="03:30", long=True)
 def all_paces() -> None:
     designed_paces.refresh()

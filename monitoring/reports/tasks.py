@@ -2,11 +2,11 @@ from monitoring.reports import preparing, signing
 from poa.jobs.services import task
 
 
-@task(preparing.PREPARE)
+@task(preparing.PREPARE, long=True)
 def prepare(period_id: int) -> None:
     preparing.prepare(period_id)
 
 
-@task(signing.SEAL)
+@task(signing.SEAL, long=True)
 def seal(version_id: int) -> None:
     signing.seal(version_id)

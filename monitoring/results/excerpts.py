@@ -13,6 +13,7 @@ from monitoring.files.originals import grid_of
 from monitoring.records.origins import AnyOrigin, FileOrigin, in_file
 from poa.evidence.models import StoredFile
 from poa.evidence.services import download_response
+from poa.site.outages import Outage
 
 MARGIN = 3
 MOST_ROWS = 130
@@ -57,6 +58,8 @@ def excerpt_of(origin: AnyOrigin | None) -> Excerpt | None:
             texts.update(sheet.around(header, margin=0))
     except Refusal as refusal:
         return Excerpt(*known, [], [], str(refusal))
+    except Outage:
+        return Excerpt(*known, [], [], "Kraal cannot use its file storage just now. Try again later.")
     letters = [letter(column) for column in range(max(map(len, texts.values()), default=0))]
     rows: list[ExcerptRow] = []
     for number in sorted(texts):

@@ -8,6 +8,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from monitoring.setup.run import Progress
+from poa.site.outages import Outage
 
 EVERY_SECONDS = 1
 
@@ -24,14 +25,14 @@ def reporting(import_id: int) -> Iterator[Progress]:
         nonlocal last
         if time.monotonic() - last >= EVERY_SECONDS:
             last = time.monotonic()
-            with suppress(OSError):
+            with suppress(OSError, Outage):
                 text = f"Row {done:,} of {total:,}, at the sheet {sheet}."
                 default_storage.save(_name(import_id), ContentFile(text.encode()))
 
     try:
         yield report
     finally:
-        with suppress(OSError):
+        with suppress(OSError, Outage):
             default_storage.delete(_name(import_id))
 
 
@@ -39,5 +40,5 @@ def progress_of(import_id: int) -> str:
     try:
         with default_storage.open(_name(import_id)) as stream:
             return str(stream.read().decode())
-    except OSError:
+    except (OSError, Outage):
         return ""

@@ -15,6 +15,7 @@ from poa.audit import services as audit
 from poa.audit.approval import fingerprint, refuse_if_changed
 from poa.evidence.services import safe_name, store
 from poa.jobs.services import enqueue, pending
+from poa.site.outages import Outage
 
 WORK = "setup.work"
 Status = SetupImport.Status
@@ -72,6 +73,9 @@ def work_on(import_id: int) -> None:
             else:
                 sent.preview = preview(sent.user, bundle, progress).model_dump(mode="json")
                 sent.status = Status.CHECKED
+        except Outage:
+            # A full disk is a refusal too, but no fault of the workbook.
+            raise
         except Refusal as refusal:
             sent.status, sent.problem = Status.STOPPED, str(refusal).replace("\0", "")
         sent.save()

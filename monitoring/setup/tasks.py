@@ -2,6 +2,6 @@ from monitoring.setup.services import WORK, work_on
 from poa.jobs.services import task
 
 
-@task(WORK)
+@task(WORK, long=True)
 def work(import_id: int) -> None:
     work_on(import_id)

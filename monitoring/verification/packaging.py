@@ -11,7 +11,6 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.dispatch import receiver
 
-from calculations.refusal import Refusal
 from cpas.design_document.models import Version as DesignDocument
 from monitoring.assembly.dossier import Dossier
 from monitoring.package import layout
@@ -26,6 +25,7 @@ from poa.audit import services as audit
 from poa.audit.models import AuditEntry
 from poa.evidence.models import StoredFile
 from poa.evidence.services import store
+from poa.evidence.storage import disk_outage
 from poa.jobs.services import enqueue
 
 PACK = "verification.pack"
@@ -93,9 +93,7 @@ def make_package(version_id: int) -> None:
             write_package(output, version.manifest.read(), lambda sha256: files[sha256].open())
             stored = _stored(output)
     except OSError as error:
-        raise Refusal(
-            f"The package could not be written: {error.strerror}. Resolve that, then try again."
-        ) from error
+        raise disk_outage(error) from error
     with transaction.atomic():
         package, is_new = Package.objects.get_or_create(version=version, defaults={"stored": stored})
         if is_new:

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from calculations.refusal import Refusal
 from poa.audit.immutability import AppendOnly
+from poa.evidence.storage import disk_outage
 
 
 class StoredFile(models.Model):
@@ -29,11 +30,16 @@ class StoredFile(models.Model):
             return default_storage.open(self.storage_name)
         except FileNotFoundError as error:
             raise Refusal(f"The stored file {self.sha256} is missing. Restore it from a backup.") from error
+        except OSError as error:
+            raise disk_outage(error) from error
 
     def read(self) -> bytes:
         """The content, checked against its hash."""
-        with self.open() as stream:
-            content: bytes = stream.read()
+        try:
+            with self.open() as stream:
+                content: bytes = stream.read()
+        except OSError as error:
+            raise disk_outage(error) from error
         if hashlib.sha256(content).hexdigest() != self.sha256:
             raise Refusal(f"The stored file {self.sha256} is damaged. Restore it from a backup.")
         return content

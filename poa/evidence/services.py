@@ -17,12 +17,21 @@ from calculations.refusal import Refusal
 from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.evidence.models import Evidence, StoredFile
+from poa.site.outages import STORAGE, Outage
 
 MAX_EVIDENCE_MB = 50
 
 Reader = Callable[[User, Evidence], bool]
 _readers: list[Reader] = []
 _held_back: ContextVar[dict[str, bytes] | None] = ContextVar("held_back", default=None)
+
+
+class NotSaved(Refusal, Outage):
+    """The server's own disk failed. A form shows this and keeps what was typed; a job waits."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(problem)
+        self.service, self.is_lasting = STORAGE, True
 
 
 def store(content: bytes) -> StoredFile:
@@ -58,7 +67,7 @@ def _write(stored: StoredFile, content: bytes) -> None:
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         cause = "the server's disk is full" if full else "the server could not write to its storage"
-        raise Refusal(
+        raise NotSaved(
             f"The file was not saved, because {cause}. Nothing has changed. Tell a manager, then try again."
         ) from error
 
@@ -107,6 +116,8 @@ def safe_name(name: str) -> str:
 
 
 def _is_intact(stored: StoredFile) -> bool:
+    if not default_storage.exists(stored.storage_name):
+        return False
     try:
         stored.read()
     except Refusal:

@@ -1,9 +1,25 @@
+import errno
+import hashlib
 import os
 import tempfile
 from pathlib import Path
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+
+from poa.site.outages import STORAGE, Outage
+
+# Kept beside the real files, and so under the same permissions, to show that the storage works.
+TRIAL = b"Kraal writes and reads this file to check its storage.\n"
+TRIAL_HASH = hashlib.sha256(TRIAL).hexdigest()
+TRIAL_NAME = f"sha256/{TRIAL_HASH[:2]}/{TRIAL_HASH}"
+
+
+def disk_outage(error: OSError) -> Outage:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return Outage("The server's disk is full. Make room on it.", STORAGE, is_lasting=True)
+    problem = f"The server cannot use its folder of files: {error.strerror or error}. Check KRAAL_DATA_DIR."
+    return Outage(problem, STORAGE, is_lasting=True)
 
 
 class AtomicFileStorage(FileSystemStorage):

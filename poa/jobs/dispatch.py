@@ -14,6 +14,22 @@ IMPATIENT = {"socket_connect_timeout": 1, "socket_timeout": 1, "max_retries": 0}
 _failed_at: dict[str, float] = {}
 
 
+def redis_problem() -> str:
+    """Why Redis cannot be used, if it is configured and cannot."""
+    if not settings.REDIS_URL:
+        return ""
+    import redis
+
+    try:
+        with redis.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=1, socket_timeout=1) as client:
+            client.ping()
+    except redis.AuthenticationError:
+        return "Redis does not accept the password in REDIS_URL."
+    except (redis.RedisError, ValueError):
+        return "Redis does not answer."
+    return ""
+
+
 def wake_workers(count: int = 1) -> None:
     """Never raises and never waits long. If Redis is away, the sweep wakes the workers on its return."""
     url = settings.REDIS_URL

@@ -38,6 +38,7 @@ def progress_context(
         "label": label,
         "is_pending": oldest is not None,
         "is_slow": oldest is not None and (timezone.now() - oldest.created_at).total_seconds() > SLOW_SECONDS,
+        "waits_for": oldest.waits_for if oldest else "",
         "errors": sorted(set(services.failures().filter(**which).values_list("error", flat=True)[:5])),
         "poll_url": f"{reverse('jobs:progress')}?watch={token}",
     }

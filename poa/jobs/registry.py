@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import Any, TypeVar
 
+from django.conf import settings
 from django.utils import timezone
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,9 +25,22 @@ class Schedule:
 
 TASKS: dict[str, Callable[..., Any]] = {}
 SCHEDULES: dict[str, Schedule] = {}
+LONG_TASKS: set[str] = set()
+SIDE_TASKS: set[str] = set()
+TIMES_AS_LONG = 8
 
 
-def task(name: str) -> Callable[[Function], Function]:
+def time_limit(name: str) -> timedelta:
+    return timedelta(seconds=settings.JOB_LIMIT_SECONDS * (TIMES_AS_LONG if name in LONG_TASKS else 1))
+
+
+def task(name: str, *, long: bool = False, side_lane: bool = False) -> Callable[[Function], Function]:
+    """A `long` task has a longer time limit. One in the `side_lane` runs beside the rest, and holds none up."""
+    if long:
+        LONG_TASKS.add(name)
+    if side_lane:
+        SIDE_TASKS.add(name)
+
     def register(function: Function) -> Function:
         if TASKS.setdefault(name, function) is not function:
             raise ValueError(f"Two tasks are named {name}.")
@@ -36,10 +50,10 @@ def task(name: str) -> Callable[[Function], Function]:
 
 
 def scheduled(
-    name: str, *, every: timedelta | None = None, daily_at: time | str | None = None
+    name: str, *, every: timedelta | None = None, daily_at: time | str | None = None, long: bool = False
 ) -> Callable[[Function], Function]:
     """A task without arguments, queued at an interval or at a local time. A missed run is made up once."""
     if (every is None) == (daily_at is None):
         raise ValueError(f"{name}: give either `every` or `daily_at`.")
     SCHEDULES[name] = Schedule(every, time.fromisoformat(daily_at) if isinstance(daily_at, str) else daily_at)
-    return task(name)
+    return task(name, long=long)

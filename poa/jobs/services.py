@@ -12,10 +12,21 @@ from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.jobs.dispatch import wake_workers
 from poa.jobs.models import PENDING, Job
-from poa.jobs.registry import TASKS, scheduled, task
+from poa.jobs.registry import SIDE_TASKS, TASKS, scheduled, task
 from poa.jobs.running import run_pending
 
-__all__ = ["enqueue", "enqueue_many", "failures", "pending", "retry", "run_pending", "scheduled", "task"]
+__all__ = [
+    "enqueue",
+    "enqueue_many",
+    "failures",
+    "held_up",
+    "hurry",
+    "pending",
+    "retry",
+    "run_pending",
+    "scheduled",
+    "task",
+]
 
 BATCH = 500
 
@@ -39,7 +50,10 @@ def enqueue_many(name: str, calls: Iterable[Mapping[str, Any]], *, background: b
             if job.background:
                 job.background = False
                 job.save(update_fields=["background"])
-    if jobs:
+    # Someone wants it anew, so it does not sit out a wait that an earlier outage gave it.
+    if put_off := [job.pk for job in jobs if job.waits]:
+        Job.objects.filter(pk__in=put_off).update(**Job.fresh_start())
+    if jobs and name not in SIDE_TASKS:
         transaction.on_commit(lambda: wake_workers(len(jobs)))
     return jobs
 
@@ -47,6 +61,18 @@ def enqueue_many(name: str, calls: Iterable[Mapping[str, Any]], *, background: b
 def pending(*scopes: str) -> QuerySet[Job]:
     """Jobs that are waiting or running, in these scopes or in all."""
     return _within(scopes).filter(status__in=PENDING)
+
+
+def held_up() -> QuerySet[Job]:
+    """Jobs that will be, or are being, tried again. Each one's `error` says why."""
+    return pending().exclude(error="")
+
+
+def hurry() -> int:
+    """End the wait of every job that is held up."""
+    count = held_up().filter(status=Job.Status.QUEUED).update(run_after=timezone.now())
+    transaction.on_commit(lambda: wake_workers(count))
+    return count
 
 
 def failures(*scopes: str) -> QuerySet[Job]:
@@ -59,7 +85,7 @@ def failures(*scopes: str) -> QuerySet[Job]:
 @transaction.atomic
 def retry(user: User | None, job: Job) -> None:
     failed = Job.objects.filter(pk=job.pk, status=Job.Status.FAILED)
-    if not failed.update(status=Job.Status.QUEUED, attempts=0, error="", run_after=timezone.now()):
+    if not failed.update(**Job.fresh_start()):
         raise Refusal(f"{job} has not failed, so there is nothing to try again.")
     audit.record(user, "retried", job, scope=job.scope)
     transaction.on_commit(wake_workers)

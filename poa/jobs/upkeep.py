@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from poa.jobs.dispatch import wake_workers
 from poa.jobs.models import Job, ScheduleState
-from poa.jobs.registry import SCHEDULES
-from poa.jobs.running import due_jobs, release
+from poa.jobs.registry import SCHEDULES, time_limit
+from poa.jobs.running import Lane, due_jobs, release, seconds_left
 from poa.jobs.services import enqueue_many
 from poa.jobs.signals import worker_seen
 from poa.programme.local_time import programme_time
@@ -17,6 +17,7 @@ from poa.programme.local_time import programme_time
 SCHEDULE_SCOPE = "schedule"
 KEEP_SCHEDULED_RUNS = timedelta(days=30)
 WORKER_DIED = "The worker stopped each time it tried this, perhaps for lack of memory. Tell a manager."
+ATTEMPTS_IF_TOO_LONG = 2
 
 
 def tick() -> None:
@@ -33,13 +34,19 @@ def requeue_abandoned() -> None:
 def sweep() -> None:
     """Requeue the jobs of dead workers, and wake workers for jobs whose message never arrived."""
     requeue_abandoned()
-    if waiting := due_jobs().count():
+    if waiting := due_jobs(Lane.MAIN).count():
         wake_workers(waiting)
 
 
 def requeue(jobs: QuerySet[Job]) -> None:
     for job in jobs.filter(status=Job.Status.RUNNING):
-        release(job, WORKER_DIED)
+        if seconds_left(job):
+            release(job, WORKER_DIED)
+        else:
+            seconds = time_limit(job.name).total_seconds()
+            limit = f"{seconds / 60:g} minutes" if seconds > 60 and not seconds % 60 else f"{seconds:g} s"
+            words = f"This did not finish within {limit}, so it was stopped."
+            release(job, f"{words} Tell a manager.", attempts=ATTEMPTS_IF_TOO_LONG, meanwhile=words)
 
 
 def queue_scheduled() -> None:

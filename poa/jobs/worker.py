@@ -22,9 +22,10 @@ GRACE_SECONDS = 5
 
 def work(name: str, stopping: threading.Event) -> None:
     """Run jobs from the table until told to stop. No other live worker may have this name."""
-    from poa.jobs import running, upkeep
+    from poa.jobs import running, side_lane, upkeep
     from poa.jobs.models import Job
 
+    beside = side_lane.start(name, stopping)
     next_tick = 0.0
     while not stopping.is_set():
         try:
@@ -33,8 +34,8 @@ def work(name: str, stopping: threading.Event) -> None:
                 upkeep.requeue(Job.objects.filter(worker=name))
                 upkeep.tick()
                 next_tick = time.monotonic() + TICK_SECONDS
-            if job := running.claim(name):
-                running.run(job)
+            if job := running.claim(name, lane=running.Lane.MAIN):
+                running.run_or_exit(job)
             else:
                 time.sleep(POLL_SECONDS)
         except Error as error:
@@ -42,6 +43,7 @@ def work(name: str, stopping: threading.Event) -> None:
             connection.close()
             next_tick = 0.0
             time.sleep(1)
+    beside.join(GRACE_SECONDS)
 
 
 def main(name: str) -> None:

@@ -1,14 +1,12 @@
-from smtplib import SMTPException, SMTPRecipientsRefused, SMTPResponseException, SMTPServerDisconnected
-
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
 from django.utils import timezone
 
-from calculations.refusal import Refusal
 from poa.accounts.models import User
-from poa.jobs.services import enqueue
+from poa.jobs.services import enqueue, failures, retry
 from poa.mail.models import Message
+from poa.mail.smtp import faults_explained
 
 WITHHELD = "[personal link, not kept in this copy]"
 
@@ -41,29 +39,23 @@ def send_with_secret(to: User, subject: str, body: str, secret: str) -> Message:
     return message
 
 
+def keep_unsent(to: User, subject: str, body: str) -> None:
+    """Only for staff to read."""
+    _draft(to, subject, body).save()
+
+
 def transmit(message: Message, body: str) -> None:
-    try:
+    with faults_explained(message.address):
         send_mail(message.subject, body, None, [message.address])
-    except SMTPServerDisconnected as error:
-        raise ConnectionError(str(error)) from error
-    except SMTPException as error:
-        problem = f"The mail server would not take the message to {message.address}: {_reply_in(error)}"
-        raise Refusal(problem) from error
-    except OSError as error:
-        raise ConnectionError(str(error)) from error
     message.sent_at = timezone.now()
 
 
-def _reply_in(error: SMTPException) -> str:
-    """The server's own words. As text, these errors read as Python tuples of bytes."""
-    reply: bytes | str
-    if isinstance(error, SMTPRecipientsRefused) and error.recipients:
-        code, reply = next(iter(error.recipients.values()))
-    elif isinstance(error, SMTPResponseException):
-        code, reply = error.smtp_code, error.smtp_error
-    else:
-        return str(error)
-    return f"{code} {reply.decode(errors='replace') if isinstance(reply, bytes) else reply}"
+def send_again(by: User, to: User) -> None:
+    """What failed to reach this person, now that their address or account has changed."""
+    unsent = set(Message.objects.filter(recipient=to, sent_at=None).values_list("pk", flat=True))
+    for job in failures("mail"):
+        if job.arguments.get("user_id") == to.pk or job.arguments.get("message_id") in unsent:
+            retry(by, job)
 
 
 def _draft(to: User, subject: str, body: str) -> Message:

@@ -11,6 +11,8 @@ from calculations import ENGINE_VERSION
 from calculations.refusal import Refusal
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.jobs import services as jobs
+from poa.jobs import watching
+from poa.jobs.dispatch import redis_problem
 from poa.jobs.models import Job
 from poa.operations.status import current_status
 from poa.site.environment import release
@@ -21,19 +23,36 @@ FAILURES_PER_PAGE = 25
 @allow(*STAFF)
 def status(request: HttpRequest) -> HttpResponse:
     queue = jobs.pending().values("name").annotate(count=Count("pk"), since=Min("created_at"))
+    held_up = (
+        jobs.held_up().values("error").annotate(count=Count("pk"), task=Min("name"), next=Min("run_after"))
+    )
+    now = current_status()
     context = {
         "title": "Status",
         "lead": "Kraal reads files, calculates and makes documents in the background. This is how that is going.",
-        "status": current_status(),
+        "status": now,
+        "outages": watching.outages(),
+        "redis_problem": "" if now.workers else redis_problem(),
+        "held_up": held_up.order_by("next")[:FAILURES_PER_PAGE],
         "queue": queue.order_by("since"),
         "failures": Paginator(jobs.failures(), FAILURES_PER_PAGE).get_page(request.GET.get("page")),
         "release": release(),
         "engine_version": ENGINE_VERSION,
         "database": connection.display_name,
         "uses_celery": bool(settings.REDIS_URL),
+        "bucket": settings.STORAGES["default"].get("OPTIONS", {}).get("bucket_name"),
         "sends_mail": bool(settings.EMAIL_HOST),
     }
     return render(request, "operations/status.html", context)
+
+
+@allow(*STAFF)
+@require_POST
+def check_now(request: HttpRequest) -> HttpResponse:
+    watching.check_soon()
+    jobs.hurry()
+    messages.success(request, "Kraal is trying again. Reload this page in a minute.")
+    return redirect("operations:status")
 
 
 @allow(*STAFF)

@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 
 from calculations.refusal import Refusal
+from poa.site.outages import Outage
 
 DISK_FULL = "The server's disk is full, so this was not saved. Tell a manager, then try again."
 POSTGRESQL_DISK_FULL = "53100"
@@ -53,7 +54,8 @@ class ExplainRefusals(MiddlewareMixin):
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, Refusal):
-            return render(request, "pages/refusal.html", {"problems": exception.problems}, status=400)
+            status = 503 if isinstance(exception, Outage) else 400
+            return render(request, "pages/refusal.html", {"problems": exception.problems}, status=status)
         if is_full_disk(exception):
             return render(request, "pages/refusal.html", {"problems": [DISK_FULL]}, status=507)
         return None

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.utils.http import urlsafe_base64_encode
 
 from poa.accounts.models import User
@@ -23,6 +24,11 @@ tokens = LinkTokens()
 def password_link(user: User) -> str:
     identity = urlsafe_base64_encode(str(user.pk).encode())
     return absolute_url(reverse("accounts:set_password", args=[identity, tokens.make_token(user)]))
+
+
+def link_state(user: User) -> str:
+    """Changes whenever the person's links end. It opens nothing, so it may be stored."""
+    return salted_hmac("link-state", tokens._make_hash_value(user, 0), algorithm="sha256").hexdigest()[:16]
 
 
 def replace_link(user: User) -> str:

@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
 from calculations.refusal import Refusal
 from poa.accounts.access import MANAGERS, require_role
@@ -9,7 +10,8 @@ from poa.accounts.models import Role, User, user_named
 from poa.accounts.signals import access_ended
 from poa.audit import services as audit
 from poa.jobs.services import enqueue
-from poa.people.links import replace_link
+from poa.mail.services import send_again
+from poa.people.links import link_state, replace_link
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ def update_person(by: User, user: User, reason: str = "") -> User:
     audit.save(by, user, reason)
     if (user.role, user.email, user.is_active) != (stored.role, stored.email, stored.is_active):
         user.start_series("link_series")
+    if (user.email, user.is_active) != (stored.email, stored.is_active):
+        send_again(by, user)
     # At switching on as well, for an account that an earlier release switched off.
     if user.is_active != stored.is_active:
         user.start_series("session_series")
@@ -93,10 +97,17 @@ def update_person(by: User, user: User, reason: str = "") -> User:
     return user
 
 
+@transaction.atomic
 def mail_link(user: User) -> None:
-    enqueue("accounts.mail_link", key=str(user.pk), scope="mail", user_id=user.pk)
+    state = link_state(User.objects.get(pk=user.pk))
+    asked = {"user_id": user.pk, "state": state, "asked_at": timezone.now().isoformat()}
+    job = enqueue("accounts.mail_link", key=str(user.pk), scope="mail", **asked)
+    # A job that was still waiting now stands for this newer link.
+    job.arguments = asked
+    job.save(update_fields=["arguments"])
 
 
 def _issue_link(user: User) -> str:
+    link = replace_link(user)
     mail_link(user)
-    return replace_link(user)
+    return link

@@ -18,6 +18,7 @@ app.conf.update(
     worker_enable_remote_control=True,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
+    broker_transport_options={"socket_connect_timeout": 5, "socket_timeout": 15, "socket_keepalive": True},
     beat_schedule={"tick": {"task": "kraal.tick", "schedule": 10.0, "options": {"expires": 60}}},
     # Schedules are remembered in the database, so beat needs no file of its own.
     beat_scheduler="celery.beat:Scheduler",

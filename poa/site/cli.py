@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from calculations.refusal import Refusal
+from poa.site.outages import Outage
 from poa.site.startup import collect_seldom, database_faults_explained
 
 # Each module has `add_arguments(parser)` and `run(options) -> int`.
@@ -37,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Refusal as refusal:
         for problem in refusal.problems:
             print(f"kraal {name}: {problem}", file=sys.stderr)
+        return 1
+    except Outage as outage:
+        print(f"kraal {name}: {outage}", file=sys.stderr)
         return 1
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough; keep Python from complaining again at exit.

@@ -60,6 +60,12 @@ def number(name: str, default: int) -> int:
     return int(value or default)
 
 
+def seconds(name: str, default: int) -> float:
+    if not (value := number(name, default)):
+        raise Refusal(f"{name} is 0. It must be at least 1 second.")
+    return float(value)
+
+
 def data_directory() -> Path:
     default = ROOT / "data" if IN_CHECKOUT else Path.home() / ".local" / "share" / "kraal"
     folder = Path(os.environ.get("KRAAL_DATA_DIR") or default).expanduser().resolve()
@@ -102,6 +108,7 @@ def database(folder: Path) -> dict[str, Any]:
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
         options.update(transaction_mode="IMMEDIATE", timeout=60, init_command=pragmas)
     else:
+        config["ENGINE"] = "poa.site.postgresql"
         options.setdefault("connect_timeout", 5)
     return config
 
@@ -111,7 +118,7 @@ def file_storage(folder: Path) -> dict[str, Any]:
         if not find_spec("storages"):
             raise Refusal("KRAAL_S3_BUCKET is set, but Kraal was installed without its s3 extra.")
         options = {"bucket_name": bucket, "endpoint_url": os.environ.get("KRAAL_S3_ENDPOINT") or None}
-        return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+        return {"BACKEND": "poa.evidence.bucket.BucketStorage", "OPTIONS": options}
     return {"BACKEND": "poa.evidence.storage.AtomicFileStorage", "OPTIONS": {"location": folder / "files"}}
 
 

@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import django_stubs_ext
@@ -54,6 +55,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "poa.pages.middleware.AddSlashToReads",
+    "poa.jobs.unavailable.ExplainOutages",
     "poa.pages.middleware.ExplainRefusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -67,17 +69,19 @@ ROOT_URLCONF = "poa.site.urls"
 WSGI_APPLICATION = "poa.site.wsgi.application"
 
 DATABASES = {"default": environment.database(DATA_DIR)}
+DATABASE_TIMEOUT_SECONDS = environment.seconds("KRAAL_DATABASE_TIMEOUT_SECONDS", 120)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES = {
     "default": environment.file_storage(DATA_DIR),
     "staticfiles": {"BACKEND": "whitenoise.storage.CompressedStaticFilesStorage"},
 }
+S3_TIMEOUT_SECONDS = environment.seconds("KRAAL_S3_TIMEOUT_SECONDS", 15)
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [environment.ASSETS / "static"]
 # Static files are served from where they are installed. Collecting them into this folder is optional.
 STATIC_ROOT = os.environ.get("KRAAL_STATIC_ROOT") or None
-WHITENOISE_USE_FINDERS = STATIC_ROOT is None
+WHITENOISE_USE_FINDERS = STATIC_ROOT is None or not Path(STATIC_ROOT, "pages").is_dir()
 WHITENOISE_MAX_AGE = 0 if DEBUG else 3600
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 
@@ -164,17 +168,20 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+EMAIL_BACKEND = "poa.mail.smtp.EmailBackend"
 EMAIL_HOST = os.environ.get("KRAAL_SMTP_HOST", "")
 EMAIL_PORT = environment.number("KRAAL_SMTP_PORT", 587)
 EMAIL_HOST_USER = os.environ.get("KRAAL_SMTP_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("KRAAL_SMTP_PASSWORD", "")
 EMAIL_USE_SSL = EMAIL_PORT == 465
 EMAIL_USE_TLS = environment.flag("KRAAL_SMTP_TLS", default=True) and not EMAIL_USE_SSL
-EMAIL_TIMEOUT = 20
+EMAIL_TIMEOUT = environment.seconds("KRAAL_SMTP_TIMEOUT_SECONDS", 20)
+EMAIL_ACKNOWLEDGEMENT_TIMEOUT = 15 * EMAIL_TIMEOUT
 DEFAULT_FROM_EMAIL = os.environ.get("KRAAL_MAIL_FROM") or f"kraal@{ALLOWED_HOSTS[0]}"
 
 # A running job renews its lease four times in this span; one that stops doing so is given to another worker.
-JOB_LEASE_SECONDS = float(environment.number("KRAAL_JOB_LEASE_SECONDS", 60))
+JOB_LEASE_SECONDS = environment.seconds("KRAAL_JOB_LEASE_SECONDS", 60)
+JOB_LIMIT_SECONDS = environment.seconds("KRAAL_JOB_LIMIT_SECONDS", 900)
 
 LOGGING = {
     "version": 1,

@@ -25,4 +25,5 @@ def _has_routes(app: str) -> bool:
     return bool(spec and spec.has_location)
 
 
+handler500 = "poa.jobs.unavailable.last_resort"
 urlpatterns = [route for app in filter(_has_routes, settings.KRAAL_APPS) for route in _routes_of(app)]

@@ -8,6 +8,8 @@ from django.core.files.uploadhandler import TemporaryFileUploadHandler
 from calculations.refusal import Refusal
 from poa.evidence import services
 from poa.evidence.models import Evidence, StoredFile
+from poa.jobs.registry import TASKS
+from poa.jobs.services import enqueue, held_up, run_pending
 
 # The example in FIPS 180-2.
 SHA256_OF_ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
@@ -48,6 +50,23 @@ def test_a_full_disk_is_refused_and_leaves_nothing_behind(folder, staff, monkeyp
         services.attach(staff, SimpleUploadedFile("receipt.jpg", b"abc"))
     assert (files_in(folder), StoredFile.objects.count(), Evidence.objects.count()) == ([], 0, 0)
     assert services.attach(staff, SimpleUploadedFile("receipt.jpg", b"abc")).stored.read() == b"abc"
+
+
+def test_a_job_waits_for_a_disk_that_is_full_or_cannot_be_read(folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    stored = services.store(b"abc")
+    (folder / stored.storage_name).unlink()
+    (folder / stored.storage_name).mkdir()
+    monkeypatch.setattr(os, "fsync", full)
+    monkeypatch.setitem(TASKS, "read", stored.read)
+    monkeypatch.setitem(TASKS, "write", lambda: services.store(b"new"))
+    enqueue("read"), enqueue("write")
+    run_pending()
+    read, write = held_up().order_by("pk")
+    assert "cannot use its folder of files" in read.error
+    assert "disk is full" in write.error
 
 
 def test_a_disk_that_fills_while_an_upload_arrives_is_explained(staff, client_for, settings, monkeypatch):

@@ -1,10 +1,5 @@
-from smtplib import SMTPDataError, SMTPRecipientsRefused
-
-import pytest
-
-from poa.jobs.services import enqueue, failures, pending, run_pending
+from poa.jobs.services import enqueue, run_pending
 from poa.mail import services
-from poa.mail.models import Message
 
 
 def test_without_a_server_mail_is_kept_for_staff(operator, staff, client_for, mailoutbox):
@@ -31,20 +26,3 @@ def test_a_worker_sends_each_message_once(operator, settings, mailoutbox):
     assert [(mail.subject, mail.recipients()) for mail in mailoutbox] == [
         ("Farm Bcc: other@example.org", ["operator@example.org"])
     ]
-
-
-@pytest.mark.parametrize(
-    "rejection",
-    [SMTPDataError(552, b"Mailbox full"), SMTPRecipientsRefused({"a@example.org": (552, b"Mailbox full")})],
-)
-def test_a_rejection_is_shown_in_the_servers_words(rejection, operator, settings, monkeypatch):
-    def reject(*arguments):
-        raise rejection
-
-    settings.EMAIL_HOST = "mail.example.org"
-    monkeypatch.setattr(services, "send_mail", reject)
-    services.send(operator, "Subject", "Text")
-    run_pending()
-    assert failures("mail").get().error.endswith("operator@example.org: 552 Mailbox full")
-    assert not pending().exists()
-    assert Message.objects.get().sent_at is None

@@ -1,6 +1,7 @@
 """Filling an empty installation: migrate to the backup's schema, load it, then migrate to today's."""
 
 import json
+from functools import partial
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -20,7 +21,9 @@ from poa.evidence.models import StoredFile
 from poa.operations.backups import tables
 from poa.operations.backups.archive import Manifest, file_member, opened, stored_files
 from poa.operations.backups.writing import note_backup
+from poa.operations.long_statements import long_statements
 from poa.operations.schema import create_tables_if_new
+from poa.site.outages import Outage, patiently
 
 Models = dict[str, type[Model]]
 
@@ -28,6 +31,7 @@ Models = dict[str, type[Model]]
 HOUSEKEEPING = ("auth_permission", "django_", "axes_", "jobs_", "operations_", "accounts_ratecount")
 
 
+@long_statements()
 def restore_backup(path: Path) -> Manifest:
     applied = set(MigrationRecorder(connection).applied_migrations())
     if unknown := tables.unknown_among(applied):
@@ -75,17 +79,25 @@ def _models_for(manifest: Manifest, path: Path) -> Models:
 def _restore_files(archive: ZipFile, manifest: Manifest) -> None:
     """Before the rows, so that no row ever lacks its file."""
     for sha256 in stored_files(archive, manifest):
-        name, member = StoredFile(sha256=sha256).storage_name, archive.getinfo(file_member(sha256))
         try:
-            with archive.open(member) as source:
-                content = File(source)
-                content.size = member.file_size
-                if default_storage.save(name, content) != name:
-                    raise Refusal(f"The file storage already holds {name}. Restore into empty storage.")
+            patiently(partial(_restore_file, archive, sha256))
+        except Outage as outage:
+            raise Refusal(
+                f"No rows were restored, so the same command can be run again. {outage}"
+            ) from outage
         except OSError as error:
             raise Refusal(
                 f"A file cannot be stored: {error.strerror or error}. No rows were restored."
             ) from error
+
+
+def _restore_file(archive: ZipFile, sha256: str) -> None:
+    name, member = StoredFile(sha256=sha256).storage_name, archive.getinfo(file_member(sha256))
+    with archive.open(member) as source:
+        content = File(source)
+        content.size = member.file_size
+        if default_storage.save(name, content) != name:
+            raise Refusal(f"The file storage already holds {name}. Restore into empty storage.")
 
 
 def _drop(models: Models) -> None:

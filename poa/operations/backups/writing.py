@@ -1,5 +1,6 @@
 """Taking a backup while others go on working."""
 
+import errno
 import hashlib
 import json
 import os
@@ -16,6 +17,7 @@ from django.utils import timezone
 
 from calculations.refusal import Refusal
 from poa.evidence.models import StoredFile
+from poa.jobs import watching
 from poa.operations.backups import tables
 from poa.operations.backups.archive import (
     MANIFEST,
@@ -26,13 +28,16 @@ from poa.operations.backups.archive import (
     stored_files,
     table_member,
 )
+from poa.operations.long_statements import long_statements
 from poa.operations.models import Backup
 from poa.site.environment import release
+from poa.site.outages import Outage, patiently
 
 # A session would let whoever holds the backup act as the person signed in.
 LEFT_OUT = ("django_session",)
 
 
+@long_statements()
 def write_backup(path: Path) -> Manifest:
     """The file appears whole or not at all, and only its owner can read it."""
     try:
@@ -44,6 +49,9 @@ def write_backup(path: Path) -> Manifest:
             text = manifest.model_dump_json(indent=1).encode()
             archive.writestr(MANIFEST, text)
             archive.writestr(SEAL, hashlib.sha256(text).hexdigest())
+    except Outage as outage:
+        watching.note(outage)
+        raise Refusal(f"No backup was written. {outage}") from outage
     except OSError as error:
         raise Refusal(f"{path} cannot be written: {error.strerror or error}.") from error
     note_backup(path, manifest, manifest.migrations)
@@ -119,9 +127,14 @@ def _write_files(archive: ZipFile, manifest: Manifest) -> None:
 
 def _copied(archive: ZipFile, sha256: str) -> bool:
     try:
-        source = StoredFile(sha256=sha256).open()
-    except (Refusal, OSError):
+        source = patiently(StoredFile(sha256=sha256).open)
+    except Refusal:
         return False
+    except Outage as outage:
+        # A bad place on the disk is damage to this one file. Anything else says nothing about it.
+        if getattr(outage.__cause__, "errno", None) == errno.EIO:
+            return False
+        raise
     digest = hashlib.sha256()
     with source, archive.open(file_member(sha256), "w", force_zip64=True) as member:
         for chunk in source.chunks():

@@ -10,10 +10,11 @@ from django.template import Context, Template
 from django.utils import timezone
 
 from calculations.refusal import Refusal
-from poa.jobs import registry, running, upkeep
-from poa.jobs.models import Job, ScheduleState
+from poa.jobs import registry, running, upkeep, watching
+from poa.jobs.models import Job, ScheduleState, ServiceState
 from poa.jobs.progress import NoteArrival
 from poa.jobs.services import enqueue, enqueue_many, failures, retry, run_pending
+from poa.site.outages import MAIL, STORAGE, Outage
 
 
 @pytest.fixture(autouse=True)
@@ -153,6 +154,53 @@ def test_a_long_job_keeps_its_lease(transactional_db, settings, monkeypatch):
     job = enqueue("long")
     run_pending()
     assert fresh(job).result is True
+
+
+def test_a_job_past_its_limit_loses_its_lease_and_is_given_up(transactional_db, settings, monkeypatch):
+    def hang():
+        threading.Event().wait(0.4)
+        upkeep.sweep()
+        seen.append((fresh(job).status, fresh(job).error))
+
+    settings.JOB_LEASE_SECONDS, settings.JOB_LIMIT_SECONDS = 0.2, 0.3
+    monkeypatch.setitem(registry.TASKS, "hang", hang)
+    seen, job = [], enqueue("hang")
+    run_pending()
+    words = "This did not finish within 0.3 s, so it was stopped."
+    assert seen == [("queued", words), ("failed", f"{words} Tell a manager.")]
+
+
+def test_an_outage_is_waited_out_for_a_day_and_uses_up_no_other_tries(monkeypatch):
+    def wait():
+        raise Outage("The bucket is busy.")
+
+    monkeypatch.setitem(registry.TASKS, "wait", wait)
+    job, waited = enqueue("wait"), []
+    while taken := running.claim():
+        if taken.attempts == 10:
+            upkeep.requeue(Job.objects.all())
+            continue
+        running.run(taken)
+        waited.append((fresh(job).run_after - timezone.now()).total_seconds())
+        Job.objects.update(run_after=timezone.now())
+    assert 24 <= sum(waited) / 3600 < 25
+    assert max(waited) <= 15 * 60
+    assert failures().get().error == "Kraal tried this for a day. The bucket is busy."
+
+
+def test_work_that_is_asked_for_again_does_not_sit_out_an_old_wait(calls):
+    enqueue("note", key="a")
+    Job.objects.update(waits=9, run_after=timezone.now() + timedelta(minutes=15))
+    enqueue("note", key="a")
+    assert run_pending() == 1
+
+
+def test_a_service_is_checked_more_often_while_it_fails():
+    assert watching.take_due_checks() == [STORAGE, MAIL]
+    assert watching.take_due_checks() == []
+    watching.note(Outage("Busy.", MAIL))
+    ServiceState.objects.update(checked_at=timezone.now() - timedelta(minutes=3))
+    assert watching.take_due_checks() == [MAIL]
 
 
 @pytest.mark.parametrize(("now", "expected"), [("01T23:59", False), ("02T00:00", True), ("09T12:00", True)])

@@ -14,7 +14,7 @@ import psycopg
 import pytest
 import yaml
 
-from poa.site.environment import ROOT
+from poa.site.environment import LAYERS, ROOT
 from tests.processes import KRAAL, Installation, PrivateRedis, free_port, wait_until
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
@@ -160,6 +160,19 @@ def test_the_example_lists_every_variable_and_gives_no_secret():
     variables = VARIABLE.findall(COMPOSE)
     assert set(re.findall(r"^#?(\w+)=", example, re.M)) == {name for name, _, _ in variables}
     assert set(re.findall(r"^(\w+)=$", example, re.M)) == {name for name, kind, _ in variables if kind == "?"}
+
+
+def test_every_setting_reaches_every_kraal_service_and_the_manual():
+    sources = (path for layer in (*LAYERS, "calculations") for path in (ROOT / layer).rglob("*.py"))
+    read = {name for path in sources for name in re.findall(r"[\"'](KRAAL_\w+)[\"']", path.read_text())}
+    assert "KRAAL_JOB_LEASE_SECONDS" in read
+    of_the_image = {"KRAAL_ENV", "KRAAL_DATA_DIR", "KRAAL_BIND"}
+    for service in ("migrate", "web", "worker", "beat"):
+        given = SERVICES[service]["environment"]
+        passed_on = {name for name, value in given.items() if value.startswith(f"${{{name}:")}
+        assert read - passed_on == of_the_image <= given.keys()
+    manual = (ROOT / "docs" / "deployment.md").read_text()
+    assert {name for name in read if f"`{name}`" not in manual} == set()
 
 
 def test_the_image_runs_the_web_service_and_not_as_root():
