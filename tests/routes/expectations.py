@@ -65,6 +65,7 @@ PLATFORM = [
     *pages(STAFF, "accounts:people, accounts:person @keeper, audit:log, programme:detail"),
     *forms(STAFF, "accounts:invite"),
     *buttons(STAFF, "accounts:renew_link @invited, operations:retry_all, operations:retry @failed_job"),
+    *buttons(STAFF, "operations:check_now"),
     *pages(STAFF, "mail:outbox, mail:message @message, operations:status"),
     *forms(MANAGER, "accounts:edit_person @keeper, programme:edit"),
     *buttons(

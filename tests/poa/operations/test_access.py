@@ -21,6 +21,7 @@ def test_only_staff_see_the_status_or_retry(role, make_user, client_for, failed)
     assert client.get(reverse("operations:status")).status_code == 403
     assert client.post(reverse("operations:retry", args=[failed.pk])).status_code == 403
     assert client.post(reverse("operations:retry_all")).status_code == 403
+    assert client.post(reverse("operations:check_now")).status_code == 403
     assert Job.objects.get().has_failed
 
 
