@@ -115,6 +115,9 @@ class SiteDesign(Item, kind="site"):
     digester_m3: float | None = None
     retention_days: float | None = None
     figures_source: str = ""
+    plant_before: str = ""
+    energy_purpose: str = ""
+    laboratory: str = ""
     make: str = ""
     model: str = ""
     commissioned_on: str | None = None
@@ -275,6 +278,7 @@ class BurnerDesign(Item, kind="burner", parent=Parent("site", "burners")):
     flow_high_m3h: float | None = None
     efficiency_percent: float | None = None
     evidence_id: int | None = None
+    evidence_shows: str = ""
     engine_efficiency_percent: float | None = None
     electric_kw: float | None = None
     thermal_kw: float | None = None

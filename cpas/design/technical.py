@@ -9,6 +9,8 @@ Device = SiteDesign | BurnerDesign | EquipmentDesign
 
 PLATE = ("make", "model", "commissioned_on", "lifetime_years")
 OF_THE_DIGESTER = ("digester_m3", "retention_days", "figures_source")
+# A document that lacks one of these says so, and is issued all the same.
+IN_WORDS = ("plant_before", "energy_purpose", "laboratory")
 _RATINGS = {
     "digester_m3": "{} m³",
     "retention_days": "{} days' retention",
@@ -16,7 +18,9 @@ _RATINGS = {
     "thermal_kw": "{} kW thermal",
     "capacity_m3h": "{} m³/h of biogas",
 }
-_DESCRIPTIVE = frozenset({*PLATE, *OF_THE_DIGESTER, *_RATINGS, "baseline_outfall", "outfall"})
+_DESCRIPTIVE = frozenset(
+    {*PLATE, *OF_THE_DIGESTER, *IN_WORDS, *_RATINGS, "baseline_outfall", "outfall", "evidence_shows"}
+)
 _NAMES = {
     "digester_m3": "volume",
     "retention_days": "retention time",

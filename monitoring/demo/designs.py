@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+from calculations.formatting import day
 from cpas.design import services as design
 from cpas.design.models import (
     CPA,
@@ -25,6 +26,7 @@ from poa.programme.models import Programme
 V18, V21, ACM0010 = "AMS-III.D v18", "AMS-III.D v21", "ACM0010 v04"
 III_H, I_C = "AMS-III.H v19", "AMS-I.C v22"
 I_D, I_F = "AMS-I.D v18", "AMS-I.F v5"
+LABORATORY = "Invented laboratory, accredited to ISO/IEC 17025"
 DAIRY_CPA = "CPA-001"
 # Shares of a site's rated power.
 EQUIPMENT = {"Feed pump": 0.5, "Mixer": 0.3, "Gas blower": 0.2}
@@ -52,9 +54,13 @@ def design_sites(cast: Cast) -> Sites:
 def _dairy(cast: Cast) -> Site:
     cpa = _cpa(cast, DAIRY_CPA, "Morula Dairy", V18, cast.timeline.signed.start)
     site = _site(cpa, "Morula digester", (-24.42, 26.08), 21, rated_kw=15, mwh=74, gas_m3=570_000)
+    site.plant_before = _lagoon(4, 21_000, 120)
+    site.energy_purpose = (
+        "About 1,075 MWh a year are sold to a neighbouring mill. No credit is claimed for them."
+    )
     farm = _farm(site, "Morula Dairy", "Kgatleng District")
     items = [
-        *_plant(cast, site, "engine", most_m3h=120),
+        *_plant(cast, site, "engine", most_m3h=120, electric_kw=180),
         Fuel(site=site, fuel="diesel", per_year=3600, most_per_month=500),
         farm,
         *_herd(farm, "Dairy cows", "dairy_cows", animals=2400, weight_kg=480, solids="weight"),
@@ -69,9 +75,16 @@ def _poultry(cast: Cast) -> Site:
     cpa = _cpa(cast, "CPA-002", "Mokolwane poultry plant", V18, cast.timeline.signed.start)
     site = _site(cpa, "Mokolwane central plant", (-24.86, 25.80), 20, rated_kw=20, mwh=90, gas_m3=720_000)
     site.methane_method = Site.MethaneMethod.SAMPLED
+    site.plant_before = (
+        "Each farm flushed its manure to an open lagoon, 3 m deep, which held it for about 90 days."
+    )
+    site.energy_purpose = (
+        "The boiler's heat warms the digester and dries digestate. No credit is claimed for it."
+    )
+    site.laboratory = f"{LABORATORY}. Dry matter and volatile solids by APHA 2540 G."
     trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
     items = [
-        *_plant(cast, site, "boiler", most_m3h=160, is_tank=True),
+        *_plant(cast, site, "boiler", most_m3h=160, is_tank=True, thermal_kw=750),
         Transport(site=site, cargo="manure", per_year=18_500, most_per_month=2000, km=24, **trucks),
         Transport(site=site, cargo="residue", per_year=5500, most_per_month=700, km=16, **trucks),
     ]
@@ -98,10 +111,12 @@ def _piggery(cast: Cast) -> Site:
     cpa = _cpa(cast, "CPA-003", "Mophane Piggery", ACM0010, cast.timeline.signed.start)
     site = _site(cpa, "Mophane digester", (-21.32, 27.42), 22, rated_kw=60, mwh=260, gas_m3=3_700_000)
     site.expected_export_mwh, site.export_accuracy_percent, site.pipeline_m = 5400, 0.5, 180
+    site.plant_before = _lagoon(5, 95_000, 150)
+    site.energy_purpose = "The engine's power is sold to the grid. Its heat is not used."
     farm = _farm(site, "Mophane Piggery", "Central District")
     bred = {"region": "western_europe", "solids": "weight"}
     items = [
-        *_plant(cast, site, "engine", most_m3h=700),
+        *_plant(cast, site, "engine", most_m3h=700, electric_kw=1000),
         farm,
         *_herd(farm, "Growing pigs", "market_swine", animals=52_000, weight_kg=52, **bred),
         *_herd(farm, "Sows and boars", "breeding_swine", animals=5000, weight_kg=195, **bred),
@@ -116,6 +131,13 @@ def _feedlot(cast: Cast) -> Site:
     site = _site(cpa, "Motlopi digester", (-25.15, 25.55), 20, rated_kw=20, mwh=25, gas_m3=1_250_000)
     site.leakage = next(iter(cpa.rules.leak_fractions))
     site.digestate = next(iter(cpa.rules.digestate_fractions))
+    site.plant_before = (
+        "The pens were scraped each week onto open heaps, which stood for about six months. A 150 kW diesel "
+        "generator of 2018, with 12 years of life left, ran during power cuts."
+    )
+    site.energy_purpose = (
+        "The power runs the feed mill and the water pumps, and the rest is sold to the grid."
+    )
     farm = _farm(site, "Motlopi Feedlot", "Southern District")
     steers: dict[str, Any] = {"animals": 10_000, "weight_kg": 340, "solids": "weight"}
     items = [
@@ -134,10 +156,13 @@ def _newcomer(cast: Cast) -> Site:
     site = _site(cpa, "Mowana digester", (-22.50, 27.05), 22, rated_kw=8, mwh=30, gas_m3=200_000)
     site.leakage = next(iter(cpa.rules.leak_fractions))
     site.digestate = next(iter(cpa.rules.digestate_fractions))
+    site.plant_before = _lagoon(3.5, 8000, 110)
+    site.energy_purpose = "The boiler heats water for the milking parlour. No credit is claimed for it."
     farm = _farm(site, "Mowana Dairy", "Central District")
     cows: dict[str, Any] = {"animals": 900, "weight_kg": 500, "solids": "weight", "digester": "tank_digester"}
     herd = _herd(farm, "Milking herd", "dairy_cows", **cows)
-    design.save_items(cast.staff, [*_plant(cast, site, "boiler", most_m3h=50, is_tank=True), farm, *herd])
+    plant = _plant(cast, site, "boiler", most_m3h=50, is_tank=True, thermal_kw=220)
+    design.save_items(cast.staff, [*plant, farm, *herd])
     return site
 
 
@@ -166,10 +191,23 @@ def _abattoir(cast: Cast) -> Site:
         most_sludge_per_month=10,
     )
     site.retention_days = 5
+    site.plant_before = (
+        f"{_lagoon(4, 20_000, 30)} A campaign from 06/03 to 17/03/{cpa.crediting_start.year - 2} found a mean COD "
+        "of 5,200 mg/l entering it and 780 mg/l leaving. Water was heated by a 500 kW coal boiler of 2015, with 15 "
+        "years of life left."
+    )
+    site.energy_purpose = "The boiler heats water for scalding and washing."
+    site.laboratory = f"{LABORATORY}. COD by ISO 6060."
     plant = _plant(cast, site, "boiler", most_m3h=100, thermal_kw=450)
     heat = EnergyUse(site=site, use="heat", per_year=5600, replaces="coal")
     design.save_items(cast.staff, [*plant, heat, farm, stream])
     return site
+
+
+def _lagoon(depth_m: float, m3: int, days: int) -> str:
+    return (
+        f"An open lagoon without aeration, {depth_m:g} m deep and of {m3:,} m³, with {days} days' retention."
+    )
 
 
 def _cpa(cast: Cast, reference: str, name: str, methodology: str, start: date, *energy: str) -> CPA:
@@ -216,9 +254,10 @@ def _plant(
     cast: Cast, site: Site, user_of_gas: str, most_m3h: float, is_tank: bool = False, **ratings: float
 ) -> list[DesignItem]:
     least_m3h = round(most_m3h / 30)
-    limits = (
-        f"Runs from 500 to 1,100 °C and from {least_m3h} to {most_m3h} m³/h. Efficiency within these: 90%."
+    tested = (
+        f"Exhaust test of {day(site.cpa.crediting_start - timedelta(days=55))}: 98% of the methane destroyed"
     )
+    limits = f"Runs from 500 to 1,100 °C and from {least_m3h} to {most_m3h} m³/h. {tested}."
     flare = Burner(
         site=site,
         name="Flare",
@@ -232,6 +271,7 @@ def _plant(
         flow_high_m3h=most_m3h,
         efficiency_percent=90,
         evidence=cast.evidence(site.cpa, f"Flare test at {site.name}", limits),
+        evidence_shows=tested,
     )
     burner = Burner(
         site=site,

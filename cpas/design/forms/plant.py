@@ -7,7 +7,7 @@ from django import forms
 from cpas.design.forms.base import ItemForm
 from cpas.design.history import USES
 from cpas.design.models import Burner, DesignItem, Equipment, Fuel, Site, Transport
-from cpas.design.technical import OF_THE_DIGESTER, PLATE
+from cpas.design.technical import IN_WORDS, OF_THE_DIGESTER, PLATE
 from cpas.design.validation import burner_problems
 
 FLARES = [kind for kind, use in USES.items() if use == "flare"]
@@ -30,7 +30,7 @@ class BurnerForm(ItemForm):
         ("Its rating plate", [*PLATE, *_OUTPUT]),
         ("An enclosed flare: the maker's limits", LIMITS),
         ("A flare's efficiency", ["tool", "efficiency_percent"]),
-        ("Evidence for a flare, or for gas sold", ["upload"]),
+        ("Evidence for a flare, or for gas sold", ["upload", "evidence_shows"]),
     ]
     shown_when = {
         **{name: [{"kind": ENCLOSED}] for name in LIMITS},
@@ -39,7 +39,7 @@ class BurnerForm(ItemForm):
         **{name: [{"kind": [*FLARES, "engine", "boiler"]}] for name in PLATE},
         "electric_kw": [{"kind": ["engine"]}],
         "thermal_kw": [{"kind": ["engine", "boiler"]}],
-        "upload": [{"kind": [*FLARES, "sold"]}],
+        **{name: [{"kind": [*FLARES, "sold"]}] for name in ("upload", "evidence_shows")},
     }
     needed = LIMITS
     also_sets = ["evidence_id"]
@@ -47,7 +47,7 @@ class BurnerForm(ItemForm):
     class Meta:
         model = Burner
         fields = ["name", "kind", "share_percent", "capacity_m3h", "logged", "engine_efficiency_percent"]
-        fields += [*PLATE, *_OUTPUT, *LIMITS, "tool", "efficiency_percent"]
+        fields += [*PLATE, *_OUTPUT, *LIMITS, "tool", "efficiency_percent", "evidence_shows"]
         help_texts = {
             "kind": "Gas that is sold or piped elsewhere must be monitored by AMS-III.H's procedure, "
             "and earns nothing without evidence of its use.",
@@ -79,6 +79,9 @@ class BurnerForm(ItemForm):
     def items(self) -> list[DesignItem]:
         burner = self.instance
         if evidence := self.attached("upload", f"Evidence for {burner.name}"):
+            if burner.evidence_id and "evidence_shows" not in self.changed_data:
+                # It spoke of the file that is replaced.
+                burner.evidence_shows = ""
             burner.evidence = evidence
         return [burner]
 
@@ -86,7 +89,8 @@ class BurnerForm(ItemForm):
 class DigesterForm(ItemForm):
     class Meta:
         model = Site
-        fields = [*OF_THE_DIGESTER, *PLATE]
+        fields = [*OF_THE_DIGESTER, *PLATE, *IN_WORDS]
+        widgets = {name: forms.Textarea(attrs={"rows": 3}) for name in IN_WORDS}
         labels = {"make": "Make, or who built it", "model": "Model, or kind of construction"}
 
 

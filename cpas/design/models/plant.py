@@ -54,6 +54,13 @@ class Burner(SiteItem, Built):
     )
     # Of a flare's efficiency, or of what became of gas that was sold.
     evidence = models.ForeignKey(Evidence, models.PROTECT, null=True, blank=True, related_name="+")
+    evidence_shows = models.CharField(
+        "What the evidence shows",
+        max_length=300,
+        blank=True,
+        default="",
+        help_text="Its kind, date and result, such as “Exhaust test of 03/11/2024: 98% destroyed”.",
+    )
     engine_efficiency_percent = optional_amount(
         "Efficiency of the engine (%)",
         "Give it only if the methane burnt is worked out from the electricity generated: "

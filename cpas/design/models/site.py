@@ -127,6 +127,28 @@ class Site(DesignItem, Built):
         default="",
         help_text="The study, tender or records behind its sizes, shares and expected amounts, with their dates.",
     )
+    plant_before = models.CharField(
+        "The plant before the project",
+        max_length=1000,
+        blank=True,
+        default="",
+        help_text="What a survey found: a lagoon's depth, volume and retention time, the dates and results of any "
+        "measurements, and the fuel, rating, age and remaining life of a boiler or generator that is replaced.",
+    )
+    energy_purpose = models.CharField(
+        "What the power or heat is used for",
+        max_length=400,
+        blank=True,
+        default="",
+        help_text="If gas goes to an engine or boiler: who takes the energy, and how much a year.",
+    )
+    laboratory = models.CharField(
+        "Laboratory and test methods",
+        max_length=400,
+        blank=True,
+        default="",
+        help_text="If manure or wastewater is analysed: by whom, with what accreditation, and to which standards.",
+    )
 
     produced_metered = models.BooleanField("Gas has its own meter at the digester's outlet", default=True)
     energy_metered_apart = models.BooleanField(
