@@ -77,6 +77,9 @@ def _text(text: str, can_print: CanPrint) -> str:
 
 
 def _letter(letter: str, can_print: CanPrint) -> str:
+    # Only on a letter: a stroke would join the ">" of a figure's markup.
+    if letter[0].isalpha():
+        letter = unicodedata.normalize("NFC", letter)
     has_meaning = all(unicodedata.category(part) not in _MEANINGLESS for part in letter)
     if is_in_own_font(letter) or (has_meaning and can_print(letter)):
         return letter
@@ -85,6 +88,11 @@ def _letter(letter: str, can_print: CanPrint) -> str:
 
 @cache
 def _own_letters() -> frozenset[str]:
-    """The family's four faces hold the same letters."""
+    """Those that print in any company. The family's four faces hold the same letters."""
     with TTFont(ASSETS / "fonts" / "LiberationSans-Regular.ttf", lazy=True) as font:
-        return frozenset(map(chr, font.getBestCmap())) | {"\n", "\t"}
+        return frozenset(filter(_stands_alone, map(chr, font.getBestCmap()))) | {"\n", "\t"}
+
+
+def _stands_alone(character: str) -> bool:
+    """Marks, invisible characters and right-to-left letters are shaped with their neighbours, which can fail."""
+    return unicodedata.category(character)[0] not in "MC" and unicodedata.bidirectional(character) != "R"

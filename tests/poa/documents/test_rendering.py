@@ -7,6 +7,7 @@ from pypdf import PdfReader
 
 from poa.documents import content as c
 from poa.documents.assets import ASSET_ROOT, AssetFetcher
+from poa.documents.html import render_html
 from poa.documents.outline import Outline
 from poa.documents.pdf import render_pdf
 from poa.documents.templatetags.documents import rich
@@ -153,3 +154,19 @@ def test_word_has_equations_subscripts_figures_and_a_draft_mark(word):
 
 def test_a_line_break_between_two_parts_of_a_text_is_kept():
     assert rich([c.Bold("a"), "\n", "b\r\n", c.Bold("c")]) == "<b>a</b><br>b<br><b>c</b>"
+
+
+def test_typed_text_is_never_the_typesetters_code():
+    typed = r'#read("layout.typ") \u{41} \") *a* $b$ @c // d\ '.strip()
+    document = c.Document(typed, [c.Section(typed, [c.Table([c.Column("One")], [[c.Bold(typed)]])])])
+    assert [page.count(typed) for page in pages_of(document)[1:]] == [2, 3]
+
+
+def test_attachments_of_one_name_are_all_carried():
+    attached = [c.Attachment(name, b"%d" % place) for place, name in enumerate(["a.csv", "a.csv", "..", ""])]
+    carried = PdfReader(BytesIO(render_pdf(SHORT, attachments=attached))).attachments
+    assert sorted(content for (content,) in carried.values()) == [b"0", b"1", b"2", b"3"]
+
+
+def test_a_document_is_still_offered_as_html():
+    assert "&lt;b&gt;Bold?&lt;/b&gt;" in render_html(DOCUMENT)
