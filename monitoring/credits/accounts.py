@@ -1,5 +1,6 @@
 """An implementer's account: what its CPAs earned, what that fetched, and its share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ from monitoring.credits.models import Agreement, Party, Payment, Sale
 from monitoring.credits.money import Money, by_currency
 from monitoring.ledger.balances import standing
 from monitoring.ledger.blocks import Balance, credit_balances
+from monitoring.ledger.models import Disposal
 
 
 class VintageLine(NamedTuple):
@@ -41,6 +43,8 @@ class Account:
     vintages: list[VintageLine]
     sales: list[SaleLine]
     payments: list[Payment]
+    # What the registry deducted, and what was cancelled.
+    losses: Sequence[Disposal] = ()
 
     @property
     def totals(self) -> list[Total]:
@@ -79,6 +83,13 @@ def account_of(implementer: Party) -> Account:
         for sale in sold
         if (agreement := governing((claim := sale.disposal.issuance.claim).cpa_id, claim.vintage))
     ]
-    return Account(
-        agreements, list(lines.values()), sales, list(implementer.payments.select_related("evidence"))
+    lost = Disposal.objects.filter(issuance__claim__cpa__in=cpa_ids).exclude(
+        kind__in=(Disposal.Kind.TRANSFER, Disposal.Kind.RETIREMENT)
     )
+    losses = [
+        disposal
+        for disposal in lost.select_related("issuance__claim__cpa").order_by("on", "pk")
+        if governing(disposal.issuance.claim.cpa_id, disposal.issuance.claim.vintage)
+    ]
+    payments = list(implementer.payments.select_related("evidence"))
+    return Account(agreements, list(lines.values()), sales, payments, losses)

@@ -1,12 +1,13 @@
 """An implementer's statement, as a PDF."""
 
+from collections.abc import Iterator
 from datetime import date
 from uuid import uuid4
 
 from django.db import transaction
 from django.utils import timezone
 
-from calculations.formatting import day, number
+from calculations.formatting import counted, day, number
 from calculations.refusal import Refusal
 from monitoring.credits.accounts import Account, account_of
 from monitoring.credits.models import Party, Statement
@@ -101,7 +102,27 @@ def _credits(account: Account) -> c.Section:
     total = ["Total", "", *(number(sum(column)) for column in zip(*figures, strict=True))] if rows else None
     explanation = "One credit is one tonne of CO₂e. Its vintage is the year in which the tonne was saved."
     table = c.Table(columns, rows, total, empty="No report has been signed yet.")
-    return c.Section("Tonnes and credits", [c.Bullets(terms), c.Paragraph(explanation), table])
+    notes = [c.Bullets(found)] if (found := list(_differences(account))) else []
+    return c.Section("Tonnes and credits", [c.Bullets(terms), c.Paragraph(explanation), table, *notes])
+
+
+def _differences(account: Account) -> Iterator[str]:
+    """Why the table's figures fall from left to right."""
+    for line in account.vintages:
+        whose = f"{line.cpa}, {line.vintage}"
+        if line.claimed > line.verified:
+            yield f"{whose}: no verification is recorded for {counted(line.claimed - line.verified, 'tonne')} claimed."
+        if (waiting := line.verified - line.credits.issued) > 0:
+            yield (
+                f"{whose}: the registry's issuance of {counted(waiting, 'verified tonne')} is not recorded yet. "
+                "Only issued credits can be sold."
+            )
+    for loss in account.losses:
+        claim, what = loss.issuance.claim, loss.get_kind_display().lower()
+        yield (
+            f"{claim.cpa.reference}, {claim.vintage}: {counted(loss.tonnes, 'credit')} {what} on {day(loss.on)}. "
+            f"{loss.note or 'No reason is recorded.'}"
+        )
 
 
 def _sales(account: Account) -> c.Section:

@@ -4,10 +4,11 @@ from calculations.refusal import Refusal
 from cpas.design.calendar import Span
 from cpas.design.catalogue import catalogue
 from cpas.design.confirmations import confirm_default, keys_in_use
-from cpas.design.models import Site
+from cpas.design.models import Farm, Site
 from monitoring.checks.models import Finding
 from monitoring.checks.services import accept, open_findings
-from monitoring.demo.cast import Cast
+from monitoring.demo.cast import Cast, paper
+from monitoring.intake.services import add_receipt
 from monitoring.periods.models import Period
 from monitoring.periods.services import narrative_of, save_period
 from monitoring.reports import unlogged_flare
@@ -20,8 +21,10 @@ from poa.jobs.services import failures, run_pending
 # By the key of the check. Any other finding stays open, and so stops the signature.
 EXPLANATIONS = {
     "log_gaps": "A power cut stopped the logger. Those hours earn nothing, and it now has a battery.",
-    "late_calibration": "The laboratory had no earlier date. The readings of those days are corrected.",
-    "unlogged_flare": "In the months without a log, the operator kept a daily sheet of the flare's flame and heat.",
+    "late_calibration": "The analyser was calibrated late, as the laboratory had no earlier date. The readings of "
+    "those days are corrected.",
+    "unlogged_flare": "In the months without a log, the operator kept a daily sheet of the flare's flame, "
+    "temperature and flow.",
 }
 
 
@@ -47,7 +50,7 @@ def sign_first_year(cast: Cast, site: Site) -> Version:
     findings = list(open_findings([site], span).filter(check_key__in=EXPLANATIONS))
     for finding in findings:
         _explain(cast, finding)
-    draft = _draft(cast, period, [site], " ".join(EXPLANATIONS[finding.check_key] for finding in findings))
+    draft = _draft(cast, period, [site], "\n\n".join(EXPLANATIONS[finding.check_key] for finding in findings))
     finish_jobs()
     version = sign(cast.manager, draft)
     finish_jobs()
@@ -58,6 +61,7 @@ def sign_first_year(cast: Cast, site: Site) -> Version:
 def prepare(cast: Cast, sites: list[Site], span: Span, deviations: str = "") -> Draft:
     """Queues the period's draft, with any flare's deviation that has been found by now accepted."""
     period = period_of(cast, sites, span)
+    _send_laboratory_reports(cast, sites, span)
     for finding in open_findings(sites, span).filter(check_key=unlogged_flare.KEY):
         _explain(cast, finding)
     return _draft(cast, period, sites, deviations)
@@ -69,6 +73,13 @@ def period_of(cast: Cast, sites: list[Site], span: Span) -> Period:
     return made or save_period(
         cast.staff, Period(start=span.start, end=span.end), [site.cpa for site in sites]
     )
+
+
+def _send_laboratory_reports(cast: Cast, sites: list[Site], span: Span) -> None:
+    title = f"Laboratory reports on COD, {span.end.year}"
+    for farm in Farm.objects.filter(site__in=sites, waste="wastewater", receipts=None):
+        report = paper(title, "One composite sample a month from each sampling point.")
+        add_receipt(cast.staff, farm, span.end.replace(day=1), report, f"{title} (invented)")
 
 
 def _explain(cast: Cast, finding: Finding) -> None:

@@ -99,6 +99,7 @@ def _cpa(coverage: Coverage, results: list[Result]) -> s.CpaPart:
         included_on=cpa.included_on,
         registered=registered_document(registration),
         design_document=_design_document(cpa),
+        receipt_ids=_receipt_ids(cpa, span),
         responsible_manager=str(responsible_manager(cpa) or ""),
         texts={name: getattr(narrative, name) for name in Narrative.TEXTS},
         brought_forward=brought_forward(coverage),
@@ -118,6 +119,11 @@ def _cpa(coverage: Coverage, results: list[Result]) -> s.CpaPart:
         ),
     )
     return with_credits(part)
+
+
+def _receipt_ids(cpa: CPA, span: Span) -> list[int]:
+    receipts = Receipt.objects.filter(farm__site__cpa=cpa, month__range=(span.start.replace(day=1), span.end))
+    return list(receipts.values_list("evidence", flat=True))
 
 
 def _design_document(cpa: CPA) -> str:
@@ -231,10 +237,7 @@ def _cited_ids(cpas: list[s.CpaPart], results: Sequence[Result]) -> Iterator[int
     yield from Milestones.objects.filter(site__cpa__in=ids).values_list("evidence", flat=True)
     yield from (file.pk for cpa in CPA.objects.filter(pk__in=ids) for file in evidence_of(cpa))
     for cpa in cpas:
-        receipts = Receipt.objects.filter(
-            farm__site__cpa=cpa.id, month__range=(cpa.start.replace(day=1), cpa.end)
-        )
-        yield from receipts.values_list("evidence", flat=True)
+        yield from cpa.receipt_ids or ()
         yield from photographs_in(cpa.id, cpa.span)
         yield from (finding.evidence_id for finding in cpa.findings)
         yield from (change.evidence_id for change in cpa.rule_changes)

@@ -213,6 +213,8 @@ class CpaPart(Dated):
     flare_deviations: list[FlareDeviation] = []
     # The last version of its CPA-DD that had been issued here, such as "Version 2 of 01/03/2025".
     design_document: str = ""
+    # The evidence that farms sent with their monthly records. None in a report that did not list it.
+    receipt_ids: list[int] | None = None
 
     @property
     def rules(self) -> Methodology:

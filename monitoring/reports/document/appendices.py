@@ -20,12 +20,19 @@ def duties(snapshot: Snapshot) -> c.Section:
     rows: list[list[c.Text]] = []
     for requirement, found in outcomes.items():
         for place, ((status, done), references) in enumerate(found.items()):
-            whose = "" if len(references) == len(snapshot.cpas) else f"{', '.join(references)}: "
+            whose = _whose(references, len(snapshot.cpas))
             rows.append(["" if place else requirement, status, whose + done])
     columns = [c.Column("Duty", width=6), c.Column("Status", width=1.8), c.Column("What was done", width=7)]
     return c.Section(
         "Duties of the monitoring plan", [c.Table(columns, rows, caption="Duties, and what was done")]
     )
+
+
+def _whose(references: list[str], cpas: int) -> str:
+    """What follows is said of each CPA by itself, and is never their sum."""
+    if len(references) == cpas:
+        return "At each CPA: " if cpas > 1 else ""
+    return f"{'At each of ' if len(references) > 1 else ''}{', '.join(references)}: "
 
 
 def _done(duty: DutyRow) -> str:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from calculations.expressions.trace import Trace
 from calculations.formatting import day
-from cpas.design.history import History
+from cpas.design.history import History, burners_for
 from cpas.design.items import SiteDesign
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
+from monitoring.records.columns import ALL_COLUMNS
 from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
 from poa.documents import content as c
 
@@ -55,6 +56,15 @@ def designs_in(dossier: Dossier) -> list[SiteDesign]:
 
 def designs_of(cpa: CpaPart, workings: Workings) -> list[SiteDesign]:
     return [design for _, result in cpa.site_results for design in designs_in(workings[result.id].dossier)]
+
+
+def column_label(name: str, dossier: Dossier) -> str:
+    """Without the kind of device that the site does not have."""
+    label = ALL_COLUMNS[name].label
+    if "engine or boiler" not in label:
+        return label
+    kinds = {burner.kind for design in designs_in(dossier) for burner in burners_for(design, "energy")}
+    return label.replace("engine or boiler", kinds.pop()) if len(kinds) == 1 else label
 
 
 def label_of(cpa: CpaPart, site: SitePart, result: SiteResult) -> str:

@@ -1,58 +1,84 @@
-"""Flares that are credited without an hourly record, and gas that counts as vented."""
+"""Flares that are credited without the record that their tool needs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
-from calculations.formatting import month, number, tonnes
+from calculations.formatting import day, month, number, percent, tonnes
 from calculations.months import month_ordinal
-from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from cpas.design.flares import allowed_tool
 from cpas.design.history import burners_for
-from monitoring.reports.document.building_blocks import Workings, designs_of, figures, words
-from monitoring.reports.snapshot import CpaPart
+from monitoring.assembly.dossier import Dossier
+from monitoring.reports.document.building_blocks import Workings, designs_in, designs_of
+from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 
+# As the data check words it, whatever the tool.
+HOURLY = "an hourly record"
+_RECORDS = {1: HOURLY, 4: "a record by the minute"}
 _UNLOGGED = (
-    "The flaring tool gives an efficiency of 0 to time that has no record {steps}. In the months below, a flare is "
+    "The flaring tool gives an efficiency of 0 to time without {record} of the flare. In the months below, a flare is "
     "credited at the efficiency of its design instead. That is a deviation, which must be accepted for this period "
     "with the flare's own records: see “Data checks”. The tonnes are what the result would lose if the flare had "
     "destroyed nothing, so that its methane was a project emission."
 )
-_STEPS = {1: "by the hour (version 1)", 4: "by the minute (version 4)"}
-_VENTED = (
-    "Less methane reached the combustion devices than was produced. What the meters' accuracy does not explain "
-    "counts as vented, and is among the project emissions as a stream of which nothing is destroyed."
-)
 
 
-def unlogged_flares(cpa: CpaPart, workings: Workings) -> list[c.Block]:
+def record_needed(cpas: Iterable[CpaPart], workings: Workings) -> str:
+    """By the version of the tool that each flare follows."""
+    tools = {
+        allowed_tool(flare, cpa.rules)
+        for cpa in cpas
+        for design in designs_of(cpa, workings)
+        for flare in burners_for(design, "flare")
+    }
+    return _RECORDS[tools.pop()] if len(tools) == 1 else "a record by the hour or minute"
+
+
+def unlogged_flares(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Block]:
     sites = {result.id: site.name for site, result in cpa.site_results}
     own = cpa.flare_deviations
     if not own:
         return []
-    rows = [[sites[found.result_id], _runs(found.months), tonnes(found.tonnes)] for found in own]
-    total = ["Total", "", tonnes(math.fsum(found.tonnes for found in own))] if len(own) > 1 else None
-    columns = [*words("Site", "Months"), *figures("Reductions that rest on it (tCO₂e)")]
-    flares = (flare for design in designs_of(cpa, workings) for flare in burners_for(design, "flare"))
-    tools = {allowed_tool(flare, cpa.rules) for flare in flares} or _STEPS
-    text = _UNLOGGED.format(steps=" or ".join(_STEPS[tool] for tool in sorted(tools)))
-    return [c.Paragraph(text), c.Table(columns, rows, total, "Flares credited without an hourly record")]
+    rows = [
+        [
+            sites[found.result_id],
+            month_runs(found.months),
+            " ".join(_grounds(snapshot, workings[found.result_id].dossier, found.months)),
+            tonnes(found.tonnes),
+        ]
+        for found in own
+    ]
+    total = ["Total", "", "", tonnes(math.fsum(found.tonnes for found in own))] if len(own) > 1 else None
+    columns = [
+        c.Column("Site", width=2.2),
+        c.Column("Months", width=2.6),
+        c.Column("Efficiency, and its evidence", width=7),
+        c.Column("tCO₂e that rest on it", "right", 1.8),
+    ]
+    record = record_needed([cpa], workings)
+    table = c.Table(columns, rows, total, f"Flares credited without {record}")
+    return [c.Paragraph(_UNLOGGED.format(record=record)), table]
 
 
-def vented(cpa: CpaPart) -> list[c.Block]:
-    rows = []
-    for site, result in cpa.site_results:
-        if methane := math.fsum(row.vented_m3 for row in result.months):
-            months = _runs([row.month for row in result.months if row.vented_m3])
-            emitted = methane * METHANE_T_PER_M3 * cpa.vintage_of(result).gwp_ch4
-            rows.append([site.name, months, number(methane, 0), tonnes(emitted)])
-    columns = [*words("Site", "Months"), *figures("Methane (m³)", "Emissions (tCO₂e)")]
-    return [c.Paragraph(_VENTED), c.Table(columns, rows, caption="Gas counted as vented")] if rows else []
+def _grounds(snapshot: Snapshot, dossier: Dossier, unlogged: Sequence[date]) -> Iterator[str]:
+    flares = [flare for design in designs_in(dossier) for flare in burners_for(design, "flare")]
+    for flare in {(own.id, own.efficiency_percent, own.evidence_id): own for own in flares}.values():
+        if flare.efficiency_percent and (file := snapshot.file_of(flare.evidence_id)):
+            yield f"{flare.name}: {number(flare.efficiency_percent)}% in the design. Evidence: {file.name}."
+            yield f"{flare.evidence_shows.rstrip('.') or 'Its date and result are not entered'}."
+    if tests := [f"{percent(test.efficiency)} on {day(test.day)}" for test in dossier.flare_tests]:
+        yield f"Exhaust tests under the tool: {'; '.join(tests)}."
+    points = {str(flare.id) for flare in flares}
+    logged = {own.day.replace(day=1) for own in dossier.logs if not points.isdisjoint(own.points)}
+    if fine := sorted(logged.difference(unlogged)):
+        yield f"It was logged as the tool needs in {month_runs(fine)}."
+    else:
+        yield "Logging as the tool needs did not start on these days."
 
 
-def _runs(months: Sequence[date]) -> str:
+def month_runs(months: Sequence[date]) -> str:
     """Such as "Jan 2025 to Mar 2025, Jun 2025"."""
     runs = groupby(enumerate(months), lambda numbered: month_ordinal(numbered[1]) - numbered[0])
     ends = ([first for _, first in run] for _, run in runs)

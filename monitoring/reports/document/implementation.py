@@ -18,7 +18,7 @@ from cpas.design.items import SiteDesign
 from cpas.write_up.plant import technical_description
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.months import Status
-from monitoring.reports.document import gas
+from monitoring.reports.document import gas, without_data
 from monitoring.reports.document.building_blocks import (
     Workings,
     design_document_of,
@@ -28,9 +28,9 @@ from monitoring.reports.document.building_blocks import (
     words,
     written,
 )
-from monitoring.reports.document.instruments import instrument_table
-from monitoring.reports.document.parameters import unrecorded
-from monitoring.reports.snapshot import CpaPart, DesignChange, SitePart, SiteResult
+from monitoring.reports.document.instruments import instrument_table, late_calibration_note
+from monitoring.reports.document.unmonitored import unmonitored
+from monitoring.reports.snapshot import CpaPart, DesignChange, FindingPart, SitePart, SiteResult, Snapshot
 from poa.documents import content as c
 
 _KINDS = {
@@ -54,7 +54,6 @@ _OF_THE_PLAN = frozenset(
     | {"methane_accuracy_percent", "flow_accuracy_percent", "export_accuracy_percent", "land_measured"}
     | {"logged", "tool", "counting", "records_handling", "cod_method"}
 )
-_NO_TERM = "The plan monitors it, but it is no term of an equation."
 _CORRECTIONS, _PLAN, _DESIGN = "Correction", "Permanent change to the monitoring plan", "Change to the design"
 
 
@@ -65,11 +64,11 @@ class Deviation(NamedTuple):
     note: str
 
 
-def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
+def sections(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Section]:
     designs = [(site, _last_design(site, workings)) for site in cpa.sites]
     return [
         c.Section("Implementation", _implementation(cpa, designs)),
-        c.Section("Deviations and post-registration changes", _deviations(cpa, workings)),
+        c.Section("Deviations and post-registration changes", _deviations(snapshot, cpa, workings)),
         c.Section("Monitoring system", [block for design in designs for block in _meters(cpa, *design)]),
     ]
 
@@ -135,11 +134,11 @@ def _implementation(cpa: CpaPart, designs: list[tuple[SitePart, SiteDesign]]) ->
     ]
 
 
-def _deviations(cpa: CpaPart, workings: Workings) -> list[c.Block]:
+def _deviations(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Block]:
     gaps = [row for site in cpa.sites for row in _gaps(site, workings)]
     gaps += (
-        ["All", "The whole period", "Not recorded", MISSING, f"{parameter.description}. {_NO_TERM}"]
-        for parameter in unrecorded(cpa, workings)
+        [site.name, cpa.label_of(result), "Not recorded", MISSING, f"{parameter.description}. {instead}"]
+        for site, result, parameter, instead in unmonitored(cpa, workings)
     )
     columns = [*words("Site", "When", "Kind"), *figures("Days"), *words("Detail")]
     temporary = [
@@ -151,14 +150,14 @@ def _deviations(cpa: CpaPart, workings: Workings) -> list[c.Block]:
                 empty="No data is missing, and no plant stopped.",
             )
         ),
-        *gas.unlogged_flares(cpa, workings),
-        *gas.vented(cpa),
+        *without_data.charges(cpa, workings),
+        *gas.unlogged_flares(snapshot, cpa, workings),
         *written(cpa.texts["deviations"]),
     ]
     return [
         c.Section("Temporary deviations", temporary),
         c.Section("Post-registration changes", _changes(cpa, workings)),
-        c.Section("Data checks", _findings(cpa)),
+        c.Section("Data checks", _findings(snapshot, cpa, gas.record_needed([cpa], workings))),
     ]
 
 
@@ -216,12 +215,20 @@ def _gaps(site: SitePart, workings: Workings) -> Iterator[list[c.Text]]:
         yield [site.name, when, kind, number(round(math.fsum(month.days for month in months), 2)), note]
 
 
-def _findings(cpa: CpaPart) -> list[c.Block]:
+def _findings(snapshot: Snapshot, cpa: CpaPart, flare_record: str) -> list[c.Block]:
+    def title(finding: FindingPart) -> str:
+        return finding.title.replace(gas.HOURLY, flare_record)
+
+    def why(finding: FindingPart) -> str:
+        file = snapshot.file_of(finding.evidence_id)
+        evidence = f" Evidence: {file.name}" if file else ""
+        return f"{finding.reason}{evidence}\n{finding.closed_by}, {day(finding.closed_on)}"
+
     accepted: list[list[c.Text]] = [
         [
-            [c.Bold(finding.title), f"\n{finding.about}, {finding.when}. {finding.detail}"],
+            [c.Bold(title(finding)), f"\n{finding.about}, {finding.when}. {finding.detail}"],
             tonnes(finding.tonnes),
-            f"{finding.reason}\n{finding.closed_by}, {day(finding.closed_on)}",
+            why(finding),
         ]
         for finding in cpa.findings
         if finding.status == "accepted"
@@ -229,21 +236,17 @@ def _findings(cpa: CpaPart) -> list[c.Block]:
     columns = [
         c.Column("Data check", width=6),
         c.Column("tCO₂e at stake", "right", 1.5),
-        c.Column("Why accepted", width=4),
+        c.Column("Why accepted", width=5),
     ]
-    blocks: list[c.Block] = [
-        unless_empty(
-            c.Table(
-                columns, accepted, caption="Accepted data checks", empty="No data check had to be accepted."
-            )
-        )
-    ]
+    still_open = Counter(title(finding) for finding in cpa.findings if finding.status == "open")
+    empty = "No data check has been accepted yet." if still_open else "No data check had to be accepted."
+    blocks = [unless_empty(c.Table(columns, accepted, caption="Accepted data checks", empty=empty))]
     if resolved := sum(finding.status == "resolved" for finding in cpa.findings):
         blocks.append(
             c.Paragraph(f"Data checks resolved at their cause: {resolved}. The workbook lists them.")
         )
-    if still_open := Counter(finding.title for finding in cpa.findings if finding.status == "open"):
-        titles = (title + f" ({count} times)" * (count > 1) for title, count in still_open.items())
+    if still_open:
+        titles = (text + f" ({count} times)" * (count > 1) for text, count in still_open.items())
         blocks.append(c.Note(f"{'. '.join(titles)}.", "Still open, and blocking the signature", warning=True))
     return blocks
 
@@ -257,4 +260,5 @@ def _meters(cpa: CpaPart, site: SitePart, design: SiteDesign) -> list[c.Block]:
         c.Figure(project_diagram(design, cpa.rules), caption),
         c.Paragraph(key, small=True),
         instrument_table(site),
+        *late_calibration_note(site),
     ]

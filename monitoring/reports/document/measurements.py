@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator
 from datetime import date
-from statistics import fmean
 from typing import NamedTuple
 
-from calculations.formatting import MISSING, month, number, percent
+from calculations.formatting import MISSING, month, number
 from calculations.methodologies.declarations import Methodology
 from calculations.old_names import moved_names
 from cpas.design.calendar import whole_month
@@ -14,28 +13,24 @@ from cpas.design.history import History, herd_label
 from cpas.write_up.lines import rounded
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.columns import ALL_COLUMNS, Column
-from monitoring.reports.document.building_blocks import Workings, figures, label_of, words
+from monitoring.reports.document.balances import balances
+from monitoring.reports.document.building_blocks import Workings, column_label, figures, label_of, words
+from monitoring.reports.document.digestate import applications
 from monitoring.reports.document.meter_logs import logged_tables
-from monitoring.reports.document.parameters import gas_conditions, monitored_parameters
+from monitoring.reports.document.parameters import EXPORTED, RECEIPT, gas_conditions, monitored_parameters
 from monitoring.reports.document.reconciling import reconciliation
-from monitoring.reports.snapshot import CpaPart, SitePart
-from monitoring.sampling.rows import SeriesRow
+from monitoring.reports.document.sampling import sampling
+from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 
 COLUMNS_ACROSS = 8
 
-_VERDICTS = {
-    "met": "Met",
-    "bound": "Missed: the end of the interval that credits less is used",
-    "insufficient": "More samples are needed",
-}
+# A herd with this many columns has a table of its own, so that its name stands once.
+COLUMNS_OF_ITS_OWN = 5
+
 _AS_RECORDED = (
     "Values are as recorded, and rounded for print. A dash is a value that was not recorded, and * a month of which "
     "the period holds only a part. The workbook has every figure in full."
-)
-_TWO_MEANS = (
-    "Where “Monitored parameters” names the monthly records as the source, each month takes its own record, and the "
-    "samples show only the precision. The two means may then differ."
 )
 _MOVEMENTS = ("bought", "born", "sold", "died", "feed_tonnes")
 _SIGNS = {"bought": 1, "born": 1, "sold": -1, "died": -1}
@@ -53,7 +48,7 @@ class Series(NamedTuple):
         return [record.values[self.column.name] for record in self.records]
 
 
-def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
+def sections(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Section]:
     reconciled: list[c.Block] = []
     monthly: list[c.Block] = []
     for site, result in cpa.site_results:
@@ -61,15 +56,17 @@ def sections(cpa: CpaPart, workings: Workings) -> list[c.Section]:
         reconciled += reconciliation(name, worked, cpa.rules)
         monthly += _monthly(name, worked.dossier, cpa.rules)
     parts: list[c.Block] = [
-        monitored_parameters(cpa, workings),
+        monitored_parameters(snapshot, cpa, workings),
         *gas_conditions(cpa, workings),
         *reconciled,
+        *balances(cpa, workings),
+        *applications(cpa),
         c.Section(
             "Monthly values",
             [c.Paragraph(_AS_RECORDED if monthly else "Nothing has been recorded."), *monthly],
         ),
     ]
-    return [c.Section("Monitored parameters", parts), c.Section("Sampling", _sampling(cpa, workings))]
+    return [c.Section("Monitored parameters", parts), c.Section("Sampling", sampling(cpa, workings))]
 
 
 def _monthly(name: str, dossier: Dossier, rules: Methodology) -> Iterator[c.Table]:
@@ -80,16 +77,23 @@ def _monthly(name: str, dossier: Dossier, rules: Methodology) -> Iterator[c.Tabl
         if (herd or not record.herd_id) and whole_month(record.month).overlap(dossier.span).days:
             records.setdefault(herd_label(herd.farm.site, herd) if herd else "", []).append(record)
     monitored = {column for parameter in rules.parameters for column in parameter.columns}
-    series = [
-        Series(f"{f'{whose}: ' if whose else ''}{column.label} ({column.unit})", column, given)
-        for whose, own in records.items()
-        for column in ALL_COLUMNS.values()
-        if column.name in monitored and (given := [record for record in own if column.name in record.values])
-    ]
-    across = math.ceil(len(series) / math.ceil(len(series) / COLUMNS_ACROSS)) if series else 1
-    for first in range(0, len(series), across):
-        caption = f"{name}: monthly records" + (", continued" if first else "")
-        yield _recorded(dossier, series[first : first + across], caption)
+    monitored |= {RECEIPT} if EXPORTED in monitored else set()
+    tables: dict[str, list[Series]] = {}
+    for whose, own in records.items():
+        series = [
+            Series(f"{column_label(column.name, dossier)} ({column.unit})", column, given)
+            for column in ALL_COLUMNS.values()
+            if column.name in monitored
+            and (given := [record for record in own if column.name in record.values])
+        ]
+        if whose and len(series) < COLUMNS_OF_ITS_OWN:
+            whose, series = "", [one._replace(heading=f"{whose}: {one.heading}") for one in series]
+        tables.setdefault(whose, []).extend(series)
+    for whose, series in tables.items():
+        across = math.ceil(len(series) / math.ceil(len(series) / COLUMNS_ACROSS)) if series else 1
+        for first in range(0, len(series), across):
+            caption = f"{name}: monthly records{whose and f' of {whose}'}" + (", continued" if first else "")
+            yield _recorded(dossier, series[first : first + across], caption)
     yield from _movements(name, records)
     yield from logged_tables(name, dossier.logs, history)
 
@@ -151,57 +155,6 @@ def _balance(records: list[MonthlyRecord]) -> list[str]:
         rounded(math.fsum(moved)) if is_whole else MISSING,
         rounded(counts[-1][1] - counts[0][1]) if len(counts) > 1 else MISSING,
     ]
-
-
-def _sampling(cpa: CpaPart, workings: Workings) -> list[c.Block]:
-    rows = [
-        [
-            f"{sample.label} ({sample.unit})\n{sample.whose}, {sample.start.year}",
-            f"{sample.count} of {number(sample.population)}" if sample.population else str(sample.count),
-            rounded(sample.mean),
-            _mean_recorded(sample, site, workings),
-            MISSING if sample.deviation is None else rounded(sample.deviation),
-            percent(sample.precision),
-            sample.target,
-            _outcome(sample),
-        ]
-        for site in cpa.sites
-        for sample in site.samples
-    ]
-    if not rows:
-        return [c.Paragraph("No parameter was sampled in this period.")]
-    columns = [
-        *words("Parameter"),
-        *figures(
-            "Samples", "Mean", "Mean of the monthly records", "Standard deviation", "Precision", "Target"
-        ),
-        *words("Outcome"),
-    ]
-    return [
-        c.Table(columns, rows, caption="Samples and the precision achieved. The workbook lists each"),
-        c.Paragraph(_TWO_MEANS, small=True),
-    ]
-
-
-def _mean_recorded(series: SeriesRow, site: SitePart, workings: Workings) -> str:
-    """Weighted by the days with data, as the value used is."""
-    values: list[float] = []
-    weights: list[float] = []
-    for result in site.results:
-        days = {row.month: row.days - row.days_without_data for row in result.months}
-        for record in workings[result.id].dossier.records:
-            is_within = series.start.replace(day=1) <= record.month <= series.end
-            is_its_own = record.herd_id == series.herd_id and series.column in record.values
-            if is_within and is_its_own and days.get(record.month, 0) > 0:
-                values.append(record.values[series.column])
-                weights.append(days[record.month])
-    return rounded(fmean(values, weights)) if values else MISSING
-
-
-def _outcome(series: SeriesRow) -> str:
-    if not series.is_used:
-        return "For information"
-    return "Census" if series.is_census else _VERDICTS.get(series.verdict, series.verdict)
 
 
 moved_names(__name__, MOST_INSTRUMENTS_NAMED="monitoring.reports.document.parameters:MOST_INSTRUMENTS_NAMED")

@@ -1,5 +1,6 @@
 """What the CPAs share, printed once: each methodology's equations and sample calculation, and the rules applied."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 
@@ -7,6 +8,7 @@ from calculations import totals
 from calculations.expressions.latex import with_symbols
 from calculations.expressions.nodes import Named
 from calculations.expressions.trace import Trace, used_by
+from calculations.formatting import listed
 from calculations.formatting import span as span_text
 from cpas.write_up.equations import Equations, where
 from cpas.write_up.plant import sectoral_scopes, tools_of
@@ -21,13 +23,17 @@ _RULES = [
     "project emissions and leakage.",
     "Each month is calculated with its own values. In Part II an amount is the months' total, and a rate is their "
     "mean, weighted by days, with the lowest and highest month. Both leave out time without data.",
-    "Time without data earns nothing on either side of the minimum, and bears its project emissions at full "
-    "capacity. A plant that was stopped has data, and is listed so that it is not taken for a gap.",
     "The precision of a sample is half the two-sided Student's t interval, over the mean, with the finite-population "
     "term where there is a population. A target of 90/10 is 10% precision at 90% confidence.",
-    "A CPA claims the sum of its sites' reductions in each vintage, within any yearly limit, less negative amounts "
-    "brought forward, rounded down to whole tonnes:",
 ]
+_WITHOUT_DATA = (
+    "Time without data earns nothing on either side of the minimum. It bears the project emissions of the design at "
+    "full capacity, with the flare at the design's efficiency. Each chapter lists the inputs and the tonnes."
+)
+_CLAIM = (
+    "A CPA claims the sum of its sites' reductions in each vintage, {}less negative amounts brought forward, rounded "
+    "down to whole tonnes:"
+)
 
 
 def methodologies(cpas: Sequence[CpaPart], workings: Workings) -> Iterator[c.Section]:
@@ -48,17 +54,32 @@ def methodologies(cpas: Sequence[CpaPart], workings: Workings) -> Iterator[c.Sec
 
 def rules_applied(cpas: Sequence[CpaPart], workings: Workings) -> c.Section:
     printed: dict[str, Named] = {}
+    users: dict[str, list[str]] = defaultdict(list)
     for cpa in cpas:
         reductions = {result.id: workings[result.id].trace.results["ER"] for _, result in cpa.site_results}
         last = credits.vintages(cpa, reductions)[-1]
-        lines = filter(None, (last.cap, last.net, last.credits))
-        printed |= {with_symbols(line): line for line in lines}
-    equations = (c.Equation(latex, caption=line.term.description) for latex, line in printed.items())
+        for line in filter(None, (last.cap, last.net, last.credits)):
+            printed[latex := with_symbols(line)] = line
+            users[latex].append(cpa.reference)
+
+    def caption(latex: str) -> str:
+        text = printed[latex].term.description
+        text = text if "cap" in latex else text.replace(" within the limit,", "")
+        return text if len(users[latex]) == len(cpas) else f"{text}: {listed(users[latex])}"
+
+    order = [totals.CAP, totals.NET, totals.CER]
+    equations = [
+        c.Equation(latex, caption=caption(latex))
+        for latex in sorted(printed, key=lambda latex: order.index(printed[latex].term))
+    ]
     used = {part.term.symbol: part.term for line in printed.values() for part in used_by(line)}
     key = where(
         used[symbol] for symbol in used if symbol not in {line.term.symbol for line in printed.values()}
     )
-    return c.Section("Rules for every CPA", [c.Bullets(_RULES), *equations, key])
+    has_gaps = any(workings[result.id].without_data for cpa in cpas for _, result in cpa.site_results)
+    claim = _CLAIM.format("within any yearly limit, " * any(cpa.yearly_cap for cpa in cpas))
+    rules = [*_RULES, *[_WITHOUT_DATA] * has_gaps, claim]
+    return c.Section("Rules for every CPA", [c.Bullets(rules), *equations, key])
 
 
 def _of_a_site(trace: Trace) -> Trace:
@@ -70,7 +91,11 @@ def _of_a_site(trace: Trace) -> Trace:
 
 def _references(cpas: Sequence[CpaPart], workings: Workings) -> list[c.Block]:
     versions = [cpa.rules for cpa in cpas]
-    parts = dict.fromkeys(f"{part.name}: {part.title}" for rules in versions for part in rules.energy)
+    users: dict[str, list[str]] = defaultdict(list)
+    for cpa in cpas:
+        for part in cpa.rules.energy:
+            users[f"{part.name}: {part.title}"].append(cpa.reference)
+    parts = [part + f" (only {listed(own)})" * (len(own) < len(cpas)) for part, own in users.items()]
     tools = dict.fromkeys(tool for cpa in cpas for tool in tools_of(cpa.rules, designs_of(cpa, workings)))
     facts = [
         ("Title", versions[0].title),
@@ -94,6 +119,6 @@ def _sample(cpas: Sequence[CpaPart], workings: Workings, equations: Equations) -
     )
     if workings[sample.id].without_data:
         introduction += (
-            " Time without data has terms of its own in the project emissions, and none in the baseline."
+            " Time without data has terms of its own in the project emissions, which its chapter lists."
         )
     return [c.Paragraph(introduction), *equations.steps(_of_a_site(workings[sample.id].trace))]

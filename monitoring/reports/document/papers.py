@@ -15,7 +15,8 @@ def library(snapshot: Snapshot) -> list[c.Block]:
 
 
 def source_of_estimate(cpa: CpaPart) -> str:
-    own = "from its design as included. A site that joined later adds nothing to it."
+    has_joined = any(not result.estimate for _, result in cpa.site_results)
+    own = "from its design as included." + " A site that joined later adds nothing to it." * has_joined
     if not (cpa.registered and cpa.registered.estimates):
         return f"The estimate is this CPA's own, for the same days, {own}"
     text = f"The estimate is that of {cpa.registered.citation}, with each year's spread evenly over its days."

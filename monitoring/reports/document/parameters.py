@@ -2,25 +2,29 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from statistics import fmean
 
 from calculations.defaults.animals import DEVELOPED
 from calculations.expressions.trace import Trace
-from calculations.formatting import listed
+from calculations.formatting import counted, listed, number
 from calculations.methodologies.declarations import Parameter
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
 from cpas.write_up.lines import Working, rounded
 from cpas.write_up.parameters import PERIOD, symbol_of, values_cell
-from cpas.write_up.practice import MEASURED, Practice, as_applied, is_normalised
+from cpas.write_up.practice import MEASURED, Practice, as_applied, is_called_for, is_normalised
 from cpas.write_up.values import Applied, applied_values
 from monitoring.assembly.gas import STREAM_NAMES
 from monitoring.assembly.part_months import share_within
+from monitoring.assembly.temperature import COLUMN as TEMPERATURE
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.reports.document.building_blocks import Worked, Workings, designs_in, designs_of
-from monitoring.reports.snapshot import CpaPart
+from monitoring.reports.document.building_blocks import Worked, Workings, column_label, designs_in, designs_of
+from monitoring.reports.document.digestate import applications_in_words
+from monitoring.reports.document.instruments import with_basis
+from monitoring.reports.document.unmonitored import TRUCK_LOAD, temperature_used
+from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 
 MOST_INSTRUMENTS_NAMED = 6
@@ -29,6 +33,9 @@ MOST_IN_A_ROW = 8
 
 # The table of recorded and used amounts shows the corrections.
 _CORRECTION = "correction"
+# No plan fixes these: they follow from each month's records.
+_DERIVED = frozenset({"storage_days", "credited_gas"})
+EXPORTED, RECEIPT = "exported_mwh", "export_receipt_mwh"
 _NOT_RECORDED = "Not recorded in this period."
 _NORMALISED = (
     "The meters correct for the gas's temperature and pressure by themselves, so neither is recorded apart."
@@ -77,15 +84,16 @@ class FixedParameters:
         return [c.Table(_columns(_FIXED), rows, caption=caption)]
 
 
-def monitored_parameters(cpa: CpaPart, workings: Workings) -> c.Table:
+def monitored_parameters(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> c.Table:
     traces, designs = _traces(cpa, workings, with_data_only=True), designs_of(cpa, workings)
     rows: list[list[c.Text]] = []
     found = {
         declared: [
-            _by_device(value, designs) for value in applied_values(declared, traces, cpa.confirmed_defaults)
+            _with_evidence(_by_device(value, designs), cpa)
+            for value in applied_values(declared, traces, cpa.confirmed_defaults)
         ]
         for declared in cpa.rules.parameters
-        if declared.monitored and declared.key != _CORRECTION
+        if (declared.monitored or declared.key in _DERIVED) and declared.key != _CORRECTION
     }
     used = {column for declared, values in found.items() if values for column in declared.columns}
     for declared, values in found.items():
@@ -96,9 +104,9 @@ def monitored_parameters(cpa: CpaPart, workings: Workings) -> c.Table:
             continue
         practice = Practice(cpa.rules, designs, values, is_reported=True)
         parameter = as_applied(declared, practice)
-        is_measured = not values or not practice.kinds.isdisjoint(MEASURED)
-        how: list[c.Inline] = [f"{parameter.source}. " if is_measured else "", parameter.method]
-        how += ["\n", c.Emphasis("Frequency: "), f"{parameter.frequency.rstrip('.')}."]
+        how = _how(parameter, practice)
+        if remark := _remark(snapshot, cpa, workings, declared):
+            how.append(f" {remark}")
         if equipment := _equipment(cpa, parameter):
             how += ["\n", c.Emphasis("Instruments: "), equipment]
         first, *rest = list(_cells(parameter, values)) or [instead]
@@ -111,16 +119,56 @@ def gas_conditions(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     return [c.Paragraph(_NORMALISED, small=True)] if is_normalised(designs_of(cpa, workings)) else []
 
 
-def unrecorded(cpa: CpaPart, workings: Workings) -> list[Parameter]:
-    """What the plan monitors although no equation takes it, and no month has a record of."""
-    return [
-        parameter
-        for parameter in cpa.rules.parameters
-        if parameter.monitored
-        and parameter.columns
-        and not parameter.lines
-        and _only_recorded(cpa, workings, parameter) == _NOT_RECORDED
-    ]
+def _how(parameter: Parameter, practice: Practice) -> list[c.Inline]:
+    if parameter.key in _DERIVED:
+        return ["Worked out for each month from its records. ", parameter.method]
+    if parameter.key == TRUCK_LOAD:
+        return ["Not monitored: see “Temporary deviations”."]
+    is_measured = not practice.values or not practice.kinds.isdisjoint(MEASURED)
+    how: list[c.Inline] = [f"{parameter.source}. " if is_measured else "", parameter.method]
+    return [*how, "\n", c.Emphasis("Frequency: "), f"{parameter.frequency.rstrip('.')}."]
+
+
+def _remark(snapshot: Snapshot, cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
+    """The papers against which it can be checked."""
+    if EXPORTED in parameter.columns:
+        return _receipts(cpa, workings)
+    if parameter.key == "carried":
+        return "Only what went by truck is counted here."
+    if not parameter.key.startswith("cod_"):
+        return ""
+
+    def names(ids: Iterable[int | None]) -> str:
+        return listed(file.name for file in map(snapshot.file_of, ids) if file)
+
+    sampled = (own for site in cpa.sites for own in site.samples if own.column in parameter.columns)
+    if reports := names(sample.evidence_id for own in sampled for sample in own.samples):
+        return f"Laboratory reports: {reports}."
+    if papers := names(cpa.receipt_ids or ()):
+        return f"Papers sent with the monthly records: {papers}."
+    return "" if cpa.receipt_ids is None else "No laboratory report is on file."
+
+
+def _receipts(cpa: CpaPart, workings: Workings) -> str:
+    months = []
+    for _, result in cpa.site_results:
+        dossier = workings[result.id].dossier
+        logged = {day.day.replace(day=1) for day in dossier.logs if EXPORTED in day.amounts}
+        own = {record.month: record.values for record in dossier.records if record.herd_id is None}
+        exporting = logged | {first for first, values in own.items() if values.get(EXPORTED)}
+        months += [own.get(first, {}) for first in exporting]
+    backed = sum(RECEIPT in values for values in months)
+    if not backed:
+        return "No receipt of the buyer is recorded." * bool(months)
+    return f"The buyer's receipts, in “Monthly values”, cover {backed} of {counted(len(months), 'month')}."
+
+
+def _with_evidence(value: Applied, cpa: CpaPart) -> Applied:
+    if value.term.symbol != "FE" or value.kinds != {"design"} or not cpa.flare_deviations:
+        return value
+    if "no evidence" in value.source:
+        return value
+    return value._replace(source="Design value. Its evidence is named under “Temporary deviations”")
 
 
 def _by_device(value: Applied, designs: Sequence[SiteDesign]) -> Applied:
@@ -159,7 +207,7 @@ def _with_data(worked: Worked) -> Trace:
 def _fixed(cpa: CpaPart, workings: Workings) -> Iterator[Fixed]:
     traces, designs = _traces(cpa, workings), designs_of(cpa, workings)
     for parameter in cpa.rules.parameters:
-        if parameter.monitored or parameter.key == PERIOD:
+        if parameter.monitored or parameter.key in (PERIOD, *_DERIVED):
             continue
         if values := applied_values(parameter, traces, cpa.confirmed_defaults):
             # A steady value needs no count of the days on which it entered an equation.
@@ -187,7 +235,7 @@ def _fixed_rows(fixed: Fixed, remark: str = "") -> list[list[c.Text]]:
 
 def _equipment(cpa: CpaPart, parameter: Parameter) -> str:
     serials = [
-        instrument.serial
+        with_basis(instrument)
         for site in cpa.sites
         for instrument in site.instruments
         if not set(instrument.columns).isdisjoint(parameter.columns)
@@ -199,6 +247,10 @@ def _equipment(cpa: CpaPart, parameter: Parameter) -> str:
 
 def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
     """Of a parameter that no equation takes."""
+    if parameter.key == "rated_power":
+        return _rated_power(cpa, workings)
+    if parameter.key == "soil_application":
+        return applications_in_words(cpa)
     if parameter.unit == "text":
         regions = {herd.region for design in designs_of(cpa, workings) for herd in herds_of(design)}
         is_needed = parameter.key != "developed_values" or not regions.isdisjoint(DEVELOPED)
@@ -223,9 +275,23 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> st
                 else fmean(values, shares)
             )
             where = f" at {site.name} in {cpa.label_of(result)}" if len(cpa.site_results) > 1 else ""
-            found.append(
-                f"{column.label}: {rounded(value)} {column.unit}{'' if is_total else ' (mean)'}{where}."
-            )
+            shown = f"{rounded(value)} {column.unit}{'' if is_total else ' (mean)'}"
+            found.append(f"{column_label(column.name, dossier)}: {shown}{where}.")
+    if TEMPERATURE in parameter.columns and not parameter.lines:
+        dossiers = (workings[result.id].dossier for _, result in cpa.site_results)
+        return " ".join([*(found or [_NOT_RECORDED]), *dict.fromkeys(map(temperature_used, dossiers))])
     if found:
         return " ".join([*found, "Recorded as a check; no equation takes it."])
-    return _NOT_RECORDED if parameter.columns and not parameter.lines else ""
+    is_owed = parameter.columns and not parameter.lines
+    return _NOT_RECORDED if is_owed and is_called_for(parameter, designs_of(cpa, workings)) else ""
+
+
+def _rated_power(cpa: CpaPart, workings: Workings) -> str:
+    """Where power is metered, it only stands in for a missing reading."""
+    ratings = dict.fromkeys(
+        f"{number(line.value)} MW" + f" at {site.name}" * (len(cpa.sites) > 1)
+        for site, result in cpa.site_results
+        for line in workings[result.id].trace.inputs
+        if (line.term.symbol, line.source.kind) == ("EC_{raw}", "design")
+    )
+    return f"{'; '.join(ratings)}. Design value, used only for time without a reading." if ratings else ""

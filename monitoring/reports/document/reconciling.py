@@ -16,7 +16,7 @@ from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.assembly.part_months import share_within
 from monitoring.records.asked import GAS_COLUMNS
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.reports.document.building_blocks import Worked
+from monitoring.reports.document.building_blocks import Worked, column_label
 from poa.documents import content as c
 
 _GAS = ("produced_m3", *GAS_COLUMNS.values())
@@ -28,19 +28,13 @@ _HEADINGS = {
     "added": "Plus logs or full capacity",
     "corrected": "Corrections",
     "used": "Used",
-    "without_data": "Charged for time without data",
 }
-_CHARGED = (
-    "The last column comes on top of what was used, and only for project emissions. It is the design's amount for "
-    "those days, with fuel at full capacity and electricity at the equipment's rated power plus 10%, unless a "
-    "reading is higher."
-)
 _NOISE = 1e-6
 
 
 @dataclass
 class Account:
-    """recorded − outside − excluded − replaced + added + corrected = used. What is `without_data` comes on top."""
+    """recorded − outside − excluded − replaced + added + corrected = used."""
 
     label: str
     recorded: float = 0
@@ -50,7 +44,6 @@ class Account:
     added: float = 0
     corrected: float = 0
     used: float = 0
-    without_data: float = 0
     # By a record's id, how much of it fell on days with data.
     counted: dict[int, float] = field(default_factory=lambda: defaultdict(float))
 
@@ -66,8 +59,7 @@ def reconciliation(name: str, worked: Worked, rules: Methodology) -> list[c.Bloc
         return [c.Paragraph(f"{name}: every amount was used as recorded.")] if found else []
     rows = [[account.label, *(_shown(account, step) for step in steps)] for account in found]
     columns = [c.Column("Amount", width=3.2), *(c.Column(_HEADINGS[step], "right", 1.2) for step in steps)]
-    table = c.Table(columns, rows, caption=f"{name}: from the amounts recorded to those used")
-    return [table, c.Paragraph(_CHARGED, small=True)] if "without_data" in steps else [table]
+    return [c.Table(columns, rows, caption=f"{name}: from the amounts recorded to those used")]
 
 
 def accounts_of(worked: Worked, rules: Methodology) -> Iterator[Account]:
@@ -91,7 +83,7 @@ def accounts_of(worked: Worked, rules: Methodology) -> Iterator[Account]:
             record_id, column = cells[0]
             herd_id = records[record_id].herd_id
             whose = f", {place[0]}" if herd_id and place else ""
-            label = f"{ALL_COLUMNS[column].label}{whose} ({ALL_COLUMNS[column].unit})"
+            label = f"{column_label(column, dossier)}{whose} ({ALL_COLUMNS[column].unit})"
             account = _summed(Account(label), lines, worked)
             if (column, herd_id) not in seen:
                 seen.add((column, herd_id))
@@ -104,7 +96,9 @@ def accounts_of(worked: Worked, rules: Methodology) -> Iterator[Account]:
     of_the_site = [record for record in records.values() if record.herd_id is None]
     for column in _GAS:
         if (column, None) not in seen and any(record.values.get(column) for record in of_the_site):
-            yield _with_records(Account(f"{ALL_COLUMNS[column].label} (m³)"), column, of_the_site, dossier)
+            yield _with_records(
+                Account(f"{column_label(column, dossier)} (m³)"), column, of_the_site, dossier
+            )
 
 
 def _cell_of(line: Line) -> tuple[int, str] | None:
@@ -130,7 +124,6 @@ def _summed(account: Account, lines: list[Line], worked: Worked) -> Account:
         share = math.prod(factor.value for factor in factors if factor.source.kind == "calendar")
         read = raw_reading(line).value * share * (1 if has_records else unit)
         if not worked.without_data.isdisjoint(line.scope[:1]):
-            account.without_data += value
             continue
         account.used += value
         if cell := _cell_of(line):

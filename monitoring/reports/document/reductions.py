@@ -233,6 +233,8 @@ def _limit(cpa: CpaPart) -> list[c.Block]:
         f"A small-scale CPA claims at most {number(cpa.yearly_cap)} tCO₂e from methane in a calendar year: "
         "pro rata for part of a year, and no more in a leap year, however many periods share it."
     )
+    if not any(vintage.is_capped for vintage in cpa.vintages):
+        return [c.Paragraph(f"{text} Each vintage is within its limit: see “Credits by vintage”.")]
     rows = [
         [
             span_text(*vintage.span),

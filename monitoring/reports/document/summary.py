@@ -5,18 +5,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from calculations.defaults.wastewater import WARM_MONTH_C
 from calculations.formatting import counted, month, number, percent, tonnes
 from calculations.formatting import span as span_text
 from cpas.write_up.lines import before_rounding, rounded
 from monitoring.reports.document.building_blocks import Workings, figures, words
-from monitoring.reports.document.parameters import unrecorded
+from monitoring.reports.document.gas import record_needed
+from monitoring.reports.document.sampling import recorded_in
+from monitoring.reports.document.unmonitored import unmonitored
+from monitoring.reports.document.without_data import at_efficiency_zero
 from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
 from poa.figures import BarChart, Series
 
 _SPLIT = (
-    "A vintage is rounded down once, as a whole. The cover gives methane its whole tonnes, and power and heat the "
-    "rest of the claim, which so includes any tonne that the two fractions make together."
+    "Methane earned {methane} tCO₂e, and power and heat {energy}. Only their sum is rounded down. The cover rounds "
+    "methane down and gives the rest of the claim to power and heat, whose figure can therefore be up to "
+    "a tonne higher there for each vintage."
+)
+_BELOW_ZERO = (
+    "A month is below zero where its project emissions exceed what it earned{}. It lowers the year's total."
 )
 
 
@@ -34,12 +42,31 @@ def summary(snapshot: Snapshot, workings: Workings) -> c.Section:
     blocks: list[c.Block] = [c.Paragraph(text)]
     if sites:
         blocks.append(c.Figure(_chart(snapshot.cpas), "Reductions by month"))
+        blocks += _below_zero(snapshot, workings)
     blocks.append(_achieved(snapshot))
     if snapshot.has_energy:
-        blocks.append(c.Paragraph(_SPLIT, small=True))
+        energy = math.fsum(vintage.energy for cpa in snapshot.cpas for vintage in cpa.vintages)
+        split = _SPLIT.format(methane=tonnes(snapshot.reductions - energy), energy=tonnes(energy))
+        blocks.append(c.Paragraph(split, small=True))
     if points := list(_points(snapshot, workings)):
         blocks += [c.Paragraph(c.Bold("Points for the verifier")), c.Bullets(points)]
     return c.Section("Summary", blocks, numbered=False)
+
+
+def _below_zero(snapshot: Snapshot, workings: Workings) -> list[c.Block]:
+    causes = set()
+    for result in snapshot.results:
+        for row in (row for row in result.months if row.reductions < 0):
+            lines = workings[result.id].trace.lines
+            is_cold = any(
+                line.term.symbol == "f_{warm}" and not line.value and line.scope[0] in row.entries
+                for line in lines
+                if line.scope
+            )
+            cold = f"a month that averages {WARM_MONTH_C} °C or less has no baseline for its treatment"
+            causes.add("time without data earns nothing" if row.days_without_data else cold * is_cold)
+    reasons = " and ".join(sorted(filter(None, causes)))
+    return [c.Paragraph(_BELOW_ZERO.format(reasons and f": {reasons}"), small=True)] if causes else []
 
 
 def _chart(cpas: Sequence[CpaPart]) -> BarChart:
@@ -91,20 +118,33 @@ def _points(snapshot: Snapshot, workings: Workings) -> Iterator[str]:
     months = (row for cpa in cpas for _, result in cpa.site_results for row in result.months)
     lacking = rounded(math.fsum(row.days_without_data for row in months))
     unmet = sum(count for _, count in snapshot.unmet_duties)
+    spared = math.fsum(
+        at_efficiency_zero(cpa, result, workings[result.id]) for cpa in cpas for _, result in cpa.site_results
+    )
+    flare = f"; with its flare at 0, not the design's efficiency, it would emit {tonnes(spared)} tCO₂e more"
+    record = record_needed((cpa for cpa in cpas if cpa.flare_deviations), workings)
     points = {
-        f"Time without data, which earns nothing ({lacking} digester-days)": [
+        f"Time without data, which earns nothing ({lacking} digester-days{flare * bool(spared)})": [
             cpa
             for cpa in cpas
             if any(row.days_without_data for _, result in cpa.site_results for row in result.months)
         ],
-        f"A flare is credited without an hourly record, for {tonnes(unlogged)} tCO₂e": [
+        f"A flare is credited without {record}, for {tonnes(unlogged)} tCO₂e": [
             cpa for cpa in cpas if cpa.flare_deviations
         ],
         "Readings are corrected for late calibration": [
             cpa for cpa in cpas if any(result.id in corrected for _, result in cpa.site_results)
         ],
         "Some parameters of the monitoring plan were not recorded": [
-            cpa for cpa in cpas if cpa.sites and unrecorded(cpa, workings)
+            cpa for cpa in cpas if any(unmonitored(cpa, workings))
+        ],
+        "The mean of some monthly records lies outside the interval of their samples": [
+            cpa for cpa in cpas if any(own.is_outside for own in recorded_in(cpa, workings))
+        ],
+        "Some gas counts as vented": [
+            cpa
+            for cpa in cpas
+            if any(row.vented_m3 for _, result in cpa.site_results for row in result.months)
         ],
         "The design has changed": [cpa for cpa in cpas if any(site.design_changes for site in cpa.sites)],
         f"Duties of the monitoring plan were not met ({unmet})": [cpa for cpa, _ in snapshot.unmet_duties],

@@ -10,7 +10,7 @@ from monitoring.credits.deliveries import Cover, deliveries, supply
 from monitoring.credits.models import Agreement, Contract, Party, Payment, Statement
 from monitoring.credits.money import Money
 from monitoring.credits.services import add_dealing, save_party, sell, withdraw
-from monitoring.ledger.disposing import withdraw_disposal
+from monitoring.ledger.disposing import dispose, withdraw_disposal
 from monitoring.results.models import SiteMonth
 from poa.jobs.services import run_pending
 from poa.pages.search import search
@@ -48,6 +48,7 @@ def test_an_implementers_share_is_exact_and_kept_by_currency(books, staff, clien
     books.sell(1, 3, buyer=books.buyer, price=Money(Decimal("150.10"), "BWP"))
     (mistake,) = books.sell(4, 100, buyer=books.buyer, price=Money(Decimal(1), "USD"))
     withdraw_disposal(staff, mistake, "Never happened")
+    dispose(staff, "deduction", run(201, 220), SOLD_ON, make_evidence(staff, books.cpa), "Share of proceeds")
     add_dealing(staff, Payment(party=books.farmer, on=SOLD_ON, amount=Decimal(300), currency="EUR"))
     # 33 × 12.35 × 62.5% is 254.72 and 10 × 12.35 × 70% is 86.45; 3 × 150.10 × 62.5% is 281.44.
     assert [tuple(map(str, (*total, total.due))) for total in account_of(books.farmer).totals] == [
@@ -60,8 +61,10 @@ def test_an_implementers_share_is_exact_and_kept_by_currency(books, staff, clien
     client.post(reverse("credits:make_statement", args=[books.farmer.pk]))
     run_pending()
     words = pdf_words(client.get(Statement.objects.get().get_absolute_url()).getvalue())
-    assert all(figure in words for figure in ("EUR 254.72", "EUR 41.17", "BWP 281.44", "2,200", "1,954"))
+    assert all(figure in words for figure in ("EUR 254.72", "EUR 41.17", "BWP 281.44", "2,200", "1,934"))
     assert "Secret Buyer" not in words
+    assert "issuance of 200 verified tonnes is not recorded" in words
+    assert "20 credits deducted by the registry on 01/09/2025. Share of proceeds" in words
     assert (
         client.get("/api/v1/contracts/").json()["results"][0].items()
         >= {"price": "12.35", "delivered": 43}.items()

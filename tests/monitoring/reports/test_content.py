@@ -4,11 +4,14 @@ from datetime import date
 
 import pytest
 
+from cpas.design.models import Fuel
+from cpas.design.services import save_item
 from monitoring.reports import rendering
+from monitoring.sampling.services import add_samples
 from poa.documents import content as c
 from poa.documents.outline import Heading, Outline, Picture
 from tests.cpas.design_document.test_content import words
-from tests.designs import make_cpa, make_site, record_months
+from tests.designs import herd_of, make_cpa, make_evidence, make_site, record_months
 from tests.monitoring.checks.sound_site import ACM0010, V18, V21, make_instrument
 from tests.monitoring.reports.signed import START, prepared
 from tests.monitoring.reports.test_documents import log_march
@@ -82,14 +85,19 @@ def test_each_amount_is_reconciled_to_the_value_used(staff, drafted):
 
 
 def test_a_parameter_of_the_plan_that_nobody_recorded_is_a_deviation(staff, drafted):
-    site = make_site(staff, make_cpa(staff, methodology=ACM0010))
+    site = make_site(
+        staff, make_cpa(staff, methodology=ACM0010), expected_export_mwh=99, export_accuracy_percent=1
+    )
     moves = {"bought": 30, "born": 0, "sold": 8, "died": 2}
-    record_months(staff, site, months=[1], herd={"animals": 1000, **moves}, ambient_temp_c=25)
-    record_months(staff, site, months=[2], herd={"animals": 1025, **moves}, ambient_temp_c=25)
+    record_months(
+        staff, site, months=[1], herd={"animals": 1000, **moves}, exported_mwh=9, export_receipt_mwh=9
+    )
+    record_months(staff, site, months=[2], herd={"animals": 1025, **moves}, exported_mwh=9)
     items = drafted([site.cpa], date(2025, 2, 28))
     deviations = next(item for item in items if isinstance(item, c.Table) and "deviations" in item.caption)
-    (unrecorded,) = (row[-1] for row in deviations.rows if row[2] == "Not recorded")
-    assert "effluent" in unrecorded
+    unrecorded = " ".join(row[-1] for row in deviations.rows if row[2] == "Not recorded")
+    assert "effluent" in unrecorded and "The design's 21 °C (Weather station) chose" in unrecorded
+    assert "cover 1 of 2 months" in table(items, "Monitored parameters")["EG_{d}"]["How it was monitored"]
     (herd,) = table(items, "head counts are checked").values()
     assert list(herd.values())[-2:] == ["40", "25"]
 
@@ -108,3 +116,53 @@ def test_it_opens_with_a_summary_and_prints_what_is_shared_once(staff, drafted):
     assert in_symbols and len(in_symbols) == len(set(in_symbols))
     rows = [words(row[0]) for item in items if isinstance(item, c.Table) for row in item.rows]
     assert sum(row.startswith("GWP_{CH4}") for row in rows) == 1
+
+
+def test_what_was_used_in_place_of_a_record_can_be_recomputed(staff, drafted):
+    site = make_site(
+        staff, make_cpa(staff, methodology=V21), herd={"solids": "weight"}, expected_gas_m3=365_000
+    )
+    save_item(staff, Fuel(site=site, fuel="diesel", per_year=1200, most_per_month=500))
+    gas = {"produced_m3": 10_000, "flared_m3": 1000, "energy_m3": 8950, "methane_percent": 60}
+    for month, weight in ((1, 290), (2, 292)):
+        record_months(staff, site, months=[month], herd={"weight_kg": weight}, diesel_litres=90, **gas)
+    weights = [(date(2025, 1, 10), kg) for kg in (279, 280, 281)]
+    add_samples(staff, site, "weight_kg", weights, make_evidence(staff, site.cpa), herd=herd_of(site))
+    make_instrument(staff, site, "methane", accuracy_percent=1, basis="wet")
+    other = make_site(staff, make_cpa(staff, "CPA-002", methodology=V21))
+    items = drafted([site.cpa, other.cpa], date(2025, 4, 30))
+    text = " ".join(words(item.text) for item in items if isinstance(item, c.Paragraph))
+
+    charged = {
+        name.split(" ")[0] + name.partition(":")[2]: list(row.values())[1:]
+        for name, row in table(items, "61 days without data").items()
+    }
+    assert (
+        charged["FV Diesel"][0] == "1,000 litres"
+        and "500 litres a month × 2 months" in charged["FV Diesel"][1]
+    )
+    # 10 kW for March and April, plus 10%.
+    assert charged["EC"][0] == "16.1 MWh" and "0.01 MW × 1,464 hours × 1.1" in charged["EC"][1]
+    assert (charged["BG_{burnt} Flare"][0], charged["FE"][0]) == ("6,100 m³", "0.9")
+    # 6,100 m³ × 0.6 × 0.9 × 0.00067 × 21
+    assert "would be 46.35 tCO₂e higher" in text
+    assert table(items, "Monitored parameters")["CP_{rated}"]["Value used, and its source"].startswith(
+        "0.01 MW"
+    )
+
+    assert list(table(items, "Balances")["Methane (m³)"].values())[1:5] == [
+        "12,000",
+        "11,940",
+        "60\n(0.5%)",
+        "1%",
+    ]
+    # (31 × 290 + 28 × 292) / 59 days is 3.9% above 280, whose interval ends at 281.7.
+    (weighed,) = table(items, "Samples and the precision").values()
+    assert weighed["Records used: mean"] == "290.9" and "3.9% higher: outside" in weighed["Outcome"]
+    analyser = table(items, "instruments and calibration")["Methane content"]
+    assert analyser["Accuracy"] == "±1 percentage point" and "wet basis" in analyser["Type and serial"]
+    (flare,) = table(items, "without a record by the minute").values()
+    assert "Evidence: certificate.pdf" in flare["Efficiency, and its evidence"]
+    assert "hourly record" not in repr(items)
+    done = [row["What was done"] for row in table(items, "Duties, and what").values()]
+    assert any(said.startswith("At each CPA: Farms inspected: 0 of 1") for said in done)

@@ -1,5 +1,6 @@
 """A flare with only monthly totals: 2,000 m³ at 60% methane and 90% are 1,080 m³ of methane a month."""
 
+import re
 from datetime import date
 
 import pytest
@@ -44,7 +45,7 @@ def test_each_period_accepts_its_own_months_and_the_report_lists_their_tonnes(si
     draft = redraft(staff, period)
     (listed,) = draft.snapshot.cpas[0].flare_deviations
     assert (listed.months, listed.tonnes) == ([START, date(2025, 2, 1)], approx(2 * A_MONTH))
-    assert "'Jan 2025 to Feb 2025', '30.4'" in draft.pdf.read().decode()
+    assert re.search(r"'Jan 2025 to Feb 2025', 'Flare: 90%[^']*', '30.4'", draft.pdf.read().decode())
     assert "sheets.pdf" in [file.name for file in draft.snapshot.evidence]
     sign(manager, draft)
 
@@ -90,4 +91,4 @@ def test_the_report_lists_the_gas_that_counts_as_vented(site, staff, manager):
     put(staff, site, [3], flared_m3=0)
     version = signed(staff, manager, [site.cpa])
     # 2,000 m³ are missing, and 1% of six months' 120,000 is excused.
-    assert "'Mar 2025', '480', '6.8'" in version.pdf.read().decode()
+    assert "counts as vented, in Mar 2025: 480 m³, or 6.8 tCO₂e" in version.pdf.read().decode()

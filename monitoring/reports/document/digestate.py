@@ -1,0 +1,44 @@
+"""The batches of digestate that were put on land."""
+
+from calculations.formatting import MISSING
+from monitoring.plan.rows import RegisterRow
+from monitoring.reports.snapshot import CpaPart
+from poa.documents import content as c
+
+# Up to this many stand in the parameter's own row.
+MOST_IN_WORDS = 2
+MOST_LISTED = 12
+_NOTHING = (MISSING, "None")
+
+
+def _register(cpa: CpaPart) -> RegisterRow | None:
+    return next((own for own in cpa.registers if own.key == "residue" and own.rows), None)
+
+
+def applications_in_words(cpa: CpaPart) -> str:
+    register = _register(cpa)
+    if register is None:
+        return "No batch is recorded."
+    if len(register.rows) > MOST_IN_WORDS:
+        return f"{len(register.rows)} batches: see the table “{register.title}”."
+    return "\n".join(
+        " ".join(
+            f"{heading}: {cell.rstrip('.')}."
+            for heading, cell in zip(register.headings, row, strict=True)
+            if cell not in _NOTHING
+        )
+        for row in register.rows
+    )
+
+
+def applications(cpa: CpaPart) -> list[c.Block]:
+    register = _register(cpa)
+    if register is None or len(register.rows) <= MOST_IN_WORDS:
+        return []
+    rows, caption = register.rows[:MOST_LISTED], register.title
+    if len(register.rows) > MOST_LISTED:
+        caption += f": the first {MOST_LISTED} batches. The snapshot in the verifier's package has all"
+    places = range(len(register.headings))
+    filled = [place for place in places if any(row[place] not in _NOTHING for row in rows)]
+    columns = [c.Column(register.headings[place]) for place in filled]
+    return [c.Table(columns, [[row[place] for place in filled] for row in rows], caption=caption)]
