@@ -65,6 +65,9 @@ def with_efficiency(rows: pl.DataFrame, burner: Burner) -> pl.DataFrame:
     if not burner.is_flare:
         faults = [(~_is("lit"), "not_running")] if burner.kind == "engine" else []
         return _judged(rows, faults, best)
+    judge_finely = _by_minute if burner.tool == 4 else _by_hour
+    if not rows["coarse"].any():
+        return judge_finely(rows, burner, best)
     entered = burner.entered_efficiency
     # An entered efficiency still earns nothing for a row that shows the flare out or beyond its limits.
     coarse_faults = [
@@ -72,9 +75,8 @@ def with_efficiency(rows: pl.DataFrame, burner: Burner) -> pl.DataFrame:
         *_faults(lambda name: ~pl.col(name).fill_null(True)),
     ]
     coarse = _judged(rows.filter("coarse"), coarse_faults, pl.lit(entered or 0.0, pl.Float64))
-    fine = rows.filter(~pl.col("coarse")) if coarse.height else rows
-    fine = _by_minute(fine, burner, best) if burner.tool == 4 else _by_hour(fine, burner, best)
-    return pl.concat([fine, coarse]).sort("start") if coarse.height else fine
+    fine = judge_finely(rows.filter(~pl.col("coarse")), burner, best)
+    return pl.concat([fine, coarse]).sort("start")
 
 
 def _is(name: str) -> pl.Expr:
@@ -88,8 +90,10 @@ def _faults(failed: Callable[[str], pl.Expr]) -> list[tuple[pl.Expr, str]]:
 def _judged(
     rows: pl.DataFrame, faults: list[tuple[pl.Expr, str]], best: pl.Expr, failing: pl.Expr | None = None
 ) -> pl.DataFrame:
-    reasons = [pl.when(fault).then(pl.lit(code, _REASON)) for fault, code in faults]
-    rows = rows.with_columns(reason=pl.coalesce(*reasons, pl.lit(None, _REASON)))
+    reason = pl.lit(None, _REASON)
+    for fault, code in reversed(faults):
+        reason = pl.when(fault).then(pl.lit(code, _REASON)).otherwise(reason)
+    rows = rows.with_columns(reason=reason)
     efficiency = pl.when(pl.col("reason").is_null()).then(best).otherwise(0.0 if failing is None else failing)
     return rows.with_columns(efficiency=efficiency)
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -14,10 +15,13 @@ from cpas.inclusion.stays import Position as Position
 from cpas.inclusion.stays import Spot as Spot
 
 _LEGAL_FORMS = {"pty", "proprietary", "ltd", "limited", "inc", "co", "company", "the"}
+_PLACES_REMEMBERED = 8192
 
 Cell = tuple[int, int, int]
 
 
+# Each inclusion looks at every place in the programme, so what depends on a place alone is worked out once.
+@lru_cache(maxsize=_PLACES_REMEMBERED)
 def plain_name(name: str) -> str:
     """Spelling, punctuation and legal form aside: “Tau Farms (Pty) Ltd” is “tau farms”."""
     words = re.findall(r"\w+", name.casefold())
@@ -84,19 +88,24 @@ class Neighbours:
         ]
 
     def _cell(self, position: Position) -> Cell:
-        """Cubes in space rather than squares on the map, which would narrow towards the poles."""
-        north, east = math.radians(position[0]), math.radians(position[1])
-        radius = EARTH_RADIUS_KM / self.km
-        across = radius * math.cos(north)
-        return (
-            math.floor(across * math.cos(east)),
-            math.floor(across * math.sin(east)),
-            math.floor(radius * math.sin(north)),
-        )
+        return _cell_of(position, self.km)
 
     def _around(self, position: Position) -> Iterator[Cell]:
         x, y, z = self._cell(position)
         return product((x - 1, x, x + 1), (y - 1, y, y + 1), (z - 1, z, z + 1))
+
+
+@lru_cache(maxsize=_PLACES_REMEMBERED)
+def _cell_of(position: Position, km: float) -> Cell:
+    """Cubes in space rather than squares on the map, which would narrow towards the poles."""
+    north, east = math.radians(position[0]), math.radians(position[1])
+    radius = EARTH_RADIUS_KM / km
+    across = radius * math.cos(north)
+    return (
+        math.floor(across * math.cos(east)),
+        math.floor(across * math.sin(east)),
+        math.floor(radius * math.sin(north)),
+    )
 
 
 def _plain_names(place: Spot | _Row) -> tuple[str, str]:

@@ -12,10 +12,17 @@ from calculations.tools.flaring import FLARES, Burner, Limits
 from calculations.tools.flaring_rules import REASONS
 from calculations.tools.gas import Meter
 from calculations.tools.reference_conditions import REFERENCE_C
-from monitoring.commands.options import add_mapping_arguments, open_file, questions_as_options, say, warn
+from monitoring.commands.options import (
+    add_mapping_arguments,
+    grid_at,
+    open_file,
+    questions_as_options,
+    say,
+    warn,
+)
 from monitoring.files.grid import Grid
 from monitoring.files.mapping import Mapping, Question
-from monitoring.logs.hourly import Reduction, reduce_log
+from monitoring.logs.hourly import Reduced, reduced, totals
 from monitoring.logs.reading import Log, log_in, no_gas, placed
 from monitoring.logs.series import Series
 
@@ -46,15 +53,10 @@ def run(options: argparse.Namespace) -> int:
         options.type, options.tool, options.temp, options.flow, options.measured, options.efficiency
     )
     with questions_as_options():
-        grid, mapping = open_file(options.log, options, "log")
-        mapping = replace(mapping, only_mapped=mapping.only_mapped or bool(options.column))
-        logs, question = _in_any_date_order(grid, mapping)
-        # Its text is the largest thing in memory, and from here on only its names are wanted.
-        grid = replace(grid, sheets=tuple(replace(sheet, data=b"") for sheet in grid.sheets))
-        reduction = _agreed([_outcome(log, grid, burner, options) for log in logs], question)
+        reduction = _in_any_date_order(options, burner)
     warn(reduction.warnings)
     if options.json:
-        print(json.dumps({"values": reduction.totals()}))
+        print(json.dumps({"values": totals(reduction.hours)}))
     else:
         say(_summary(reduction))
     return 0
@@ -68,46 +70,38 @@ def _limits(text: str) -> Limits:
     return low, high
 
 
-def _in_any_date_order(grid: Grid, mapping: Mapping) -> tuple[list[Log | Refusal], Question | None]:
-    """The log; or, where the order of day and month is open, each reading of it, and the question."""
-
-    def read(mapping: Mapping) -> Log:
-        # Only a site, which merges its files, needs the readings as they were written.
-        return replace(log_in(grid, mapping), readings=pl.DataFrame())
-
-    try:
-        return [read(mapping)], None
-    except Question as question:
-        if question.field != "dates":
-            raise
-        logs: list[Log | Refusal] = []
-        for order in question.choices:
-            try:
-                logs.append(read(mapping.answer(question, order)))
-            except Refusal as refusal:
-                logs.append(refusal)
-        return logs, question
-
-
-def _outcome(
-    log: Log | Refusal, grid: Grid, burner: Burner, options: argparse.Namespace
-) -> Reduction | Refusal:
-    try:
-        return _reduced(log, grid, burner, options) if isinstance(log, Log) else log
-    except Refusal as refusal:
-        return refusal
-
-
-def _agreed(outcomes: list[Reduction | Refusal], question: Question | None) -> Reduction:
+def _in_any_date_order(options: argparse.Namespace, burner: Burner) -> Reduced:
     """Totals carry no date, so an open date order matters only if it changes them."""
-    if question and len({str(o.totals()) if isinstance(o, Reduction) else str(o) for o in outcomes}) > 1:
+    grid, mapping = open_file(options.log, options, "log")
+    mapping = replace(mapping, only_mapped=mapping.only_mapped or bool(options.column))
+    try:
+        return _read(grid, mapping, burner, options)
+    except Question as asked:
+        if asked.field != "dates":
+            raise
+        # Its traceback would keep the first reading in memory.
+        question = asked.with_traceback(None)
+    outcomes: list[Reduced | Refusal] = []
+    for order in question.choices:
+        grid = grid_at(options.log, mapping) if grid.is_spent else grid
+        try:
+            outcomes.append(_read(grid, mapping.answer(question, order), burner, options))
+        except Refusal as refusal:
+            outcomes.append(refusal.with_traceback(None))
+    if len({str(totals(o.hours)) if isinstance(o, Reduced) else str(o) for o in outcomes}) > 1:
         raise question
     if isinstance(outcomes[0], Refusal):
         raise outcomes[0]
-    return min((o for o in outcomes if isinstance(o, Reduction)), key=lambda o: len(o.gaps))
+    return min((o for o in outcomes if isinstance(o, Reduced)), key=lambda o: len(o.gaps))
 
 
-def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) -> Reduction:
+def _read(grid: Grid, mapping: Mapping, burner: Burner, options: argparse.Namespace) -> Reduced:
+    # Only a site, which merges its files, needs the readings as they were written.
+    log = replace(log_in(grid, mapping, spends_grid=True), readings=pl.DataFrame())
+    return _reduced(log, grid, burner, options)
+
+
+def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) -> Reduced:
     warnings = list(log.warnings)
     if "flow_m3h" not in log.frame.columns:
         raise Refusal(*no_gas(grid.file_name, []).problems, *warnings)
@@ -115,7 +109,7 @@ def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) 
     series.hold_to_capacity("flow_m3h", burner.flow_limits and burner.flow_limits[1])
     warnings += [placed(grid, remark) for remark in series.remarks]
     try:
-        reduction = reduce_log(
+        reduction = reduced(
             series.frame, _meter(log, options, warnings), burner, substitute=options.substitute
         )
     except Refusal as refusal:
@@ -123,11 +117,10 @@ def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) 
     if reduction.hours.is_empty():
         raise Refusal(f"{grid.file_name}: no row has every reading that is needed.", *warnings)
     for substituted, outcome in ((False, "which earn nothing"), (True, "filled by substitution")):
-        if minutes := [gap.minutes for gap in reduction.gaps if gap.substituted == substituted]:
-            warnings.append(
-                f"Gaps in the log, {outcome}: {len(minutes):,}, of {sum(minutes):,g} minutes in all."
-            )
-    return replace(reduction, warnings=warnings + reduction.warnings)
+        if (gaps := reduction.gaps.filter(substituted=substituted)).height:
+            minutes = (gaps["end"] - gaps["start"]).dt.total_milliseconds().sum() / 60_000
+            warnings.append(f"Gaps in the log, {outcome}: {gaps.height:,}, of {minutes:,g} minutes in all.")
+    return reduction._replace(warnings=warnings + reduction.warnings)
 
 
 def _meter(log: Log, options: argparse.Namespace, warnings: list[str]) -> Meter:
@@ -156,8 +149,8 @@ def _places(value: float) -> str:
     return number(round(value, 9), 5)
 
 
-def _summary(reduction: Reduction) -> str:
-    values = reduction.totals()
+def _summary(reduction: Reduced) -> str:
+    values = totals(reduction.hours)
     lost = reduction.hours["reason"].drop_nulls().value_counts().sort("count", "reason", descending=True)
     return "\n".join(
         [

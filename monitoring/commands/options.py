@@ -58,7 +58,7 @@ def open_file(path: str, options: argparse.Namespace, kind: FileKind | None = No
     if options.sheet:
         given["sheets"] = tuple(options.sheet)
     mapping = replace(mapping, **given)
-    grid = read_grid(_bytes(path), path, mapping.encoding)
+    grid = grid_at(path, mapping)
     named = {header: Use(name) for name, header in _pairs(options.column, "--column NAME=HEADER")}
     if len(named) < len(options.column):
         raise Refusal("--column names one header twice.")
@@ -89,6 +89,10 @@ def open_file(path: str, options: argparse.Namespace, kind: FileKind | None = No
         header: replace(use, adds=True) if use.column in added else use for header, use in columns.items()
     }
     return grid, replace(mapping, columns=columns)
+
+
+def grid_at(path: str, mapping: Mapping) -> Grid:
+    return read_grid(_bytes(path), path, mapping.encoding)
 
 
 @contextmanager

@@ -2,8 +2,8 @@
 
 import argparse
 import json
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 from calculations.formatting import counted
@@ -15,6 +15,7 @@ from monitoring.files.records import records_in
 from monitoring.files.survey import Survey, survey_of
 
 _LOG_ROWS_SHOWN = 20
+_ROWS_AT_ONCE = 20_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
             raise Refusal(*refusal.problems, *_advice(survey)) from None
     warn(warnings + _advice(survey))
     if options.json:
-        print(json.dumps({"rows": rows}))
+        _print_json(rows)
     else:
         for _, alike in groupby(rows, key=lambda row: "herd" in row):
             say(_as_table(list(alike)) + "\n")
@@ -55,7 +56,17 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-Shown = tuple[list[dict[str, Any]], list[str], str]
+def _print_json(rows: Iterable[dict[str, Any]]) -> None:
+    """Some at a time, since a log may have millions."""
+    unwritten, comma = iter(rows), ""
+    print('{"rows": [', end="")
+    while some := list(islice(unwritten, _ROWS_AT_ONCE)):
+        print(comma + json.dumps(some)[1:-1], end="")
+        comma = ", "
+    print("]}")
+
+
+Shown = tuple[Iterable[dict[str, Any]], list[str], str]
 
 
 def _records(grid: Grid, mapping: Mapping, _whole: bool) -> Shown:
@@ -72,9 +83,11 @@ def _records(grid: Grid, mapping: Mapping, _whole: bool) -> Shown:
 def _log(grid: Grid, mapping: Mapping, whole: bool) -> Shown:
     from monitoring.logs.reading import log_in  # Polars is slow to import, and records do not need it.
 
-    log = log_in(grid, mapping)
+    log = log_in(grid, mapping, spends_grid=True)
     summary = f"A meter log of {log.frame.height:,} rows, one every {log.interval_seconds:g} s."
-    return log.standard_rows(None if whole else _LOG_ROWS_SHOWN), log.warnings, summary
+    starts = range(0, log.frame.height, _ROWS_AT_ONCE)
+    every_row = (row for start in starts for row in log.standard_rows(_ROWS_AT_ONCE, start))
+    return every_row if whole else log.standard_rows(_LOG_ROWS_SHOWN), log.warnings, summary
 
 
 def _advice(survey: Survey) -> list[str]:

@@ -1,6 +1,7 @@
 """Bringing text files to UTF-8."""
 
 import codecs
+import io
 from collections.abc import Iterator
 
 from calculations.refusal import Refusal
@@ -37,15 +38,15 @@ def to_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, bool]:
     try:
         b"a".decode(chosen, "ignore")  # Turns away codecs that are not text encodings.
         errors = "strict" if marked or (encoding and chosen != "utf-8") else _STRAY_BYTES
-        recoded = bytearray()
+        recoded = io.BytesIO()
         for text in _decoded(data, chosen, errors):
-            recoded += text.encode()
-            limits.check_size(name, len(recoded), limits.FILE_BYTES, "of text")
+            recoded.write(text.encode())
+            limits.check_size(name, recoded.tell(), limits.FILE_BYTES, "of text")
     except LookupError:
         raise Refusal(f"{name}: {chosen!r} is not a text encoding. Try cp1252.") from None
     except UnicodeError:
         raise Refusal(f"{name}: is not valid {chosen} text. Save it again as CSV UTF-8.") from None
-    return bytes(recoded), not (marked or encoding)
+    return recoded.getvalue(), not (marked or encoding)
 
 
 def encoding_question(place: str, text: str) -> Question:

@@ -5,7 +5,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from monitoring.files import limits
 TRUE_NUMBER = "\u2060"
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_IN_FIGURES = b'0123456789.,;:+-/ \t|"TZ'
+_STRETCH = 65_536
 
 
 class Cell(NamedTuple):
@@ -23,6 +26,24 @@ class Cell(NamedTuple):
     # Counted from 0.
     column: int
     text: str
+
+
+class Outline(NamedTuple):
+    line_ends: int
+    # Where the last stretch of text ends that holds more than figures and ISO times.
+    words_end: int
+
+
+def outline_of(data: bytes) -> Outline:
+    """Both in one pass, since each pass over a long log shows in its time."""
+    line_ends = words_end = start = 0
+    while start < len(data):
+        end = start + _STRETCH
+        rest = data[start:end].translate(None, _IN_FIGURES)
+        line_ends += (found := rest.count(b"\n"))
+        words_end = end if len(rest) > found else words_end
+        start = end
+    return Outline(line_ends, words_end)
 
 
 def letter(column: int) -> str:
@@ -52,6 +73,18 @@ class Sheet:
     hidden: bool = False
     # Whether its dates, where they show as plain numbers, count from 1904 and not 1900.
     counts_from_1904: bool = False
+    is_spent: bool = False
+
+    @cached_property
+    def outline(self) -> Outline:
+        return outline_of(self.data)
+
+    def forget_below(self, row: int) -> None:
+        """Gives back the memory of a long sheet that has been read. Only the rows above stay."""
+        head = self.data[: self.offset_of(row)]
+        for name in vars(self).keys() - {field.name for field in fields(self)}:
+            del vars(self)[name]
+        vars(self).update(data=head, is_spent=True)
 
     def place(self, row: int | None = None, column: int | None = None, header: str = "") -> str:
         parts = [self.file_name]
@@ -117,6 +150,11 @@ class Grid:
     sheets: tuple[Sheet, ...]
     encoding_in_doubt: bool = False
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether its text was given up while a long log was read from it."""
+        return any(sheet.is_spent for sheet in self.sheets)
 
     def sheet(self, name: str = "") -> Sheet:
         for sheet in self.sheets:

@@ -120,7 +120,9 @@ def _names_only(row: list[str]) -> bool:
 def _header_score(rows: Rows, wording: list[bool], index: int) -> tuple[int, bool, int]:
     """Standard names count most, then dated rows just below, then width."""
     row = rows[index]
-    names = {standard(text) for text in row if text and not text.endswith(":")} - {None}
+    names = {standard(text) for text in row if text and text[0] not in "0123456789" and text[-1] != ":"} - {
+        None
+    }
     # Standard names make a header even beside a column headed 2025.
     if not wording[index] and (len(names) < 3 or not names & set(TIME_PARTS)):
         return 0, False, 0
@@ -204,8 +206,10 @@ def _made_unique(headers: list[Header]) -> tuple[Header, ...]:
 
 def _month_columns(row: list[str]) -> list[int]:
     """Where a row has months or days across it, with no quantities among them."""
+    if not row or _is_when(row[0]):
+        return []
     columns = [i for i, text in enumerate(row) if i and _is_when(text) and not parse_number(text)]
-    if len({row[i] for i in columns}) < 2 or _is_when(row[0]):
+    if len({row[i] for i in columns}) < 2:
         return []
     between = [row[i] for i in set(range(columns[0], columns[-1])) - set(columns)]
     if any(text and not is_summary(text) for text in between) or any(map(parse_number, row[columns[-1] :])):

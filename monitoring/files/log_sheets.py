@@ -3,6 +3,7 @@
 Every reading stays on the row that it has in the file.
 """
 
+import codecs
 import csv
 import io
 import re
@@ -17,11 +18,13 @@ from monitoring.files.grid import Sheet, tidy
 from monitoring.files.headers import TIME_PARTS, key, standard
 from monitoring.files.numbers import parse_number
 from monitoring.files.table import Header, Table
+from monitoring.files.tag_lines import TagLines
 
 TableOn = Callable[[Sheet], Table | None]
 
 _MOST_HEADERS = 60
 _SAMPLED_ROWS = 200
+_REMEMBERED_LINES = 500
 # A line that neither begins with a digit nor has a date near its start.
 _WORDED_LINE = re.compile(rb'\n(?!"?[0-9])(?![^\n]{0,80}?[0-9][/.-][0-9])([^\n]+)')
 _LABEL = re.compile(
@@ -91,8 +94,11 @@ def _blocks(table: Table, table_on: TableOn) -> list[Table]:
     is_header: dict[bytes, bool] = {}
     cuts: list[tuple[int, Table]] = [(0, table)]
     below = sheet.offset_of(table.first_row)
-    for line in _WORDED_LINE.finditer(sheet.data, below):
+    words_end = sheet.data.find(b"\n", sheet.outline.words_end) + 1 or len(sheet.data)
+    for line in _WORDED_LINE.finditer(sheet.data, below, words_end):
         if line[1] not in is_header:
+            if len(is_header) > _REMEMBERED_LINES:
+                is_header.clear()
             is_header[line[1]] = _is_header(line[1], sheet, names)
         if not is_header[line[1]] or line.start(1) < below:
             continue
@@ -110,7 +116,7 @@ def _blocks(table: Table, table_on: TableOn) -> list[Table]:
     tables = []
     for (start, found), (end, _) in pairwise([*cuts, (len(sheet.data), table)]):
         rows_above = sheet.data.count(b"\n", 0, start)
-        own = replace(sheet, data=b"\n" * rows_above + sheet.data[start:end])
+        own = replace(sheet, data=b"".join([b"\n" * rows_above, memoryview(sheet.data)[start:end]]))
         rows = found.header_row + rows_above, found.first_row + rows_above
         tables.append(Table(own, found.headers, *rows, table.titles))
     return tables
@@ -185,8 +191,8 @@ def _are_names(texts: tuple[str, ...]) -> bool:
 
 
 def _is_constant(table: Table, texts: tuple[str, ...]) -> bool:
-    data = table.sheet.data
-    return len(set(texts)) == 1 and data.count(texts[0].encode()) >= data.count(b"\n") - table.first_row
+    rows = table.sheet.outline.line_ends - table.first_row
+    return len(set(texts)) == 1 and table.sheet.data.count(texts[0].encode()) >= rows
 
 
 def _turned(
@@ -199,9 +205,9 @@ def _turned(
 ) -> Table | None:
     sheet, width = table.sheet, len(table.headers)
     places: dict[tuple[str, str], int] = {}
-    lines: dict[tuple[str, ...], tuple[int, dict[int, str]]] = {}
-    repeats: list[tuple[int, tuple[str, ...], dict[int, str]]] = []
-    last: tuple[str, ...] = ()
+    lines = TagLines(sheet.outline.line_ends + 1)
+    last: int | None = None
+    last_stamp: tuple[str, ...] = ()
     changes, previous = 0, ""
     for number, texts in islice(sheet.rows(), table.first_row - 1, None):
         texts += [""] * (width - len(texts))
@@ -211,23 +217,25 @@ def _turned(
         )
         if not label or not re.search("[0-9]", "".join(stamp)):
             continue
-        place = places.setdefault((label, "" if unit is None else texts[unit]), len(places) * len(values))
+        tag = places.setdefault((label, "" if unit is None else texts[unit]), len(places))
         if len(places) * len(values) > limits.COLUMNS // 2:
             if len(values) > 1:
                 return None
             raise Refusal(f"{sheet.place(number)}: has one row for each tag, and more tags than Kraal reads.")
         changes, previous = changes + (label != previous), label
+        line = last if stamp == last_stamp else lines.find(stamp)
         # A logger polls its tags one after another, so their stamps may be a moment apart.
-        if stamp not in lines and last and _minute(stamp) == _minute(last) and place not in lines[last][1]:
-            stamp = last
+        is_open = line is None and last is not None and not lines.holds(last, tag)
+        if is_open and _minute(stamp) == _minute(last_stamp):
+            line, stamp = last, last_stamp
         is_bad = quality is not None and _BAD.search(texts[quality])
-        cells = {place + step: "" if is_bad else texts[index] for step, index in enumerate(values)}
-        line = lines.setdefault(last := stamp, (number, {}))[1]
-        if place in line:
-            repeats.append((number, stamp, cells))
+        cells = ["" if is_bad else texts[index] for index in values]
+        if line is None:
+            line = lines.open(number, stamp, tag, cells)
         else:
-            line |= cells
-    is_in_turns = changes > 2 * len(places) or any(len(line) > len(values) for _, line in lines.values())
+            lines.add(line, number, tag, cells)
+        last, last_stamp = line, stamp
+    is_in_turns = changes > 2 * len(places) or lines.has_joined
     if len(places) < 2 or not is_in_turns:
         return None
     headers = [table.headers[index] for index in times]
@@ -236,15 +244,21 @@ def _turned(
         names = names or [f"{label} {table.headers[index].text}" for index in values]
         texts = [f"{name} ({unit_text})" if key(unit_text) else name for name in names]
         headers += [Header(text, standard(text)) for text in texts]
-    out = io.StringIO()
-    writer, at = csv.writer(out, delimiter=sheet.separator, lineterminator="\n"), table.first_row
-    rows = [(number, stamp, cells) for stamp, (number, cells) in lines.items()] + repeats
-    for number, stamp, cells in sorted(rows, key=lambda row: row[0]):
-        out.write("\n" * (number - at))
-        writer.writerow([*stamp, *(cells.get(place, "") for place in range(len(headers) - len(times)))])
-        at = number + 1
-    data = b"\n" * (table.first_row - 1) + out.getvalue().encode()
+    data = _written(lines, sheet, len(places), len(values))
     return replace(table, sheet=replace(sheet, data=data), headers=tuple(headers))
+
+
+def _written(lines: TagLines, sheet: Sheet, tags: int, width: int) -> bytes:
+    out = io.BytesIO()
+    writer = csv.writer(codecs.getwriter("utf-8")(out), delimiter=sheet.separator, lineterminator="\n")
+    at, blanks = 1, [""] * width
+    for number, stamp, cells in lines:
+        out.write(b"\n" * (number - at))
+        writer.writerow([*stamp, *(text for tag in range(tags) for text in cells.get(tag, blanks))])
+        at = number + 1
+        if out.tell() > limits.FILE_BYTES:
+            limits.check_size(sheet.place(), out.tell(), limits.FILE_BYTES, "once each tag has a column")
+    return out.getvalue()
 
 
 def _minute(stamp: tuple[str, ...]) -> str:

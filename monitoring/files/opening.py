@@ -1,5 +1,6 @@
 """From a file's bytes to its grid."""
 
+import io
 import re
 
 from calculations.refusal import Refusal
@@ -35,7 +36,6 @@ def read_grid(data: bytes, file_name: str, encoding: str | None = None, first_ed
         return Grid(file_name, tuple(read_workbook(data, file_name)))
     if what := other_format(data):
         raise Refusal(f"{file_name}: is {what}. Save the table as CSV, TSV, XLSX, XLS or ODS.")
-    limits.check(file_name, data.count(b"\n"), limits.ROWS, "rows")
     data, in_doubt = to_utf8(data, file_name, encoding)
     data, warnings = (data, ()) if first_edition else _without_zero_bytes(data, file_name)
     if not data or data.isspace():
@@ -45,24 +45,32 @@ def read_grid(data: bytes, file_name: str, encoding: str | None = None, first_ed
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n")
         data = data.replace(b"\r", b"\n")
-        limits.check(file_name, data.count(b"\n"), limits.ROWS, "rows")
-    return Grid(file_name, (Sheet(file_name, "", data, _separator(data)),), in_doubt, warnings)
+    sheet = Sheet(file_name, "", data, _separator(data))
+    limits.check(file_name, sheet.outline.line_ends, limits.ROWS, "rows")
+    return Grid(file_name, (sheet,), in_doubt, warnings)
 
 
 def _without_zero_bytes(data: bytes, file_name: str) -> tuple[bytes, tuple[str, ...]]:
     """A power cut leaves a run of them on a logger's card, perhaps in the middle of a row."""
-    if b"\0" * _ZERO_RUN not in data and not data.endswith(b"\0"):
+    if b"\0" not in data or (b"\0" * _ZERO_RUN not in data and not data.endswith(b"\0")):
         return data, ()
-    *pieces, last = re.split(rb"\x00{%d,}|\x00+\Z" % _ZERO_RUN, data)
-    cut = 0
-    for index, piece in enumerate(pieces):
-        rows, newline, tail = piece.rpartition(b"\n")
-        if newline and tail.strip():
-            is_cut = _shape(tail) < _shape(rows.rpartition(b"\n")[2])
-            pieces[index], cut = (rows if is_cut else piece.rstrip(b"\r")) + b"\n", cut + is_cut
+    kept, view = io.BytesIO(), memoryview(data)
+    cut = start = 0
+    for zeros in re.finditer(rb"\x00{%d,}|\x00+\Z" % _ZERO_RUN, data):
+        newline = data.rfind(b"\n", start, zeros.start())
+        tail = data[newline + 1 : zeros.start()] if newline >= 0 else b""
+        if tail.strip():
+            above = data[max(data.rfind(b"\n", start, newline) + 1, start) : newline]
+            is_cut = _shape(tail) < _shape(above)
+            kept.writelines([view[start : newline + 1], b"" if is_cut else tail.rstrip(b"\r") + b"\n"])
+            cut += is_cut
+        else:
+            kept.write(view[start : zeros.start()])
+        start = zeros.end()
+    kept.write(view[start:])
     lost = f" Rows that they cut short were left out: {cut}." if cut else ""
     warning = f"{file_name}: zero bytes, such as a power cut leaves, were passed over.{lost}"
-    return b"".join([*pieces, last]), (warning,)
+    return kept.getvalue(), (warning,)
 
 
 def _shape(row: bytes) -> tuple[int, int]:

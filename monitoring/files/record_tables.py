@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice, pairwise
 
 from monitoring.files import limits
 from monitoring.files.binding import use_of
@@ -37,12 +37,15 @@ def _blocks(table: Table) -> list[Table]:
     above: list[tuple[int, list[str]]] = []
     known = {_bare(header.text) for header in table.headers} - {""}
     own_row = [key(text) for _, texts in table.sheet.around(table.header_row, margin=0) for text in texts]
-    rows = dict(islice(table.sheet.rows(), table.first_row - 1, table.last_row))
-    for number, texts in rows.items():
+    rows = islice(table.sheet.rows(), table.first_row - 1, table.last_row)
+    cells = 0
+    for (number, texts), (_, units) in pairwise(chain(rows, [(0, [])])):
         if number < blocks[-1].first_row or not any(texts):
             continue
+        # A file with more is refused as records, and may be a log with millions of rows.
+        if (cells := cells + len(texts)) > 2 * limits.RECORD_CELLS:
+            break
         if _is_header(texts, known):
-            units = rows.get(number + 1, [])
             levels = [texts, units] if _is_units_row(units) else [texts]
             is_repeat = [key(text) for text in texts] == own_row and len(levels) == 1
             headers = table.headers if is_repeat else _with_known_units(headers_in(levels), table.headers)
@@ -117,7 +120,9 @@ def _by_tag(table: Table, mapping: Mapping) -> Table:
     ]
     if table.turned is not None or not tags:
         return table
-    rows = [row[: len(keys)] for row in table.rows()]
+    most = limits.RECORD_CELLS // len(keys)
+    if len(rows := [row[: len(keys)] for row in islice(table.rows(), most + 1)]) > most:
+        return table
     columns = [[row[at].text for row in rows[:_SAMPLED_ROWS] if row[at].text] for at in range(len(keys))]
     times = [at for at, header in enumerate(table.headers) if _is_time(header, columns[at])]
     owners = [at for at, header in enumerate(table.headers) if header.standard in NAMES]

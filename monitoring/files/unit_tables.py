@@ -169,11 +169,13 @@ _MORE_SPELLINGS = {
 }
 # The amounts that meters and books count in tens, hundreds or thousands.
 _SCALED = ("m³", "Nm³", "ft³", "litres", "kWh", "kg", "head")
+_PER = re.compile(r"[\s_]per[\s_]|\sa\s")
+_UNSPOKEN = re.compile(r"[\s_.^()\[\]]")
 
 
 def spelling(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).casefold()
-    return re.sub(r"[\s_.^()\[\]]", "", re.sub(r"[\s_]per[\s_]|\sa\s", "/", text))
+    return _UNSPOKEN.sub("", _PER.sub("/", text)) if _UNSPOKEN.search(text) else text
 
 
 def _rates(amounts: dict[Unit, list[str]], periods: Periods) -> dict[Unit, list[str]]:

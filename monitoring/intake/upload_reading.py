@@ -74,14 +74,13 @@ class Reading:
             return Step.REFUSED
 
     def _read(self) -> Step:
-        data, grid = self.upload.original.read(), None
-        if not self.recipe.is_begun:
-            grid = self._begin(data)
+        grid = None if self.recipe.is_begun else self._begin()
         self.outcome["logs"] = []
         for index, part in enumerate(self.recipe.parts):
             self.outcome["part"] = index
-            if grid is None or part.mapping.encoding:
-                grid = grid_of(data, self.upload.name, part.mapping)
+            if grid is None or grid.is_spent or part.mapping.encoding:
+                del grid
+                grid = self._grid(part.mapping)
             survey = survey_of(grid, part.mapping, self.recipe.kind)
             self.recipe.kind = survey.kind
             self.recipe.fingerprint = self.recipe.fingerprint or survey.fingerprint
@@ -95,10 +94,13 @@ class Reading:
                 return step
         return Step.READY
 
-    def _begin(self, data: bytes) -> Grid:
+    def _grid(self, mapping: Mapping) -> Grid:
+        return grid_of(self.upload.original.read(), self.upload.name, mapping)
+
+    def _begin(self) -> Grid:
         """Starts from how this very file, or else one with its headers, was last imported."""
         upload, mapping = self.upload, self.recipe.parts[0].mapping
-        grid = grid_of(data, upload.name, mapping)
+        grid = self._grid(mapping)
         survey = survey_of(grid, mapping)
         if survey.kind == "log":
             self._take_only_site()
@@ -160,7 +162,7 @@ class Reading:
     def _log(self, grid: Grid, part: RecipePart) -> Step | None:
         self._take_only_site()
         part.mapping = replace(part.mapping, utc_offset_minutes=Programme.current().utc_offset_minutes)
-        log, site = log_in(grid, part.mapping), self.upload.site
+        log, site = log_in(grid, part.mapping, spends_grid=True), self.upload.site
         part.mapping = log.mapping
         self.outcome["log"] = {
             "columns": log.frame.columns,

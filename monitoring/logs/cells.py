@@ -1,14 +1,13 @@
-"""A table's cells as Polars columns of text, and from those, numbers."""
+"""From a table's cells to numbers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 import polars as pl
 
 from calculations.refusal import Refusal
-from monitoring.files import limits
 from monitoring.files.binding import Quantity
 from monitoring.files.grid import shown, tidy
 from monitoring.files.layout import Table
@@ -24,6 +23,7 @@ from monitoring.files.numbers import (
 )
 from monitoring.files.originals import NOT_GIVEN
 from monitoring.files.units import fitted, own_unit
+from monitoring.logs.pieces import Pieces, pieces_of, whole
 from monitoring.logs.screening import WIDE_CODES, error_codes
 
 _SWITCHES = ("flame", "running")
@@ -49,39 +49,14 @@ _LATER_STATES = dict.fromkeys(
     0.0,
 )
 _COUNTERS = ("total_m3", "total_kwh")
-_BATCH = 50_000
+_ODD_CELLS_SEEN = 5000
+_SPELLINGS_KEPT = 1000
 
 
 def text_columns(table: Table, indexes: Sequence[int]) -> pl.DataFrame:
     """`row`, the chosen columns named by position, and `beyond`: a cell past the last header."""
-    sheet, width = table.sheet, len(table.headers)
-    if table.turned is not None:
-        raise Refusal(f"{sheet.place()}: a meter log must run down the sheet, one row for each time.")
-    wanted = sorted({*indexes, width})
-    names = [str(index) if index < width else "beyond" for index in wanted]
-    body = memoryview(sheet.data)[sheet.offset_of(table.first_row) :]
-    header = sheet.separator.join([*map(str, range(width)), "beyond"]).encode()
-    data = b"".join([header, b"\n", body, b"" if body[-1:] in (b"\n", b"") else b"\n"])
-    lines = data.count(b"\n") - 1
-    limits.check(sheet.place(), lines * len(wanted), limits.CELLS, "cells in use")
-    frame = None
-    if b'"' not in data or not re.search(re.escape(sheet.separator).encode() + rb' +"', data):
-        try:
-            frame = pl.read_csv(
-                data, separator=sheet.separator, columns=names, infer_schema=False, truncate_ragged_lines=True
-            )
-        except pl.exceptions.PolarsError:
-            frame = None
-    # Line breaks inside quotes, and stray quotes, need the forgiving parser to keep the row numbers true.
-    if frame is None or frame.height != lines:
-        rows = ([c[i] if i < len(c) else "" for i in wanted] for _, c in sheet.rows())
-        rows = islice(rows, table.first_row - 1, None)  # type: ignore[assignment]
-        schema = dict.fromkeys(names, pl.String)
-        batches = iter(lambda: list(islice(rows, _BATCH)), [])
-        frame = pl.concat(
-            [pl.DataFrame(schema=schema), *(pl.DataFrame(b, schema, orient="row") for b in batches)]
-        )
-    return frame.with_row_index("row", table.first_row)
+    chosen = [str(index) for index in sorted(set(indexes)) if index < len(table.headers)]
+    return next(pieces_of(table, indexes).of("row", *chosen, "beyond"))
 
 
 def by_distinct(texts: pl.Series, read: Callable[[str], object], dtype: type[pl.DataType]) -> pl.Series:
@@ -95,29 +70,31 @@ def by_distinct(texts: pl.Series, read: Callable[[str], object], dtype: type[pl.
 
 class NumberReader:
     def __init__(
-        self, table: Table, texts: pl.DataFrame, quantities: list[Quantity], mapping: Mapping
+        self, table: Table, texts: pl.DataFrame | Pieces, quantities: list[Quantity], mapping: Mapping
     ) -> None:
-        self.sheet, self.texts, self.mapping = table.sheet, texts, mapping
-        self.plain = {q.index: texts[str(q.index)].cast(pl.Float64, strict=False) for q in quantities}
-        self.marks = {index: self._marks(index) for index in self.plain}
+        self.sheet, self.mapping = table.sheet, mapping
+        self.cells = texts if isinstance(texts, Pieces) else Pieces(texts)
+        self.plain: dict[int, pl.Series] = {}
+        self.blanks: dict[int, int] = {}
+        self.marks = {quantity.index: self._first_look(quantity.index) for quantity in quantities}
         self.sheet_marks: set[str] = set().union(*self.marks.values())
 
     def with_unit_of_cells(self, quantity: Quantity) -> Quantity:
         """Where most cells carry a unit, it holds for the bare ones too, and says how the meter corrects."""
-        texts, plain = self.texts[str(quantity.index)], self.plain[quantity.index]
-        if (
-            self.mapping.is_first_edition
-            or not quantity.column.unit
-            or plain.null_count() == texts.null_count()
-        ):
+        plain, blanks = self.plain[quantity.index], self.blanks[quantity.index]
+        if self.mapping.is_first_edition or not quantity.column.unit or plain.null_count() == blanks:
             return quantity
-        odd = texts.filter(plain.is_null()).str.extract(r"^\W*[0-9][0-9.,' ]*([^0-9.,' ].*)$").drop_nulls()
-        spellings = odd.alias("unit").value_counts().sort("count", "unit", descending=True).head(50).rows()
+        counts: Counter[str] = Counter()
+        for _, texts, numbers in self._pieces(quantity.index):
+            odd = texts.filter(numbers.is_null()).str.extract(r"^\W*[0-9][0-9.,' ]*([^0-9.,' ].*)$")
+            counted = odd.drop_nulls().alias("unit").value_counts().sort("count", "unit", descending=True)
+            counts.update(dict(counted.head(_SPELLINGS_KEPT).iter_rows()))
+        spellings = sorted(counts.items(), key=lambda spelling: spelling[::-1], reverse=True)[:50]
         units = {
             text: fitted(n.unit, quantity.column) for text, _ in spellings if (n := parse_number(f"1 {text}"))
         }
         place = self.sheet.place(None, quantity.index, quantity.header)
-        is_usual = bool(spellings) and spellings[0][1] * 2 > len(texts) - texts.null_count()
+        is_usual = bool(spellings) and spellings[0][1] * 2 > len(plain) - blanks
         if is_usual and not units.get(spellings[0][0]):
             if re.fullmatch(r"[eE][+-]?[0-9]+", spellings[0][0]):
                 return quantity
@@ -145,17 +122,12 @@ class NumberReader:
 
     def read(self, quantity: Quantity, warnings: list[str]) -> pl.Series:
         """In the column's own unit; null where the cell is blank, a note or impossible; NaN where none was sent."""
-        texts, values = self.texts[str(quantity.index)], self.plain[quantity.index]
-        column, is_bare = quantity.column, not values.null_count()
-        odd = values.is_null() & texts.is_not_null()
-        if self._decimal("1.000", quantity) != ".":
-            odd |= texts.str.contains(f"^[+-]?{EITHER_WAY}$").fill_null(False)
-        values = quantity.unit.convert(values, own_unit(column))
-        if odd.any():
-            at = odd.arg_true()
-            values = values.clone().scatter(
-                at, by_distinct(texts[at], lambda t: self._one(t, quantity), pl.Float64)
-            )
+        column, index = quantity.column, quantity.index
+        has_odd_cells = self.plain[index].null_count() > self.blanks[index]
+        if self.cells.text_of or (not has_odd_cells and self._decimal("1.000", quantity) == "."):
+            values = quantity.unit.convert(self.plain[index], own_unit(column))
+        else:
+            values = whole(self._values(texts, plain, quantity) for _, texts, plain in self._pieces(index))
         if quantity.unit != own_unit(column):
             values = values.round_sig_figs(14)
         if not self.mapping.is_first_edition and column.name not in _COUNTERS:
@@ -164,18 +136,46 @@ class NumberReader:
             if re.match(rb'\n*"?TOA5', self.sheet.data):
                 values = values.replace(-1.0, 1.0)  # Campbell's loggers write -1 for true.
             values = values.floor()  # A mean between off and on does not show a steady flame.
-        values = values.set(~values.is_between(column.lowest, column.highest).fill_null(True), None)
-        self._check_share(quantity, values, texts)
-        if not is_bare and (unsent := (texts == NOT_GIVEN).fill_null(False)).any():
-            values = values.set(unsent, float("nan"))
+        if (impossible := ~values.is_between(column.lowest, column.highest).fill_null(True)).any():
+            values = values.set(impossible, None)
+        self._check_share(quantity, values)
+        if has_odd_cells:
+            unsent = whole((texts == NOT_GIVEN).fill_null(False) for _, texts, _ in self._pieces(index))
+            values = values.set(unsent, float("nan")) if unsent.any() else values
         if values.null_count():
-            first = values.is_null().arg_true()[0]
-            place = self.sheet.place(self.texts["row"][first], quantity.index, quantity.header)
-            is_code = self.plain[quantity.index][first] in WIDE_CODES
+            first = values.is_null().arg_max() or 0
+            place = self.sheet.place(self.cells.rows[first], index, quantity.header)
+            is_code = self.plain[index][first] in WIDE_CODES
             fault = "is an error code" if is_code else "is not a possible reading"
-            what = f"{shown(texts[first])} {fault}" if texts[first] else "is empty"
+            what = f"{shown(text)} {fault}" if (text := self._text(index, first)) else "is empty"
             warnings.append(f"{place}: {what}. Unrecorded rows in this column: {values.null_count():,}.")
-        return values.alias(column.name)
+        return values.alias(column.name).rechunk()
+
+    def forget(self, quantity: Quantity) -> None:
+        """A long log has no room for its columns twice."""
+        del self.plain[quantity.index]
+
+    def _pieces(self, index: int) -> Iterator[tuple[int, pl.Series, pl.Series]]:
+        """Each one's start, its texts, and those of them that are plain numbers."""
+        for start, texts in self.cells.column(str(index)):
+            yield start, texts, self.plain[index].slice(start, len(texts))
+
+    def _text(self, index: int, at: int) -> str | None:
+        if self.cells.text_of:
+            return None if self.plain[index][at] is None else self.cells.text_of(self.cells.rows[at], index)
+        return self.cells.one(at, str(index)).item()
+
+    def _values(self, texts: pl.Series, plain: pl.Series, quantity: Quantity) -> pl.Series:
+        odd = plain.is_null() & texts.is_not_null()
+        if self._decimal("1.000", quantity) != ".":
+            odd |= texts.str.contains(f"^[+-]?{EITHER_WAY}$").fill_null(False)
+        values = quantity.unit.convert(plain, own_unit(quantity.column))
+        if not odd.any():
+            return values
+        at = odd.arg_true()
+        return values.clone().scatter(
+            at, by_distinct(texts[at], lambda t: self._one(t, quantity), pl.Float64)
+        )
 
     def _without_codes(self, values: pl.Series, quantity: Quantity) -> pl.Series:
         """A code is the same in any unit, so it is looked for in the figures as they were written."""
@@ -184,11 +184,29 @@ class NumberReader:
         codes = error_codes(written, WIDE_CODES)
         return values.set(written.is_in(codes).fill_null(False), None) if codes else values
 
-    def _marks(self, index: int) -> set[str]:
-        texts, plain = self.texts[str(index)], self.plain[index]
-        odd = texts.filter(plain.is_null()).drop_nulls()
-        pointed = texts.gather_every(len(texts) // 200 + 1).drop_nulls()
-        return marks_shown(map(tidy, [*odd.unique(maintain_order=True).head(5000), *pointed]), self.sheet)
+    def _first_look(self, index: int) -> set[str]:
+        """Notes the column's plain numbers, and gives the decimal marks that it shows."""
+        plain, step = [], len(self.cells.rows) // 200 + 1
+        odd: dict[str, None] = {}
+        spread: list[str] = []
+        self.blanks[index] = 0
+        for start, texts in self.cells.column(str(index)):
+            plain.append(texts.cast(pl.Float64, strict=False))
+            self.blanks[index] += texts.null_count()
+            if self.cells.text_of:
+                continue
+            spread += texts.gather_every(step, -start % step).drop_nulls().to_list()
+            if len(odd) < _ODD_CELLS_SEEN and plain[-1].null_count() > texts.null_count():
+                own = texts.filter(plain[-1].is_null()).drop_nulls().unique(maintain_order=True)
+                odd |= dict.fromkeys(own.head(_ODD_CELLS_SEEN))
+        self.plain[index] = whole(plain)
+        return marks_shown(map(tidy, [*list(odd)[:_ODD_CELLS_SEEN], *spread]), self.sheet)
+
+    def _first_with(self, text: str, index: int) -> int | None:
+        for start, texts in () if self.cells.text_of else self.cells.column(str(index)):
+            if (found := texts.str.contains(text, literal=True)).any():
+                return start + (found.arg_max() or 0)
+        return None
 
     def _decimal(self, text: str, quantity: Quantity) -> str | None:
         return self.mapping.decimal or decimal_for(
@@ -205,15 +223,14 @@ class NumberReader:
             return None
         decimal = self._decimal(text, quantity)
         if number.ambiguous and not decimal:
-            texts = self.texts[str(quantity.index)]
-            row = self.texts["row"][texts.str.contains(text, literal=True).arg_max() or 0]
+            row = self.cells.rows[self._first_with(text, quantity.index) or 0]
             raise decimal_question(self.sheet.place(row, quantity.index, quantity.header), text, number)
         return float(unit.convert(number.value(decimal), own_unit(quantity.column)))
 
-    def _check_share(self, quantity: Quantity, values: pl.Series, texts: pl.Series) -> None:
+    def _check_share(self, quantity: Quantity, values: pl.Series) -> None:
         if quantity.unit.name != "%" or quantity.unit_confirmed:
             return
         highest = values.max()
-        if isinstance(highest, float) and 0 < highest <= 1 and not texts.str.contains("%").any():
+        if isinstance(highest, float) and 0 < highest <= 1 and self._first_with("%", quantity.index) is None:
             place = self.sheet.place(None, quantity.index, quantity.header)
             raise share_question(place, quantity.header, quantity.column.name, highest)

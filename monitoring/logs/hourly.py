@@ -1,9 +1,10 @@
 """From a log's rows to methane sent and destroyed, hour by hour."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import polars as pl
 
@@ -13,8 +14,11 @@ from calculations.tools.flaring_rules import HOUR_MS, MINUTE_MS, conditions, rea
 from calculations.tools.gas import LOWEST_ABSOLUTE_KPA, Meter, dry_share
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from monitoring.logs.substitution import with_substitutes
+from monitoring.logs.sums import exact_sums
 
-_HOURS_AT_ONCE = 120
+# A long log is judged in runs of whole hours, of about this many rows and at most this many hours.
+ROWS_IN_A_RUN = 150_000
+_HOURS_IN_A_RUN = 50_000
 _VOLUMES = ("biogas_m3", "methane_m3", "destroyed_m3")
 
 
@@ -42,6 +46,14 @@ class Reduction:
         return totals(self.hours)
 
 
+class Reduced(NamedTuple):
+    """A Reduction whose gaps, of which there may be millions, are a frame of `start`, `end` and `substituted`."""
+
+    hours: pl.DataFrame
+    gaps: pl.DataFrame
+    warnings: list[str]
+
+
 def totals(hours: pl.DataFrame) -> dict[str, float]:
     """Of any selection of hours, such as a month."""
     biogas, methane, destroyed = (math.fsum(hours[name].to_list()) for name in _VOLUMES)
@@ -61,6 +73,11 @@ def reduce_log(frame: pl.DataFrame, meter: Meter, burner: Burner, *, substitute:
 
     If it has the column `has_methane`, so do the hours, and an hour with rows of both kinds comes twice.
     """
+    hours, gaps, warnings = reduced(frame, meter, burner, substitute=substitute)
+    return Reduction(hours, [Gap(*gap) for gap in gaps.iter_rows()], warnings)
+
+
+def reduced(frame: pl.DataFrame, meter: Meter, burner: Burner, *, substitute: bool = False) -> Reduced:
     warnings: list[str] = []
     rows = frame.with_columns(pl.col("start", "end").dt.epoch("ms"), substituted=False)
     rows = rows.with_columns(coarse=(pl.col("interval_s") > burner.step_seconds) & burner.is_flare)
@@ -69,17 +86,36 @@ def reduce_log(frame: pl.DataFrame, meter: Meter, burner: Burner, *, substitute:
     rows = _with_readings(rows, meter, burner, warnings)
     if substitute:
         rows = with_substitutes(rows)
-    span = rows["start"].min(), rows["end"].max()
-    unrecorded = rows.select(
-        pl.any_horizontal("spoilt", pl.col("flow_m3h", "methane_percent").is_null())
-    ).to_series()
-    if unrecorded.any():
-        rows = rows.filter(~unrecorded)
-    gaps = _gaps(rows, *span)
-    rows = _with_volumes(_cut(rows, burner), meter, burner)
-    judged = with_efficiency(rows, burner)
-    hours = _by_hour_and_kind(judged) if "has_methane" in rows.columns else _by_hour(judged)
-    return Reduction(hours, gaps, warnings + _flare_warnings(rows, burner))
+    is_recorded = ~pl.any_horizontal("spoilt", pl.col("flow_m3h", "methane_percent").is_null())
+    rows = rows.with_columns(is_recorded=is_recorded)
+    gaps = _gaps(rows)
+    parts, is_coarse, very_hot = [], False, 0
+    for run in _runs(rows):
+        run = run if run["is_recorded"].all() else run.filter("is_recorded")
+        run = _with_volumes(_cut(run, burner), meter, burner)
+        is_coarse |= run["coarse"].any()
+        very_hot += int((run["flare_temp_c"] > VERY_HOT_C).sum())
+        judged = with_efficiency(run, burner)
+        parts.append(_by_hour_and_kind(judged) if "has_methane" in run.columns else _by_hour(judged))
+    hours = pl.concat(parts, rechunk=True)
+    return Reduced(hours, gaps, warnings + _flare_warnings(burner, is_coarse, very_hot))
+
+
+def _runs(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """No rule looks beyond a clock hour, so a row that lies across the edge of a run is simply cut there."""
+    starts, ends = rows["start"], rows["end"]
+    if rows.is_empty() or not (starts.is_sorted() and ends.is_sorted()):
+        yield rows
+        return
+    first, edge = 0, starts[0]
+    while first < rows.height:
+        began = max(edge, starts[first])
+        reached = min(starts[min(first + ROWS_IN_A_RUN, rows.height - 1)], began + _HOURS_IN_A_RUN * HOUR_MS)
+        edge = (max(reached, began) // HOUR_MS + 1) * HOUR_MS
+        run = rows[first : starts.search_sorted(edge, "left")]
+        is_cut = run["start"][0] < began or run["end"][-1] > edge
+        yield run.with_columns(pl.col("start", "end").clip(began, edge)) if is_cut else run
+        first = ends.search_sorted(edge, "right")
 
 
 def _with_readings(rows: pl.DataFrame, meter: Meter, burner: Burner, warnings: list[str]) -> pl.DataFrame:
@@ -112,8 +148,7 @@ def _with_readings(rows: pl.DataFrame, meter: Meter, burner: Burner, warnings: l
         blanks = [pl.col(name).is_null() for name in names if name in rows.columns]
         spoilt.append(pl.all_horizontal(blanks) & ~pl.col("coarse"))
     if state:
-        rows = rows.with_columns(absolute_kpa=meter.absolute_kpa(pl.col("pressure_kpa")))
-        too_low = rows["absolute_kpa"] < LOWEST_ABSOLUTE_KPA
+        too_low = rows.select(meter.absolute_kpa(pl.col("pressure_kpa")) < LOWEST_ABSOLUTE_KPA).to_series()
         if too_low.sum() > rows.height / 2:
             raise Refusal(
                 f"The pressure is mostly below {LOWEST_ABSOLUTE_KPA:g} kPa, so it cannot be absolute. "
@@ -121,22 +156,23 @@ def _with_readings(rows: pl.DataFrame, meter: Meter, burner: Burner, warnings: l
             )
         if too_low.any():
             warnings.append(f"Rows unrecorded for an impossibly low pressure: {too_low.sum():,}.")
-            spoilt.append(pl.col("absolute_kpa") < LOWEST_ABSOLUTE_KPA)
+            spoilt.append(pl.lit(too_low))
     return rows.with_columns(spoilt=pl.any_horizontal("spoilt", *spoilt))
 
 
-def _gaps(rows: pl.DataFrame, first: object, last: object) -> list[Gap]:
-    ends = pl.concat([pl.Series([first], dtype=pl.Int64), rows["end"]])
-    starts = pl.concat([rows["start"], pl.Series([last], dtype=pl.Int64)])
-    empty = pl.DataFrame({"start": ends, "end": starts}).filter(pl.col("end") > pl.col("start"))
-    run = (pl.col("start") != pl.col("end").shift()).fill_null(True).cum_sum().alias("run")
-    filled = rows.filter("substituted").group_by(run).agg(pl.col("start").min(), pl.col("end").max())
-    gaps = [
-        Gap(start, end, substituted)
-        for found, substituted in ((empty, False), (filled, True))
-        for start, end in found.select(pl.col("start", "end").cast(pl.Datetime("ms"))).iter_rows()
-    ]
-    return sorted(gaps, key=lambda gap: gap.start)
+def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
+    first, last = (pl.Series([edge], dtype=pl.Int64) for edge in (rows["start"].min(), rows["end"].max()))
+    kept = rows.select("start", "end", "substituted")
+    kept = kept if rows["is_recorded"].all() else kept.filter(rows["is_recorded"])
+    ends, starts = pl.concat([first, kept["end"]]), pl.concat([kept["start"], last])
+    is_gap = (starts > ends).fill_null(False)
+    gaps = pl.DataFrame({"start": ends.filter(is_gap), "end": starts.filter(is_gap)})
+    gaps = gaps.with_columns(substituted=False)
+    if kept["substituted"].any():
+        run = (pl.col("start") != pl.col("end").shift()).fill_null(True).cum_sum().alias("run")
+        filled = kept.filter("substituted").group_by(run).agg(pl.col("start").min(), pl.col("end").max())
+        gaps = pl.concat([gaps, filled.select("start", "end", substituted=True)]).sort("start")
+    return gaps.with_columns(pl.col("start", "end").cast(pl.Datetime("ms")))
 
 
 def _cut(rows: pl.DataFrame, burner: Burner) -> pl.DataFrame:
@@ -156,7 +192,8 @@ def _cut(rows: pl.DataFrame, burner: Burner) -> pl.DataFrame:
 
 def _with_volumes(rows: pl.DataFrame, meter: Meter, burner: Burner) -> pl.DataFrame:
     hours = pl.col("ms") / HOUR_MS
-    state = pl.col("gas_temp_c"), pl.col("absolute_kpa")
+    pressure = pl.col("pressure_kpa")
+    state = pl.col("gas_temp_c"), meter.absolute_kpa(pressure) if meter.needs_conditions else pressure
     biogas = pl.col("flow_m3h") * hours * meter.to_reference(*state)
     if meter.needs_drying:
         biogas *= dry_share(*state).clip(0, 1)
@@ -184,34 +221,56 @@ def _by_hour_and_kind(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _by_hour(rows: pl.DataFrame) -> pl.DataFrame:
-    def minutes(condition: pl.Expr) -> pl.Expr:
-        return pl.when(condition.is_not_null().any()).then(((ms * condition).sum() / MINUTE_MS).round(6))
+    def minutes(name: str) -> pl.Expr:
+        return pl.when(pl.col(f"{name}_known") > 0).then((pl.col(name) / MINUTE_MS).round(6)).alias(name)
 
     ms, temp = pl.col("ms"), pl.col("flare_temp_c")
-    rows = rows.with_columns(destroyed_m3=pl.col("methane_m3") * pl.col("efficiency"))
+    counted = {
+        "flame_minutes": pl.col("lit"),
+        "hot_minutes": pl.col("hot"),
+        "within_limits_minutes": pl.col("temp_ok") & pl.col("flow_ok"),
+        "credited_minutes": pl.col("efficiency") > 0,
+    }
+    # Polars is far quicker at a plain sum for each hour than at any arithmetic within one.
+    rows = rows.with_columns(
+        *((ms * condition).alias(name) for name, condition in counted.items()),
+        hour=rows["hour"].set_sorted() if rows["hour"].is_sorted() else "hour",
+        destroyed_m3=pl.col("methane_m3") * pl.col("efficiency"),
+        degree_ms=temp * ms,
+        measured_ms=ms * temp.is_not_null(),
+    )
     hours = rows.group_by("hour", maintain_order=True).agg(
+        pl.col(*counted, "degree_ms", "measured_ms").sum(),
+        pl.col(*counted).count().name.suffix("_known"),
         count=pl.len(),
-        recorded_minutes=(ms.sum() / MINUTE_MS).round(6),
-        flame_minutes=minutes(pl.col("lit")),
-        hot_minutes=minutes(pl.col("hot")),
-        within_limits_minutes=minutes(pl.col("temp_ok") & pl.col("flow_ok")),
-        credited_minutes=minutes(pl.col("efficiency") > 0),
-        flare_temp_c=((temp * ms).sum() / (ms * temp.is_not_null()).sum()).fill_nan(None).round(3),
+        ms=ms.sum(),
         lowest=pl.col("efficiency").min(),
         highest=pl.col("efficiency").max(),
-        reason=pl.col("reason").drop_nulls().first().cast(pl.String),
+        reason=pl.col("reason").drop_nulls().first(),
         substituted=pl.col("substituted").any(),
-        source=pl.col("source").first(),
-        sheet=pl.col("sheet").first().cast(pl.String),
-        first_row=pl.col("row").first(),
-        last_source=pl.col("source").last(),
-        last_row=pl.col("row").last(),
     )
-    # Polars' sums vary in the last digit with the number of threads, and these figures get signed.
-    bounds = list(pairwise(accumulate(hours["count"], initial=0)))
-    hours = hours.with_columns(_exact_sums(rows[name], bounds) for name in _VOLUMES)
-    entered = _exact_sums(rows["destroyed_m3"] * rows["coarse"], bounds) if rows["coarse"].any() else 0.0
-    hours = hours.with_columns(entered_m3=entered)
+    lasts = hours["count"].cum_sum() - 1
+    firsts = lasts + 1 - hours["count"]
+    hours = hours.select(
+        "hour",
+        "count",
+        "lowest",
+        "highest",
+        (ms / MINUTE_MS).round(6).alias("recorded_minutes"),
+        *map(minutes, counted),
+        flare_temp_c=(pl.col("degree_ms") / pl.col("measured_ms")).fill_nan(None).round(3),
+        reason=pl.col("reason").cast(pl.String),
+        substituted="substituted",
+        source=rows["source"].gather(firsts),
+        sheet=rows["sheet"].gather(firsts).cast(pl.String),
+        first_row=rows["row"].gather(firsts),
+        last_source=rows["source"].gather(lasts),
+        last_row=rows["row"].gather(lasts),
+    )
+    volumes = [rows[name] for name in _VOLUMES]
+    entered = [(rows["destroyed_m3"] * rows["coarse"]).alias("entered_m3")] if rows["coarse"].any() else []
+    sums = exact_sums(volumes + entered, rows["hour"], hours["count"])
+    hours = hours.with_columns(entered_m3=0.0).with_columns(sums)
     ratio = (pl.col("destroyed_m3") / pl.col("methane_m3")).fill_nan(0)
     hours = hours.with_columns(
         hour=(pl.col("hour") * HOUR_MS).cast(pl.Datetime("ms")),
@@ -222,20 +281,9 @@ def _by_hour(rows: pl.DataFrame) -> pl.DataFrame:
     return hours.select(*leading, pl.exclude(*leading, "count", "lowest", "highest"))
 
 
-def _exact_sums(column: pl.Series, bounds: list[tuple[int, int]]) -> pl.Series:
-    sums: list[float] = []
-    # A few days at a time, so that a long log never becomes millions of Python numbers at once.
-    for at in range(0, len(bounds), _HOURS_AT_ONCE):
-        some = bounds[at : at + _HOURS_AT_ONCE]
-        offset = some[0][0]
-        values = column[offset : some[-1][1]].to_list()
-        sums += [math.fsum(values[first - offset : last - offset]) for first, last in some]
-    return pl.Series(column.name, sums, pl.Float64)
-
-
-def _flare_warnings(rows: pl.DataFrame, burner: Burner) -> list[str]:
+def _flare_warnings(burner: Burner, is_coarse: bool, very_hot: int) -> list[str]:
     warnings = []
-    if rows["coarse"].any():
+    if is_coarse:
         entered = burner.entered_efficiency
         warnings.append(
             f"Tool v{burner.tool} needs a reading every {'minute' if burner.tool == 4 else 'hour'} or less. "
@@ -246,8 +294,8 @@ def _flare_warnings(rows: pl.DataFrame, burner: Burner) -> list[str]:
                 else f"the entered {entered:g} was used."
             )
         )
-    if burner.enclosed and burner.tool == 1 and (count := (rows["flare_temp_c"] > VERY_HOT_C).sum()):
+    if burner.enclosed and burner.tool == 1 and very_hot:
         warnings.append(
-            f"Readings of the flare above {VERY_HOT_C} °C: {count:,}. Check its gas and air supply."
+            f"Readings of the flare above {VERY_HOT_C} °C: {very_hot:,}. Check its gas and air supply."
         )
     return warnings

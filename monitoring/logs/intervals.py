@@ -11,9 +11,12 @@ _STEADY_ROWS, _LASTING_ROWS = 6, 12
 
 def commonest_interval(ends: pl.Series) -> int | None:
     """Of sorted, distinct stamps. With an unsteady clock, 59 s and 61 s are both votes for a minute."""
-    steps = ends.diff().drop_nulls().alias("step").value_counts()
-    if steps.is_empty():
+    if len(ends) < 2:
         return None
+    each = ends[1:] - ends[:-1]
+    if (each == each[0]).sum() > max(0.8 * len(each), 2):
+        return int(each[0])
+    steps = each.alias("step").value_counts()
     step, count = steps.sort("count", "step", descending=[True, False]).row(0)
     if count > max(0.8 * (len(ends) - 1), 2):
         return int(step)
@@ -40,21 +43,21 @@ def intervals_of(readings: pl.DataFrame, commonest: int) -> pl.Expr:
 
 def _other_beats(ends: pl.Series, commonest: int) -> pl.Series | None:
     steps = ends.diff().alias("step")
-    off_beat = steps.filter((steps - commonest).abs() > 0.15 * commonest)
+    off_beat = steps.filter(steps != commonest)
+    off_beat = off_beat.filter((off_beat - commonest).abs() > 0.15 * commonest)
     if len(off_beat) < _LASTING_ROWS or off_beat.sum() < _DAY:
         return None
     beat, step = pl.col("beat"), pl.col("step")
     near = [pl.when((step - ms).abs() <= ms * 0.15).then(ms) for ms in (commonest, *_USUAL)]
     beats = steps.to_frame().select(beat=pl.coalesce(near).cast(pl.Int64))
-    beats = beats.select(pl.when(pl.len().over(beat.rle_id()) >= _STEADY_ROWS).then(beat))
-    rows = pl.len().over(beat)
-    beats = beats.select(
-        pl.when((beat == commonest) | ((rows >= _LASTING_ROWS) & (rows * beat >= _DAY))).then(beat)
-    )
+    runs = beats["beat"].rle().struct.unnest().rename({"value": "beat"})
+    runs = runs.with_columns(pl.when(pl.col("len") >= _STEADY_ROWS).then(beat))
+    rows = runs.group_by("beat").agg(pl.col("len").sum()).drop_nulls()
+    lasting = [ms for ms, count in rows.iter_rows() if count >= _LASTING_ROWS and count * ms >= _DAY]
+    runs = runs.select(pl.when(beat.is_in([commonest, *lasting])).then(beat))
     # Between two beats the shorter holds, so that no row is stretched over a gap.
-    return beats.select(
-        pl.min_horizontal(beat.forward_fill(), beat.backward_fill()).fill_null(commonest)
-    ).to_series()
+    held = runs.select(pl.min_horizontal(beat.forward_fill(), beat.backward_fill()).fill_null(commonest))
+    return held.to_series().gather(beats["beat"].rle_id())
 
 
 def covered(frame: pl.DataFrame, interval: int, totaliser: bool | pl.Expr) -> pl.DataFrame:
@@ -62,6 +65,10 @@ def covered(frame: pl.DataFrame, interval: int, totaliser: bool | pl.Expr) -> pl
     own = pl.col("interval_ms") if "interval_ms" in frame.columns else pl.lit(interval, pl.Int64)
     frame = frame.with_columns(end=_steadied(frame["end"], interval))
     end, before = pl.col("end"), pl.col("end").shift()
+    starts = frame.select(start=end - own).to_series()
+    if (starts[1:] == frame["end"][:-1]).all():
+        return frame.with_columns(starts)
+    del starts
     # A clock's drift is not a gap. A totaliser measures its whole step, even when it is read late.
     slack = pl.when(totaliser).then(own // 2).otherwise((own // 10).clip(upper_bound=_MINUTE))
     return frame.with_columns(start=pl.when(end - before <= own + slack).then(before).otherwise(end - own))
@@ -69,16 +76,15 @@ def covered(frame: pl.DataFrame, interval: int, totaliser: bool | pl.Expr) -> pl
 
 def _steadied(ends: pl.Series, interval: int) -> pl.Series:
     """Stamps that wander about the logger's beat go back on it, so that 00:00:59 closes a whole minute."""
+    if interval not in _USUAL or not (ends % interval).max():
+        return ends
     beats = (ends + interval // 2) // interval * interval
     offsets = ends - beats
     near = offsets.abs() <= min(interval // 4, 2 * _MINUTE)
     steady = offsets.min() == offsets.max()
-    if (
-        interval not in _USUAL
-        or near.sum() < 0.95 * len(ends)
-        or (steady and not 0 < abs(offsets[0]) <= 5000)
-    ):
+    if near.sum() < 0.95 * len(ends) or (steady and not 0 < abs(offsets[0]) <= 5000):
         return ends
+    del offsets
     moved = beats.zip_with(near, ends)
     shared = (moved == moved.shift()).fill_null(False) | (moved == moved.shift(-1)).fill_null(False)
     return ends.zip_with(shared, moved)

@@ -20,7 +20,7 @@ def stacked(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
         frame.with_columns(pl.lit(float("nan")).alias(name) for name in sorted(names - set(frame.columns)))
         for frame in frames
     ]
-    return pl.concat(filled, how="diagonal")
+    return pl.concat(filled, how="diagonal") if len(filled) > 1 else filled[0]
 
 
 def merge_readings(sources: Sequence[pl.DataFrame]) -> pl.DataFrame:
@@ -33,7 +33,7 @@ def merge_readings(sources: Sequence[pl.DataFrame]) -> pl.DataFrame:
     every = stacked([frame.with_columns(source=pl.lit(n, pl.UInt32)) for n, frame in enumerate(sources)])
     if "are_amounts" not in every.columns:
         every = every.with_columns(are_amounts=False)
-    if (every["end"].diff() > 0).all():
+    if (every["end"][1:] > every["end"][:-1]).all():
         return every
     given = pl.col(name for name in LOG_COLUMNS if name in every.columns)
     blank = pl.any_horizontal(given.is_null())
@@ -86,8 +86,9 @@ def merge(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     if not frames:
         raise Refusal("There is no log to merge.")
     numbered = [frame.with_columns(source=pl.lit(n, pl.UInt32)) for n, frame in enumerate(frames)]
-    every = pl.concat(numbered, how="diagonal").sort("start", maintain_order=True)
-    if (every["start"] >= every["end"].shift()).all():
+    every = pl.concat(numbered, how="diagonal") if len(numbered) > 1 else numbered[0]
+    every = every if every["start"].is_sorted() else every.sort("start", maintain_order=True)
+    if (every["start"][1:] >= every["end"][:-1]).all():
         return every
     gas = [name for name in ("flow_m3h", "methane_percent") if name in every.columns]
     blank = pl.any_horizontal("spoilt", pl.col(gas).is_null())
@@ -104,5 +105,14 @@ def merge(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
 
 def between(frame: pl.DataFrame, start: datetime, end: datetime) -> pl.DataFrame:
     """The part of a log inside a period, with the rows at its edges cut to fit."""
-    inside = frame.filter(pl.col("end") > start, pl.col("start") < end)
-    return inside.with_columns(pl.col("start", "end").clip(start, end))
+    inside = rows_where(frame, (pl.col("end") > start) & (pl.col("start") < end))
+    cuts = [pl.col("start").clip(start)] if (inside["start"] < start).any() else []
+    cuts += [pl.col("end").clip(upper_bound=end)] if (inside["end"] > end).any() else []
+    return inside.with_columns(cuts) if cuts else inside
+
+
+def rows_where(frame: pl.DataFrame, condition: pl.Expr) -> pl.DataFrame:
+    """As `filter`, but rows that lie together are not copied."""
+    wanted = frame.select(condition.fill_null(False)).to_series()
+    first, count = wanted.arg_max() or 0, int(wanted.sum())
+    return frame.slice(first, count) if wanted.slice(first, count).all() else frame.filter(wanted)

@@ -1,5 +1,6 @@
 """A meter log, from any file that Kraal reads, as one frame in the standard columns."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,9 +15,11 @@ from monitoring.files.headers import GAS_COLUMNS, LOG_COLUMNS, TIME_PARTS, stand
 from monitoring.files.layout import find_tables, is_summary
 from monitoring.files.mapping import DateOrder, Mapping, Question
 from monitoring.files.opening import read_grid
-from monitoring.logs.cells import NumberReader, by_distinct, text_columns
+from monitoring.logs.cells import NumberReader, by_distinct
 from monitoring.logs.intervals import commonest_interval
 from monitoring.logs.merging import stacked
+from monitoring.logs.ordering import in_order
+from monitoring.logs.pieces import Pieces, is_short, pieces_of
 from monitoring.logs.series import Remark, interval_of, looks_counted, series_of
 from monitoring.logs.stamps import DAY_MS, NO_CLOCK, Stamps, zone_columns
 from monitoring.logs.totalisers import settled_alone
@@ -50,8 +53,8 @@ class Log:
     # What the file said, before anything was differenced or judged. `series` describes it.
     readings: pl.DataFrame = field(default_factory=pl.DataFrame)
 
-    def standard_rows(self, count: int | None = None) -> list[dict[str, Any]]:
-        frame = self.frame if count is None else self.frame.head(count)
+    def standard_rows(self, count: int | None = None, start: int = 0) -> list[dict[str, Any]]:
+        frame = self.frame.slice(start, count)
         readings = [name for name in LOG_COLUMNS if name in frame.columns]
         return frame.select(
             pl.col("end").dt.to_string("%Y-%m-%d %H:%M:%S").alias("time"), *readings
@@ -68,11 +71,12 @@ class FileReadings(NamedTuple):
 def read_log(data: bytes, file_name: str, mapping: Mapping | None = None) -> Log:
     """Raises a Question where the file is ambiguous, and a Refusal where it cannot be used."""
     mapping = mapping or Mapping()
-    return log_in(read_grid(data, file_name, mapping.encoding), mapping)
+    return log_in(read_grid(data, file_name, mapping.encoding), mapping, spends_grid=True)
 
 
-def log_in(grid: Grid, mapping: Mapping) -> Log:
-    readings, bindings, order, warnings = readings_in(grid, mapping)
+def log_in(grid: Grid, mapping: Mapping, spends_grid: bool = False) -> Log:
+    """With `spends_grid`, a long log's text makes room for its numbers, and the grid `is_spent`."""
+    readings, bindings, order, warnings = readings_in(grid, mapping, spends_grid)
     interval = _interval(readings, grid.file_name, mapping)
     if mapping.is_first_edition:
         frame = settled_alone(readings, interval, grid, warnings)
@@ -86,7 +90,7 @@ def log_in(grid: Grid, mapping: Mapping) -> Log:
     return Log(frame, interval / 1000, warnings, replace(mapping, dates=order), normalised_c, gauge, readings)
 
 
-def readings_in(grid: Grid, mapping: Mapping) -> FileReadings:
+def readings_in(grid: Grid, mapping: Mapping, spends_grid: bool = False) -> FileReadings:
     """Each time once and in order, with what the file says of it."""
     tables, warnings = find_tables(grid, mapping)
     bindings = [bind(table, mapping, "log") for table in tables]
@@ -94,14 +98,20 @@ def readings_in(grid: Grid, mapping: Mapping) -> FileReadings:
         bindings = [_with_zoned_times(binding) for binding in bindings]
     bindings = usable(bindings, grid.file_name, warnings)
     bindings = [_with_one_way_each(binding, mapping, warnings) for binding in bindings]
-    frame, order = _rows(bindings, mapping, warnings)
+    cells = _cells(bindings, mapping)
+    if spends_grid and not cells[0].is_in_memory:
+        first_rows = {id(binding.table.sheet): binding.table.first_row for binding in bindings}
+        for sheet in (*(table.sheet for table in tables), *grid.sheets):
+            sheet.forget_below(first_rows.get(id(sheet), 1))
+    columns, order = _columns(bindings, cells, mapping, warnings)
+    del cells
     if len({_meter_of(binding)[0 if mapping.is_first_edition else 1 :] for binding in bindings}) > 1:
         raise Refusal(
             f"{grid.file_name}: its sheets or headers give gas in different ways. Read them one at a time."
         )
-    if frame.is_empty():
+    if columns["end"].is_empty():
         raise Refusal(f"{grid.file_name}: has a header but no rows with a time and a reading.", *warnings)
-    frame = _once_each(frame, grid, warnings)
+    frame = in_order(columns, grid, warnings)
     if mapping.interval_seconds is not None and not mapping.is_first_edition:
         frame = frame.with_columns(stated_ms=pl.lit(_interval(frame, grid.file_name, mapping), pl.Int64))
     if any(quantity.amounts for binding in bindings for quantity in binding.quantities):
@@ -187,57 +197,94 @@ def _ask_if_counted(readings: pl.DataFrame, binding: Binding) -> None:
         )
 
 
-def _rows(
-    bindings: list[Binding], mapping: Mapping, warnings: list[str]
-) -> tuple[pl.DataFrame, DateOrder | None]:
-    """Each binding's quantities take on what the units in their cells say of the meter."""
-    texts = [
-        text_columns(b.table, [*b.times.values(), *zone_columns(b), *(q.index for q in b.quantities)])
-        for b in bindings
+def _cells(bindings: list[Binding], mapping: Mapping) -> list[Pieces]:
+    readings = [[quantity.index for quantity in binding.quantities] for binding in bindings]
+    chosen = [
+        (binding.table, [*binding.times.values(), *zone_columns(binding), *own])
+        for binding, own in zip(bindings, readings, strict=True)
     ]
+    in_memory = is_short(chosen)
+    return [
+        pieces_of(table, indexes, in_memory, own if mapping.decimal != "," and _are_distinct(indexes) else ())
+        for (table, indexes), own in zip(chosen, readings, strict=True)
+    ]
+
+
+def _are_distinct(indexes: list[int]) -> bool:
+    return len(set(indexes)) == len(indexes)
+
+
+def _columns(
+    bindings: list[Binding], cells: list[Pieces], mapping: Mapping, warnings: list[str]
+) -> tuple[dict[str, pl.Series], DateOrder | None]:
+    """Each binding's quantities take on what the units in their cells say of the meter."""
     stamps = [
         Stamps(binding, own, mapping.utc_offset_minutes, mapping.is_first_edition)
-        for binding, own in zip(bindings, texts, strict=True)
+        for binding, own in zip(bindings, cells, strict=True)
     ]
     places = {text: (s.binding.table.sheet, row) for s in stamps for text, row in s.date_places().items()}
     order = mapping.dates or settle_order(places, lambda text: places[text][0].place(places[text][1]))
-    frames = []
-    for binding, own, stamp in zip(bindings, texts, stamps, strict=True):
-        own = _timed_rows(
-            binding, own.with_columns(end=stamp.ends(order or "dmy"), stamp=stamp.text), warnings
-        )
-        numbers = NumberReader(binding.table, own, binding.quantities, mapping)
-        binding.quantities = [numbers.with_unit_of_cells(quantity) for quantity in binding.quantities]
-        readings = [numbers.read(quantity, warnings) for quantity in binding.quantities]
-        sheet = pl.lit(binding.table.sheet.name, pl.Categorical)
-        frames.append(own.select("row", "end", *readings, sheet=sheet))
-    return pl.concat(frames, how="diagonal") if mapping.is_first_edition else stacked(frames), order
+    frames = [_readings(stamp, order or "dmy", mapping, warnings) for stamp in stamps]
+    frame = pl.concat(frames, how="diagonal") if mapping.is_first_edition else stacked(frames)
+    return frame.to_dict(), order
 
 
-def _timed_rows(binding: Binding, texts: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
-    sheet = binding.table.sheet
-    if not sheet.name and texts["beyond"].null_count() < texts.height:
-        slipped = texts.filter(
-            pl.col("beyond").str.contains("^[ 0-9.,+-]*[0-9] *$"), pl.col("end").is_not_null()
-        )
-        if slipped.height:
+def _readings(stamps: Stamps, order: DateOrder, mapping: Mapping, warnings: list[str]) -> pl.DataFrame:
+    binding, cells, ends = stamps.binding, stamps.cells, stamps.ends(order)
+    _refuse_slipped_cells(stamps, ends)
+    if ends.null_count():
+        _account_for_untimed_rows(stamps, ends, warnings)
+        cells.keep(ends.is_not_null())
+        ends = ends.drop_nulls()
+    numbers = NumberReader(binding.table, cells, binding.quantities, mapping)
+    binding.quantities = [numbers.with_unit_of_cells(quantity) for quantity in binding.quantities]
+    columns = [cells.rows.rechunk(), ends.alias("end")]
+    for quantity in binding.quantities:
+        columns.append(numbers.read(quantity, warnings))
+        numbers.forget(quantity)
+    return pl.DataFrame(columns).with_columns(sheet=pl.lit(binding.table.sheet.name, pl.Categorical))
+
+
+def _refuse_slipped_cells(stamps: Stamps, ends: pl.Series) -> None:
+    sheet = stamps.binding.table.sheet
+    for start, texts in () if sheet.name else stamps.cells.column("beyond"):
+        if texts.null_count() == len(texts):
+            continue
+        slipped = texts.str.contains("^[ 0-9.,+-]*[0-9] *$") & ends.slice(start, len(texts)).is_not_null()
+        if slipped.any():
             raise Refusal(
-                f"{sheet.place(slipped['row'][0])}: has more cells than the header. "
+                f"{sheet.place(stamps.rows[start + slipped.arg_true()[0]])}: has more cells than the header. "
                 f"Look for a {sheet.separator!r} inside a number."
             )
-    if not texts["end"].null_count():
-        return texts
-    numbers = [pl.col(str(q.index)).str.contains(r"^\W*[0-9]") for q in binding.quantities]
-    untimed = texts.filter(pl.col("end").is_null(), pl.any_horizontal(numbers))
-    totals = by_distinct(untimed["stamp"], is_summary, pl.Boolean).fill_null(False)
-    if totals.any():
-        warnings.append(f"{sheet.place(untimed.filter(totals)['row'][0])}: a total or average was left out.")
-    untimed = untimed.filter(~totals)
-    notes = untimed["stamp"].str.contains(_NOTE).fill_null(False)
-    if notes.any() and notes.sum() < texts.height - texts["end"].null_count():
-        place = sheet.place(untimed.filter(notes)["row"][0])
-        warnings.append(f"{place}: is a note, not a reading. Notes left out: {notes.sum():,}.")
-        untimed = untimed.filter(~notes)
+
+
+def _untimed_rows(stamps: Stamps, ends: pl.Series) -> tuple[pl.DataFrame, Counter[str]]:
+    """The first of each kind, with `row`, `stamp` and `kind`; and how many there are of each."""
+    names = [str(quantity.index) for quantity in stamps.binding.quantities]
+    has_number = pl.any_horizontal(pl.col(names).cast(pl.String).str.contains(r"^\W*[0-9]"))
+    firsts, start = [], 0
+    counts: Counter[str] = Counter()
+    for piece in stamps.cells.of(*stamps.columns, *names):
+        untimed = piece.filter(ends.slice(start, piece.height).is_null()).filter(has_number)
+        start += piece.height
+        text = stamps.text_in(untimed)
+        kind = pl.when(by_distinct(text, is_summary, pl.Boolean)).then(pl.lit("total"))
+        kind = kind.when(text.str.contains(_NOTE)).then(pl.lit("note"))
+        untimed = untimed.select("row", stamp=text, kind=kind.otherwise(pl.lit("unread")))
+        counts.update(dict(untimed["kind"].value_counts().iter_rows()))
+        firsts.append(untimed.filter(pl.int_range(pl.len()).over("kind") < 10))
+    return pl.concat(firsts), counts
+
+
+def _account_for_untimed_rows(stamps: Stamps, ends: pl.Series, warnings: list[str]) -> None:
+    sheet, (untimed, counts) = stamps.binding.table.sheet, _untimed_rows(stamps, ends)
+    if counts.pop("total", 0):
+        place = sheet.place(untimed.filter(kind="total")["row"][0])
+        warnings.append(f"{place}: a total or average was left out.")
+    if 0 < counts["note"] < len(ends) - ends.null_count():
+        place = sheet.place(untimed.filter(kind="note")["row"][0])
+        warnings.append(f"{place}: is a note, not a reading. Notes left out: {counts.pop('note'):,}.")
+    untimed, count = untimed.filter(pl.col("kind").is_in(["unread", *counts])), counts.total()
     problems = [
         f"{sheet.place(row)}: "
         + (
@@ -248,40 +295,10 @@ def _timed_rows(binding: Binding, texts: pl.DataFrame, warnings: list[str]) -> p
         for row, text in untimed.select("row", "stamp").head(10).iter_rows()
     ]
     # A logger garbles a line now and then. More than that means that the times are not understood.
-    if untimed.height > max(texts.height // 100, 1):
-        raise Refusal(
-            *problems, f"{sheet.place()}: {untimed.height:,} rows have no time like 2025-01-31 14:05."
-        )
+    if count > max(len(ends) // 100, 1):
+        raise Refusal(*problems, f"{sheet.place()}: {count:,} rows have no time like 2025-01-31 14:05.")
     if problems:
-        warnings.append(f"{problems[0]} Rows left out for that reason: {untimed.height:,}.")
-    return texts.filter(pl.col("end").is_not_null())
-
-
-def _once_each(frame: pl.DataFrame, grid: Grid, warnings: list[str]) -> pl.DataFrame:
-    if (frame["end"].diff() > 0).all():
-        return frame
-    readings = [name for name in frame.columns if name in LOG_COLUMNS]
-    frame = frame.sort("end", maintain_order=True)
-    repeats = frame.filter(pl.col("end") == pl.col("end").shift())
-    if repeats.is_empty():
-        return frame
-    # A copy with blanks agrees with a full one. Two different readings leave no way to choose.
-    differ = pl.any_horizontal(pl.col(name).min() != pl.col(name).max() for name in readings).fill_null(False)
-    frame = frame.group_by("end", maintain_order=True).agg(
-        pl.col("sheet", "row").first(), pl.col(readings).max(), differ=differ
-    )
-    place = grid.sheet(repeats["sheet"][0]).place(repeats["row"][0])
-    warnings.append(
-        f"{place}: repeats an earlier time. Duplicate rows, not counted again: {repeats.height:,}."
-    )
-    if (clashes := frame.filter("differ")).height:
-        place = grid.sheet(clashes["sheet"][0]).place(clashes["row"][0])
-        warnings.append(
-            f"{place}: its time has different readings. Times unrecorded for that: {clashes.height:,}."
-        )
-    return frame.with_columns(pl.when(~pl.col("differ")).then(pl.col(name)) for name in readings).drop(
-        "differ"
-    )
+        warnings.append(f"{problems[0]} Rows left out for that reason: {count:,}.")
 
 
 def _interval(frame: pl.DataFrame, file_name: str, mapping: Mapping) -> int:

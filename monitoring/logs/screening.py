@@ -22,11 +22,18 @@ _FAR_AMONG_SOME = 15
 _FEW, _SOME = 5, 10
 _SUSTAINED_ROWS = 4
 BEYOND_CAPACITY = 5
+_VARIES = (pl.col("value").min() != pl.col("value").max()).over("run")
 
 
 def error_codes(values: pl.Series, codes: tuple[float, ...]) -> list[float]:
     """Those of the codes that occur, with no ordinary reading near them."""
-    is_code = values.is_in([float(code) for code in codes])
+    low, high = values.min(), values.max()
+    if not (isinstance(low, float) and isinstance(high, float)):
+        return []
+    # Few logs reach as far as any code, and their ends are far quicker found than a code.
+    if not (reached := [float(code) for code in codes if not (code < low or code > high)]):
+        return []
+    is_code = values.is_in(reached)
     if not is_code.any():
         return []
     others = values.filter(~is_code)
@@ -74,7 +81,7 @@ def _far_rates(rows: pl.DataFrame, name: str) -> pl.Series | None:
     runs = pl.DataFrame({"value": values, "run": high.rle_id()}).filter(high)
     value = pl.col("value")
     is_lasting = pl.len().over("run") >= _SUSTAINED_ROWS
-    is_lasting &= (value.n_unique().over("run") > 1) | (value <= _FAR_AMONG_FEW * usual)
+    is_lasting &= _VARIES | (value <= _FAR_AMONG_FEW * usual)
     is_common = runs.height * 20 >= len(ordinary) and runs["value"].n_unique() >= _FEW
     real = runs if is_common else runs.filter(is_lasting)
     peak = max(_quantile(ordinary, 0.95), _quantile(real["value"], 0.5))
@@ -84,15 +91,18 @@ def _far_rates(rows: pl.DataFrame, name: str) -> pl.Series | None:
 
 def _outside_band(values: pl.Series, name: str) -> pl.Series | None:
     below, above = _BANDS[name]
+    low, high = values.min(), values.max()
+    if isinstance(low, float) and isinstance(high, float) and high - low < min(below, above):
+        return None
     usual = _quantile(values, 0.5)
     far = ~values.is_between(usual - below, usual + above).fill_null(True)
     if len(values) - values.null_count() < _FEW or not far.any():
         return None
-    runs = pl.DataFrame({"value": values, "far": far, "run": far.rle_id()})
-    is_lasting = (pl.len().over("run") >= _SUSTAINED_ROWS) & (pl.col("value").n_unique().over("run") > 1)
+    runs = pl.DataFrame({"value": values, "run": far.rle_id()}).filter(far)
+    is_lasting = (pl.len().over("run") >= _SUSTAINED_ROWS) & _VARIES
     # Steady for longer than a glitch, it is how the gas really was.
     is_lasting |= pl.len().over("run") * 10 >= max(len(values), 10 * _SUSTAINED_ROWS)
-    return runs.select(pl.col("far") & ~is_lasting).to_series()
+    return far.clone().scatter(far.arg_true(), runs.select(~is_lasting).to_series())
 
 
 def _quantile(values: pl.Series, share: float) -> float:

@@ -1,7 +1,9 @@
 """A log's time columns, as milliseconds of local time since 1970."""
 
 import re
+from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
@@ -12,6 +14,7 @@ from monitoring.files.grid import TRUE_NUMBER, tidy
 from monitoring.files.headers import key
 from monitoring.files.mapping import DateOrder
 from monitoring.logs.cells import by_distinct
+from monitoring.logs.pieces import Pieces, whole
 from monitoring.logs.zones import brought_to, stated_zone, unknown_zone, zone_named
 
 DAY_MS = 86_400_000
@@ -32,75 +35,124 @@ _RESPELLINGS = {
 }
 
 
+class _Split(NamedTuple):
+    """A piece's stamps that were read in bulk; and of the rest, the positions, rows, dates and clock times."""
+
+    known: pl.Series
+    rest: pl.Series
+    rows: pl.Series
+    dates: pl.Series
+    clocks: pl.Series
+
+
 class Stamps:
     """Splits each stamp into a date and a clock time, of which a log has few distinct spellings."""
 
     def __init__(
-        self, binding: Binding, texts: pl.DataFrame, utc_offset_minutes: int, first_edition: bool = False
+        self,
+        binding: Binding,
+        texts: pl.DataFrame | Pieces,
+        utc_offset_minutes: int,
+        first_edition: bool = False,
     ) -> None:
-        self.binding, self.rows, self.first_edition = binding, texts["row"], first_edition
-        self.text = texts.select(_joined(binding)).to_series()
+        self.binding, self.first_edition, self.utc_offset_minutes = binding, first_edition, utc_offset_minutes
+        self.cells = texts if isinstance(texts, Pieces) else Pieces(texts)
+        self.rows = self.cells.rows
+        self.columns = ["row", *map(str, [*binding.times.values(), *zone_columns(binding)])]
+        middle = self.cells.one(len(self.rows) // 2, *self.columns)
+        written = _first(middle.select(_joined(binding)).to_series())
         self.serial_days = _DAYS_TO_1904 if binding.table.sheet.counts_from_1904 and not first_edition else 0
         self.zone = None if first_edition else stated_zone(binding)
-        if not first_edition:
-            self.text = _respelt(self.text)
-            for zones in (texts[str(index)].fill_null("") for index in zone_columns(binding)):
-                lacks_zone = self.text.str.contains(dates.CLOCK_START + r"[0-9:.]*( ?[AaPp][Mm])?$")
-                self.text = (self.text + " " + zones).zip_with(lacks_zone.fill_null(False), self.text)
-        self.known = self._unmistakable(utc_offset_minutes)
-        self.utc_offset_minutes = utc_offset_minutes
-        self.rest = (self.known.is_null() & self.text.is_not_null()).arg_true()
-        rest = self.text[self.rest].alias("text").to_frame()
-        self.dates, self.clocks = rest.select(
-            date=pl.col("text").str.replace(dates.CLOCK_START + ".*", ""),
-            clock=pl.col("text").str.extract(f"({dates.CLOCK_START}.*)"),
-        ).get_columns()
+        self._respelling = next((pattern for pattern in _RESPELLINGS if re.match(pattern, written)), None)
+        self._middle = _first(self.text_in(middle))
+        self._has_clock = self._is_unix = False
+        self._only_split: _Split | None = None
+
+    def text_in(self, piece: pl.DataFrame) -> pl.Series:
+        """Each row's stamp as one text. The piece has `columns`."""
+        text = piece.select(_joined(self.binding)).to_series()
+        if self.first_edition:
+            return text
+        if self._respelling:
+            text = text.str.replace(self._respelling, _RESPELLINGS[self._respelling])
+        for zones in (piece[str(index)].fill_null("") for index in zone_columns(self.binding)):
+            lacks_zone = text.str.contains(dates.CLOCK_START + r"[0-9:.]*( ?[AaPp][Mm])?$")
+            text = (text + " " + zones).zip_with(lacks_zone.fill_null(False), text)
+        return text
+
+    def _splits(self) -> Iterator[_Split]:
+        if self._only_split:
+            yield self._only_split
+            return
+        for piece in self.cells.of(*self.columns):
+            text = self.text_in(piece)
+            known = self._unmistakable(text)
+            rest = (known.is_null() & text.is_not_null()).arg_true()
+            left = text[rest]
+            days = left.str.replace(dates.CLOCK_START + ".*", "")
+            split = _Split(
+                known, rest, piece["row"][rest], days, left.str.extract(f"({dates.CLOCK_START}.*)")
+            )
+            self._only_split = split if piece.height == len(self.rows) else None
+            yield split
 
     def date_places(self) -> dict[str, int]:
         """Each spelling of a date, and the first row that has it."""
-        frame = pl.DataFrame({"date": self.dates, "row": self.rows[self.rest]})
-        firsts = frame.unique("date", keep="first", maintain_order=True)
-        if firsts.height > 40_000:
-            raise Refusal(f"{self.binding.table.sheet.place()}: the time column does not hold dates.")
-        return {tidy(text): row for text, row in firsts.iter_rows()}
+        firsts: dict[str, int] = {}
+        for split in self._splits():
+            frame = pl.DataFrame({"date": split.dates, "row": split.rows})
+            for text, row in frame.unique("date", keep="first", maintain_order=True).iter_rows():
+                firsts.setdefault(text, row)
+            if len(firsts) > 40_000:
+                raise Refusal(f"{self.binding.table.sheet.place()}: the time column does not hold dates.")
+        return {tidy(text): row for text, row in firsts.items()}
 
     def ends(self, order: DateOrder) -> pl.Series:
         """The moment up to which each row reaches. Null where it cannot be read."""
-        days = by_distinct(self.dates, lambda text: _midnight(text, order, self.serial_days), pl.Int64)
-        texts, zones = (self.clocks, None) if self.first_edition else _parted(self.clocks)
-        clocks = by_distinct(texts, lambda t: dates.parse_clock(t, self.utc_offset_minutes), pl.Int64)
-        # Spreadsheets drop the time from midnight, and only from midnight.
-        ends = self.known.clone().scatter(self.rest, days + clocks.set(self.clocks.is_null(), 0))
-        ends = ends.set(~ends.is_between(_EARLIEST, _LATEST).fill_null(True), None)
-        if not (clocks.is_not_null().any() or self._has_clock or (ends % DAY_MS != 0).any()):
+        parts, start = [], 0
+        zoned: dict[str, list[pl.Series]] = {}
+        for known, rest, _, days, written in self._splits():
+            if len(rest):
+                days = by_distinct(days, lambda text: _midnight(text, order, self.serial_days), pl.Int64)
+                texts, zones = (written, None) if self.first_edition else _parted(written)
+                clocks = by_distinct(texts, lambda t: dates.parse_clock(t, self.utc_offset_minutes), pl.Int64)
+                self._has_clock |= clocks.null_count() < len(clocks)
+                # Spreadsheets drop the time from midnight, and only from midnight.
+                known = known.clone().scatter(rest, days + clocks.set(written.is_null(), 0))
+                for text in [] if zones is None else zones.drop_nulls().unique(maintain_order=True):
+                    zoned.setdefault(text, []).append(rest.filter(zones == text) + start)
+            is_outside = ~known.is_between(_EARLIEST, _LATEST).fill_null(True)
+            parts.append(known.set(is_outside, None) if is_outside.any() else known)
+            start += len(known)
+        ends = whole(parts)
+        del parts
+        if not (self._has_clock or (ends % DAY_MS != 0).any()):
             # A row with only a date stands for that whole day.
             return ends + DAY_MS
-        return self._in_local_time(ends, zones)
+        return self._in_local_time(ends, zoned)
 
-    def _in_local_time(self, ends: pl.Series, zones: pl.Series | None) -> pl.Series:
+    def _in_local_time(self, ends: pl.Series, zoned: dict[str, list[pl.Series]]) -> pl.Series:
         """A cell's own zone outranks its header's."""
         local = ends
         if self.zone is not None and not self._is_unix:
             local = brought_to(ends, self.zone, self.utc_offset_minutes)
-        for text in [] if zones is None else zones.drop_nulls().unique(maintain_order=True).head(50):
-            assert zones is not None
-            at = self.rest.filter(zones == text)
-            zone = zone_named(text)
+        for text, positions in zoned.items():
+            at, zone = whole(positions), zone_named(text)
             if zone is None and len(at) * 2 > len(ends) and ends[at].null_count() < len(at):
                 raise unknown_zone(self.binding.table.sheet.place(self.rows[at[0]]), text)
             moved = None if zone is None else brought_to(ends[at], zone, self.utc_offset_minutes)
             local = local.clone().scatter(at, moved)
         return local
 
-    def _unmistakable(self, utc_offset_minutes: int) -> pl.Series:
+    def _unmistakable(self, text: pl.Series) -> pl.Series:
         """ISO timestamps, spreadsheet serial numbers and Unix time, all read in bulk."""
-        middle = (self.text[len(self.text) // 2] if len(self.text) else None) or ""
-        self._has_clock = self._is_unix = False
+        middle, utc_offset_minutes = self._middle, self.utc_offset_minutes
         if len(middle) in _ISO_FORMATS and middle[4] == "-" and middle[10] in " T":
-            iso = self.text.set((self.text.str.len_bytes() != len(middle)).fill_null(False), None)
+            is_unlike = (text.str.len_bytes() != len(middle)).fill_null(False)
+            iso = text.set(is_unlike, None) if is_unlike.any() else text
             pattern = _ISO_FORMATS[len(middle)].format(middle[10])
             known = iso.str.to_datetime(pattern, time_unit="ms", strict=False, cache=False).cast(pl.Int64)
-            self._has_clock = known.is_not_null().any()
+            self._has_clock |= known.null_count() < len(known)
             return known
         number = (
             pl.first().str.strip_chars().str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
@@ -113,7 +165,7 @@ class Stamps:
             stamp = stamp.when(number.is_between(1e12 * per_ms, 4e12 * per_ms)).then(finer)
         if not self.first_edition and re.fullmatch(r" *[0-9]{10,19}([.,][0-9]+)? *", middle):
             self._has_clock = self._is_unix = True
-        return self.text.to_frame().select(stamp.cast(pl.Int64)).to_series()
+        return text.to_frame().select(stamp.cast(pl.Int64)).to_series()
 
 
 def zone_columns(binding: Binding) -> list[int]:
@@ -122,12 +174,8 @@ def zone_columns(binding: Binding) -> list[int]:
     ]
 
 
-def _respelt(stamps: pl.Series) -> pl.Series:
-    middle = (stamps[len(stamps) // 2] if len(stamps) else None) or ""
-    for pattern, spelling in _RESPELLINGS.items():
-        if re.match(pattern, middle):
-            return stamps.str.replace(pattern, spelling)
-    return stamps
+def _first(texts: pl.Series) -> str:
+    return (texts[0] if len(texts) else None) or ""
 
 
 def _parted(clocks: pl.Series) -> tuple[pl.Series, pl.Series | None]:

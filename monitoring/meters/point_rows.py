@@ -9,7 +9,7 @@ import polars as pl
 from cpas.design.calendar import Span
 from monitoring.assembly.dossier import LogFile
 from monitoring.files.headers import LOG_COLUMNS
-from monitoring.logs.merging import between, merge, merge_readings
+from monitoring.logs.merging import between, merge, merge_readings, rows_where
 from monitoring.logs.series import LACKS, Series, interval_of, series_of
 from monitoring.meters.amounts import AMOUNT_METERS
 from monitoring.meters.windows import Point, reach_of
@@ -101,13 +101,13 @@ def _merged_series(point: Point, bounds: tuple[datetime, datetime], frame_of: Fr
     merged = merge_readings([own_readings(point.key, readings) for readings in loaded.values()])
     merged = merged.with_columns(source=pl.Series(list(loaded), dtype=pl.UInt32)[merged["source"]])
     start, end = map(epoch_ms, bounds)
-    inside = merged.filter(pl.col("end") > start, pl.col("end") <= end)
+    inside = rows_where(merged, pl.col("end").is_between(start, end, closed="right"))
     # A few rows far apart do not make the logger slower than any of its files shows it to be.
     most = round(longest * 1000)
     interval = min(interval_of(inside) or interval_of(merged) or most, most)
     stated = merged["stated_ms"].max() if "stated_ms" in merged.columns else None
     reach_ms = reach_of(max(interval, stated if isinstance(stated, int) else 0) / 1000) // _MS
-    near = merged.filter(pl.col("end").is_between(start - reach_ms, end + reach_ms))
+    near = rows_where(merged, pl.col("end").is_between(start - reach_ms, end + reach_ms))
     if near.is_empty():
         return None
     series = series_of(near, interval)
@@ -126,6 +126,7 @@ def readings_between(
     found = (frame_of(file, month.start.replace(day=1)) for month in months)
     frames = {id(frame): frame for frame in list(found) if frame is not None}
     within = [
-        frame.filter(pl.col("end").is_between(epoch_ms(first), epoch_ms(last))) for frame in frames.values()
+        rows_where(frame, pl.col("end").is_between(epoch_ms(first), epoch_ms(last)))
+        for frame in frames.values()
     ]
     return pl.concat(within) if any(frame.height for frame in within) else None

@@ -18,7 +18,7 @@ from cpas.design.history import History
 from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Paper
-from monitoring.logs.hourly import reduce_log, totals
+from monitoring.logs.hourly import reduced, totals
 from monitoring.logs.merging import between
 from monitoring.logs.reading import Log, no_gas
 from monitoring.logs.series import LACKS, Series, interval_of, series_of
@@ -98,7 +98,6 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str, is_batch:
         if not (may_count and any(_exists(site, history, point, part) for part, _ in parts)):
             raise Refusal(problem, *warnings)
         warnings += [] if "counted" in frame.columns else [problem]
-    flows = as_flow(point, frame).select(pl.col("end").dt.epoch("ms"), "flow_m3h")
     kept = [rows for _, rows in parts] if log.mapping.is_first_edition else _by_month(log.readings, parts)
     return PreparedLog(
         point=point,
@@ -109,7 +108,7 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str, is_batch:
         rows=frame.height,
         interval_seconds=log.interval_seconds,
         has_methane="methane_percent" in frame.columns,
-        flow_digest=hashlib.sha256(flows.write_csv().encode()).hexdigest() if flows["flow_m3h"].sum() else "",
+        flow_digest=_flow_digest(point, frame),
         months=[
             _stored(part, rows, readings, own | {"is_inner": part in inner})
             for (part, rows), readings, own in zip(parts, kept, figures, strict=True)
@@ -118,6 +117,14 @@ def prepare(site: Site, point: str, log: Log, meter: Meter, name: str, is_batch:
         format=SETTLED_FORMAT if log.mapping.is_first_edition else PARQUET_FORMAT,
         is_batch=is_batch,
     )
+
+
+def _flow_digest(point: str, frame: pl.DataFrame) -> str:
+    flows = as_flow(point, frame).select(pl.col("end").dt.epoch("ms"), "flow_m3h")
+    digest = hashlib.sha256()
+    for number, some in enumerate(flows.iter_slices(200_000)):
+        digest.update(some.write_csv(include_header=not number).encode())
+    return digest.hexdigest() if flows["flow_m3h"].sum() else ""
 
 
 def _of_amounts(log: Log, point: str, name: str) -> Log:
@@ -185,7 +192,7 @@ def _figures(
         exhaust_tests(site, date(span.end.year, 12, 31)),
         site.cpa.framework.on(span.start),
     )
-    reduction = reduce_log(with_methane(as_flow(point, series.frame)), meter, rule)
+    reduction = reduced(with_methane(as_flow(point, series.frame)), meter, rule)
     warnings += [f"{month_text(span.start)}: {warning}" for warning in reduction.warnings]
     sums = totals(reduction.hours)
     is_methane = "methane_percent" in rows.columns and reduction.hours["has_methane"].all()

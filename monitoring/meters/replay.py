@@ -15,7 +15,7 @@ from monitoring.meters.amounts import AMOUNT_METERS
 from monitoring.meters.points import OUTLET
 from monitoring.meters.reduction import Reduction, joined
 from monitoring.meters.window_reducer import reduce_window
-from monitoring.meters.windows import windows_of
+from monitoring.meters.windows import Window, windows_of
 
 DETAIL_HEADINGS = (
     "Minutes recorded",
@@ -36,10 +36,17 @@ def replay(dossier: Dossier, read: Callable[[str], bytes]) -> Reduction:
         if file.id not in frames:
             mapping = file.read_with
             grid = grid_of(read(file.sha256), file.name, mapping)
-            frames[file.id] = (readings_in if file.is_merged else log_in)(grid, mapping).frame
+            frames[file.id] = (readings_in if file.is_merged else log_in)(
+                grid, mapping, spends_grid=True
+            ).frame
         return frames[file.id]
 
-    return joined(reduce_window(window, frame_of) for window in windows_of(dossier))
+    def reduced(window: Window) -> Reduction:
+        for passed in frames.keys() - {file.id for point in window.points for file in point.files}:
+            del frames[passed]
+        return reduce_window(window, frame_of)
+
+    return joined(map(reduced, windows_of(dossier)))
 
 
 def workbook_logs(dossier: Dossier, reduction: Reduction, refs: Iterable[str]) -> list[MeterLog]:

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from calculations.refusal import Refusal
 from poa.site.outages import Outage
-from poa.site.startup import collect_seldom, database_faults_explained
+from poa.site.startup import collect_seldom, database_faults_explained, reuse_memory
 
 # Each module has `add_arguments(parser)` and `run(options) -> int`.
 COMMANDS = {
@@ -28,6 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     name, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
     collect_seldom()
+    reuse_memory()
     try:
         try:
             with database_faults_explained():

@@ -30,6 +30,7 @@ def database_faults_explained() -> Iterator[None]:
 def stopping_plainly() -> Iterator[None]:
     """For programs other than `kraal`, which would show a refusal as a traceback."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "poa.site.settings")
+    reuse_memory()
     try:
         with database_faults_explained():
             yield
@@ -67,6 +68,11 @@ def warm_up() -> None:
     _ = get_resolver().url_patterns
     gc.collect()
     gc.freeze()
+
+
+def reuse_memory() -> None:
+    """Before Polars is imported. With a pool of memory for each thread, it holds a quarter more, and is slower."""
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1")
 
 
 def collect_seldom() -> None:

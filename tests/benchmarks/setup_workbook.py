@@ -82,7 +82,9 @@ def main(small=40, large=400):
         prepare_if_new()
         # So that imports and caches weigh on neither size.
         measure(1)
-        few, many = measure(small), measure(large)
+        # The machine's speed drifts, so the small size is timed on both sides of the large one.
+        before, many, after = measure(small), measure(large), measure(small)
+    few = {step: (before[step] + after[step]) / 2 for step in many}
     most = ALLOWANCE * large / small
     for step in few:
         times = f"{few[step]:.2f} s for {small} farms, {many[step]:.2f} s for {large}"

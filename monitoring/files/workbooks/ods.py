@@ -24,11 +24,11 @@ class _Scanner:
             columns = int(attributes.get("table:number-columns-repeated", 1))
             if mark := _mark(attributes):
                 limits.check("", self.rows * columns, limits.WORKBOOK_CELLS, "cells")
-                self.sheets[-1].cells += [
+                self.sheets[-1].cells.extend(
                     (self.row + down, self.column + across, mark)
                     for down in range(self.rows)
                     for across in range(columns)
-                ]
+                )
             if (spanned := int(attributes.get("table:number-rows-spanned", 1))) > 1:
                 self.sheets[-1].merged.append((self.row, self.column, self.row + spanned - 1))
             self.column += columns

@@ -1,5 +1,6 @@
 """The child process: a workbook on standard input; for each sheet, a line of JSON and then CSV."""
 
+import codecs
 import contextlib
 import csv
 import datetime
@@ -8,9 +9,10 @@ import json
 import re
 import sys
 import zipfile
+from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from calculations.refusal import Refusal
 from monitoring.files import limits
@@ -54,6 +56,8 @@ def unpack(data: bytes, out: BinaryIO, keeps_lines: bool = False) -> None:
         marks, from_1904 = ods.marks(archive), ods.counts_from_1904(archive)
     else:
         marks, from_1904 = xlsx.marks(archive), xlsx.counts_from_1904(archive)
+    # The parser has its own copy, and needs all the room that there is.
+    del data, archive
     cells = written = 0
     for index, about in enumerate(book.sheets_metadata):
         if about.typ != SheetTypeEnum.WorkSheet:
@@ -63,40 +67,59 @@ def unpack(data: bytes, out: BinaryIO, keeps_lines: bool = False) -> None:
         cells += (last_row + 1) * (last_column + 1)
         limits.check(f", sheet “{about.name}”", last_column + 1, limits.COLUMNS, "columns")
         limits.check("", cells, limits.WORKBOOK_CELLS, "cells")
-        rows, merged = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or []
+        own = marks.pop(index, Marks())
+        own.merged += [(top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
+        body = io.BytesIO()
+        writer = csv.writer(codecs.getwriter("utf-8")(body, "replace"), lineterminator="\n")
+        for row in _merged(_marked(_rows(sheet), own), own):
+            writer.writerow(map(_whole_text if keeps_lines else _text, row))
+            if written + body.tell() > limits.WORKBOOK_BYTES:
+                limits.check_size("", written + body.tell(), limits.WORKBOOK_BYTES, "of text")
         del sheet
-        own = marks.get(index, Marks())
-        own.merged += [(top, left, bottom) for (top, left), (bottom, _) in merged]
-        _apply(own, rows)
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(
-            map(_whole_text if keeps_lines else _text, row) for row in rows
-        )
-        body = text.getvalue().encode(errors="replace")
-        written += len(body)
-        limits.check_size("", written, limits.WORKBOOK_BYTES, "of text")
+        written += body.tell()
         hidden = about.visible != SheetVisibleEnum.Visible
-        entry = {"name": about.name, "hidden": hidden, "from_1904": from_1904, "bytes": len(body)}
+        entry = {"name": about.name, "hidden": hidden, "from_1904": from_1904, "bytes": body.tell()}
         out.write(json.dumps(entry).encode() + b"\n")
-        out.write(body)
+        out.write(body.getbuffer())
 
 
-def _apply(marks: Marks, rows: list[list[Any]]) -> None:
-    for row, column, mark in marks.cells:
-        if row >= len(rows) or column >= limits.COLUMNS:
-            continue
-        rows[row] += [""] * (column + 1 - len(rows[row]))
-        value = rows[row][column]
-        if mark != PERCENT:
-            rows[row][column] = mark
-        elif type(value) in (int, float):
-            rows[row][column] = _text(value * 100.0) + "%"
-    # A name or a month merged down several rows belongs to each. A quantity must not be counted again.
-    for top, column, bottom in marks.merged:
-        value = rows[top][column] if top < len(rows) and column < len(rows[top]) else 0
-        if isinstance(value, datetime.date) or (isinstance(value, str) and not _is_quantity(value)):
-            for cells in rows[top + 1 : bottom + 1]:
-                cells[column] = value
+def _rows(sheet: CalamineSheet) -> Iterator[list[Any]]:
+    """From the cell A1, and one at a time: as Python values, a whole sheet would be as large again."""
+    if sheet.end:
+        for row in sheet.iter_rows():
+            yield [""] * (sheet.end[1] + 1 - len(row)) + row
+
+
+def _marked(rows: Iterator[list[Any]], marks: Marks) -> Iterator[list[Any]]:
+    unused = iter(marks.cells)
+    mark = next(unused, None)
+    for number, row in enumerate(rows):
+        while mark and mark[0] == number:
+            _, column, text = mark
+            row += [""] * (column + 1 - len(row))
+            if text != PERCENT:
+                row[column] = text
+            elif type(row[column]) in (int, float):
+                row[column] = _text(row[column] * 100.0) + "%"
+            mark = next(unused, None)
+        yield row
+
+
+def _merged(rows: Iterator[list[Any]], marks: Marks) -> Iterator[list[Any]]:
+    """A name or a month merged down several rows belongs to each. A quantity must not be counted again."""
+    waiting = sorted(marks.merged, reverse=True)
+    reaching: list[tuple[int, int, object]] = []
+    for number, row in enumerate(rows):
+        reaching = [merge for merge in reaching if merge[0] >= number]
+        for _, column, value in reaching:
+            row += [""] * (column + 1 - len(row))
+            row[column] = value
+        while waiting and waiting[-1][0] == number:
+            _, column, bottom = waiting.pop()
+            value = row[column] if column < len(row) else 0
+            if isinstance(value, datetime.date) or (isinstance(value, str) and not _is_quantity(value)):
+                reaching.append((bottom, column, value))
+        yield row
 
 
 def _is_quantity(text: str) -> bool:

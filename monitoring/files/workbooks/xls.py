@@ -3,7 +3,13 @@
 import struct
 from collections.abc import Iterator
 
-from monitoring.files.workbooks.marks import BUILT_IN_PERCENT_FORMATS, PERCENT, Marks, scales_by_100
+from monitoring.files.workbooks.marks import (
+    BUILT_IN_PERCENT_FORMATS,
+    PERCENT,
+    MarkedCells,
+    Marks,
+    scales_by_100,
+)
 
 _FORMAT, _STYLE, _SHEET, _END, _NUMBER_RUN = 0x041E, 0x00E0, 0x0085, 0x000A, 0x00BD
 _DATE_MODE = 0x0022
@@ -24,8 +30,10 @@ def marks(data: bytes) -> dict[int, Marks]:
             starts.append(int.from_bytes(body[:4], "little"))
     percent = {index for index, number_format in enumerate(styles) if number_format in formats}
     return {
-        index: Marks([(row, column, PERCENT) for row, column, s in _numbers(stream, start) if s in percent])
-        for index, start in enumerate(starts)
+        index: Marks(
+            MarkedCells((row, column, PERCENT) for row, column, s in _numbers(stream, start) if s in percent)
+        )
+        for index, start in enumerate(starts if percent else ())
     }
 
 

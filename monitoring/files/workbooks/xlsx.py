@@ -10,6 +10,7 @@ from monitoring.files.workbooks.marks import (
     BUILT_IN_PERCENT_FORMATS,
     PERCENT,
     UNCALCULATED,
+    MarkedCells,
     Marks,
     scales_by_100,
 )
@@ -31,7 +32,9 @@ def marks(archive: zipfile.ZipFile) -> dict[int, Marks]:
     for index, sheet in enumerate(book.iterfind("{*}sheets/{*}sheet")):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         path = target[1:] if target.startswith("/") else f"xl/{target}"
-        found[index] = Marks([m for xml in _whole_rows(archive, path) for m in _marks(xml, percent, stale)])
+        found[index] = Marks(
+            MarkedCells(m for xml in _whole_rows(archive, path) for m in _marks(xml, percent, stale))
+        )
     return found
 
 

@@ -1,0 +1,199 @@
+"""A table's cells as Polars columns, a piece at a time.
+
+Polars needs 16 bytes or more for each cell of text, so the pieces of a long log wait in a temporary file.
+"""
+
+import csv
+import io
+import re
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+
+import polars as pl
+
+from calculations.refusal import Refusal
+from monitoring.files import limits
+from monitoring.files.table import Table
+
+PIECE_BYTES = 2 * limits.MB
+PIECE_CELLS = 1_000_000
+# A file up to both of these is kept in memory, as one piece.
+SHORT_BYTES = 40 * limits.MB
+SHORT_CELLS = 6_000_000
+
+
+class Pieces:
+    """The columns are `row`, those chosen, named by position, and `beyond`: a cell past the last header."""
+
+    is_in_memory = True
+
+    def __init__(self, frame: pl.DataFrame, text_of: Callable[[int, int], str] | None = None) -> None:
+        self._frame = frame
+        # Set where the readings were all plain numbers, and are held as such. It gives a row's cell as written.
+        self.text_of = text_of
+        self.rows = frame["row"]
+
+    def of(self, *names: str) -> Iterator[pl.DataFrame]:
+        """At least one piece, which may be empty."""
+        yield pl.DataFrame([self._frame[name] for name in dict.fromkeys(names)])
+
+    def keep(self, wanted: pl.Series) -> None:
+        self._frame = self._frame.filter(wanted)
+        self.rows = self._frame["row"]
+
+    def column(self, name: str) -> Iterator[tuple[int, pl.Series]]:
+        """Each piece of it, after the position at which it begins."""
+        start = 0
+        for piece in self.of(name):
+            yield start, piece[name]
+            start += piece.height
+
+    def one(self, at: int, *names: str) -> pl.DataFrame:
+        for piece in self.of(*names):
+            if at < piece.height:
+                break
+            at -= piece.height
+        return piece[at : at + 1]
+
+
+class _PiecesOnDisk(Pieces):
+    is_in_memory = False
+
+    def __init__(self, frames: Iterable[pl.DataFrame]) -> None:
+        self.text_of = None
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (closed with this object)
+        weakref.finalize(self, self._file.close)
+        self._places: list[dict[str, tuple[int, int]]] = []
+        self._wanted: pl.Series | None = None
+        rows = []
+        for frame in frames:
+            self._places.append({column.name: self._written(column) for column in frame})
+            rows.append(frame["row"])
+        self.rows = whole(rows)
+
+    def _written(self, column: pl.Series) -> tuple[int, int]:
+        column.to_frame().write_ipc(packed := io.BytesIO(), compression="lz4")
+        return self._file.tell(), self._file.write(packed.getbuffer())
+
+    def _read(self, start: int, size: int) -> pl.Series:
+        self._file.seek(start)
+        return pl.read_ipc(self._file.read(size)).to_series()
+
+    def of(self, *names: str) -> Iterator[pl.DataFrame]:
+        start = 0
+        for places in self._places:
+            piece = pl.DataFrame([self._read(*places[name]) for name in dict.fromkeys(names)])
+            yield piece if self._wanted is None else piece.filter(self._wanted.slice(start, piece.height))
+            start += piece.height
+
+    def keep(self, wanted: pl.Series) -> None:
+        assert self._wanted is None
+        self._wanted, self.rows = wanted, self.rows.filter(wanted)
+
+
+def whole(parts: Iterable[pl.Series]) -> pl.Series:
+    first, *others = parts
+    return (pl.concat([first, *others]) if others else first).rechunk()
+
+
+def is_short(tables: Sequence[tuple[Table, Sequence[int]]]) -> bool:
+    """Of all that is read from one file: each table, and the columns wanted."""
+    cells = sum(_lines(table) * (len(indexes) + 1) for table, indexes in tables)
+    return cells <= SHORT_CELLS and sum(len(table.sheet.data) for table, _ in tables) <= SHORT_BYTES
+
+
+def pieces_of(
+    table: Table, indexes: Sequence[int], in_memory: bool = True, numbers: Sequence[int] = ()
+) -> Pieces:
+    """The columns in `numbers` are read straight as such if they hold nothing else, which is twice as quick."""
+    sheet, width = table.sheet, len(table.headers)
+    if table.turned is not None:
+        raise Refusal(f"{sheet.place()}: a meter log must run down the sheet, one row for each time.")
+    wanted = {index: str(index) if index < width else "beyond" for index in sorted({*indexes, width})}
+    limits.check(sheet.place(), _lines(table) * len(wanted), limits.CELLS, "cells in use")
+
+    def gathered(frames: Iterator[pl.DataFrame], are_numbers: bool = False) -> Pieces:
+        if not in_memory:
+            return _PiecesOnDisk(_numbered(frames, table.first_row))
+        frame = pl.concat(frames).with_row_index("row", table.first_row)
+        return Pieces(frame, _text_in(sheet.data) if are_numbers else None)
+
+    attempts = [numbers, ()] if numbers and in_memory and sheet.separator == "," else [()]
+    for as_numbers in attempts:
+        try:
+            return gathered(_in_bulk(table, list(wanted.values()), as_numbers, in_memory), bool(as_numbers))
+        except (pl.exceptions.PolarsError, csv.Error):
+            continue
+    return gathered(_forgivingly(table, wanted))
+
+
+def _lines(table: Table) -> int:
+    sheet = table.sheet
+    start = sheet.offset_of(table.first_row)
+    is_unended = start < len(sheet.data) and not sheet.data.endswith(b"\n")
+    return sheet.outline.line_ends - sheet.data.count(b"\n", 0, start) + is_unended
+
+
+def _numbered(frames: Iterable[pl.DataFrame], row: int) -> Iterator[pl.DataFrame]:
+    for frame in frames:
+        yield frame.with_row_index("row", row)
+        row += frame.height
+
+
+def _text_in(data: bytes) -> Callable[[int, int], str]:
+    def text_of(row: int, column: int) -> str:
+        return next(islice(csv.reader(io.TextIOWrapper(io.BytesIO(data), "utf-8")), row - 1, None))[column]
+
+    return text_of
+
+
+def _in_bulk(
+    table: Table, names: list[str], numbers: Sequence[int], in_memory: bool
+) -> Iterator[pl.DataFrame]:
+    """Line breaks inside quotes, and stray quotes, need the forgiving parser to keep the row numbers true."""
+    sheet, data = table.sheet, table.sheet.data
+    header = sheet.separator.join([*map(str, range(len(table.headers))), "beyond\n"]).encode()
+    spaced_quote = re.compile(re.escape(sheet.separator).encode() + rb' +"')
+    start, lines = sheet.offset_of(table.first_row), 0
+    while True:
+        end = _end_of_piece(data, start, None if in_memory else PIECE_CELLS // len(names))
+        ending = b"" if end == start or data[end - 1 : end] == b"\n" else b"\n"
+        piece = b"".join([header, memoryview(data)[start:end], ending])
+        if b'"' in piece and (spaced_quote.search(piece) or (end < len(data) and piece.count(b'"') % 2)):
+            raise csv.Error
+        frame = pl.read_csv(
+            piece,
+            separator=sheet.separator,
+            columns=names,
+            infer_schema=False,
+            schema_overrides={str(index): pl.Float64 for index in numbers},
+            truncate_ragged_lines=True,
+        )
+        yield frame
+        start, lines = end, lines + frame.height
+        if start >= len(data):
+            break
+    if lines != _lines(table):
+        raise csv.Error
+
+
+def _end_of_piece(data: bytes, start: int, most_lines: int | None) -> int:
+    size = PIECE_BYTES
+    while most_lines and data.count(b"\n", start, start + size) > most_lines:
+        size //= 2
+    return data.find(b"\n", start + size) + 1 or len(data)
+
+
+def _forgivingly(table: Table, wanted: dict[int, str]) -> Iterator[pl.DataFrame]:
+    schema = dict.fromkeys(wanted.values(), pl.String)
+    batch: list[list[str]] = []
+    size = 0
+    for _, cells in islice(table.sheet.rows(), table.first_row - 1, None):
+        batch.append([cells[index] if index < len(cells) else "" for index in wanted])
+        size += sum(map(len, batch[-1])) + len(wanted)
+        if size >= PIECE_BYTES // 2:
+            yield pl.DataFrame(batch, schema, orient="row")
+            batch, size = [], 0
+    yield pl.DataFrame(batch, schema, orient="row")
