@@ -110,7 +110,8 @@ def _runs(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
     first, edge = 0, starts[0]
     while first < rows.height:
         began = max(edge, starts[first])
-        reached = min(starts[min(first + ROWS_IN_A_RUN, rows.height - 1)], began + _HOURS_IN_A_RUN * HOUR_MS)
+        last = first + ROWS_IN_A_RUN if rows.height - first > 1.5 * ROWS_IN_A_RUN else rows.height - 1
+        reached = min(max(starts[last], ends[last] - 1), began + _HOURS_IN_A_RUN * HOUR_MS)
         edge = (max(reached, began) // HOUR_MS + 1) * HOUR_MS
         run = rows[first : starts.search_sorted(edge, "left")]
         is_cut = run["start"][0] < began or run["end"][-1] > edge
