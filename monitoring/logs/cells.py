@@ -149,7 +149,7 @@ class NumberReader:
             fault = "is an error code" if is_code else "is not a possible reading"
             what = f"{shown(text)} {fault}" if (text := self._text(index, first)) else "is empty"
             warnings.append(f"{place}: {what}. Unrecorded rows in this column: {values.null_count():,}.")
-        return values.alias(column.name).rechunk()
+        return values.alias(column.name)
 
     def forget(self, quantity: Quantity) -> None:
         """A long log has no room for its columns twice."""

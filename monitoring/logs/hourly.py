@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -17,8 +18,9 @@ from monitoring.logs.substitution import with_substitutes
 from monitoring.logs.sums import exact_sums
 
 # A long log is judged in runs of whole hours, of about this many rows and at most this many hours.
-ROWS_IN_A_RUN = 150_000
+ROWS_IN_A_RUN = 135_000
 _HOURS_IN_A_RUN = 50_000
+_RUNS_AT_ONCE = 2
 _VOLUMES = ("biogas_m3", "methane_m3", "destroyed_m3")
 
 
@@ -89,16 +91,19 @@ def reduced(frame: pl.DataFrame, meter: Meter, burner: Burner, *, substitute: bo
     is_recorded = ~pl.any_horizontal("spoilt", pl.col("flow_m3h", "methane_percent").is_null())
     rows = rows.with_columns(is_recorded=is_recorded)
     gaps = _gaps(rows)
-    parts, is_coarse, very_hot = [], False, 0
-    for run in _runs(rows):
+
+    def judge(run: pl.DataFrame) -> tuple[pl.DataFrame, bool, int]:
         run = run if run["is_recorded"].all() else run.filter("is_recorded")
         run = _with_volumes(_cut(run, burner), meter, burner)
-        is_coarse |= run["coarse"].any()
-        very_hot += int((run["flare_temp_c"] > VERY_HOT_C).sum())
         judged = with_efficiency(run, burner)
-        parts.append(_by_hour_and_kind(judged) if "has_methane" in run.columns else _by_hour(judged))
+        hours = _by_hour_and_kind(judged) if "has_methane" in run.columns else _by_hour(judged)
+        return hours, run["coarse"].any(), int((run["flare_temp_c"] > VERY_HOT_C).sum())
+
+    runs = list(_runs(rows))
+    with ThreadPoolExecutor(_RUNS_AT_ONCE) as pool:
+        parts, are_coarse, very_hot = zip(*(pool.map if runs[1:] else map)(judge, runs), strict=True)
     hours = pl.concat(parts, rechunk=True)
-    return Reduced(hours, gaps, warnings + _flare_warnings(burner, is_coarse, very_hot))
+    return Reduced(hours, gaps, warnings + _flare_warnings(burner, any(are_coarse), sum(very_hot)))
 
 
 def _runs(rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -178,15 +183,11 @@ def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _cut(rows: pl.DataFrame, burner: Burner) -> pl.DataFrame:
     """Cuts rows where they cross a clock hour, or a minute where the tool judges minutes."""
-    size = (
-        pl.when("coarse").then(HOUR_MS).otherwise(burner.step_seconds * 1000 if burner.is_flare else HOUR_MS)
-    )
-    first, last = pl.col("start") // size, (pl.col("end") - 1) // size
-    if rows.select((first == last).all()).item():
-        rows = rows.with_columns(step=first)
-    else:
-        step = pl.col("step")
-        rows = rows.with_columns(step=pl.int_ranges(first, last + 1)).explode("step")
+    fine = burner.step_seconds * 1000 if burner.is_flare else HOUR_MS
+    size = pl.when("coarse").then(HOUR_MS).otherwise(fine) if rows["coarse"].any() else pl.lit(fine)
+    rows, step = rows.with_columns(step=pl.col("start") // size), pl.col("step")
+    if rows.select((pl.col("end") > (step + 1) * size).any()).item():
+        rows = rows.with_columns(step=pl.int_ranges(step, (pl.col("end") - 1) // size + 1)).explode("step")
         rows = rows.with_columns(pl.col("start", "end").clip(step * size, (step + 1) * size))
     return rows.with_columns(ms=pl.col("end") - pl.col("start"), hour=pl.col("start") // HOUR_MS)
 

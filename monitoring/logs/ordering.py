@@ -15,7 +15,7 @@ def in_order(columns: dict[str, pl.Series], grid: Grid, warnings: list[str]) -> 
                 columns[name] = columns[name].gather(order)
             del order
         _drop_repeats(columns, grid, warnings)
-    return pl.DataFrame([columns.pop(name).rechunk() for name in list(columns)])
+    return pl.DataFrame([columns.pop(name) for name in list(columns)])
 
 
 def _rises(ends: pl.Series, strictly: bool) -> bool:

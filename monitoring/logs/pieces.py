@@ -9,6 +9,8 @@ import re
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 import polars as pl
@@ -95,7 +97,7 @@ class _PiecesOnDisk(Pieces):
 
 def whole(parts: Iterable[pl.Series]) -> pl.Series:
     first, *others = parts
-    return (pl.concat([first, *others]) if others else first).rechunk()
+    return pl.concat([first, *others], rechunk=True) if others else first
 
 
 def is_short(tables: Sequence[tuple[Table, Sequence[int]]]) -> bool:
@@ -120,13 +122,28 @@ def pieces_of(
         frame = pl.concat(frames).with_row_index("row", table.first_row)
         return Pieces(frame, _text_in(sheet.data) if are_numbers else None)
 
-    attempts = [numbers, ()] if numbers and in_memory and sheet.separator == "," else [()]
-    for as_numbers in attempts:
-        try:
-            return gathered(_in_bulk(table, list(wanted.values()), as_numbers, in_memory), bool(as_numbers))
-        except (pl.exceptions.PolarsError, csv.Error):
-            continue
+    attempts = [partial(_in_bulk, table, list(wanted.values()), (), in_memory)]
+    if numbers and in_memory and sheet.separator == ",":
+        attempts.insert(0, partial(_in_bulk, table, list(wanted.values()), numbers, in_memory))
+        if len(wanted) > width:
+            attempts.insert(0, partial(_at_once, table, numbers))
+    for attempt in attempts:
+        with suppress(pl.exceptions.PolarsError, csv.Error):
+            return gathered(attempt(), are_numbers=attempt is not attempts[-1])
     return gathered(_forgivingly(table, wanted))
+
+
+def _at_once(table: Table, numbers: Sequence[int]) -> Iterator[pl.DataFrame]:
+    """A plain log of which every column is wanted needs no copy. Polars refuses a row with a cell too many."""
+    if b'"' in table.sheet.data:
+        raise csv.Error
+    schema = {
+        str(index): pl.Float64 if index in numbers else pl.String for index in range(len(table.headers))
+    }
+    frame = pl.read_csv(table.sheet.data, has_header=False, skip_lines=table.first_row - 1, schema=schema)
+    if frame.height != _lines(table):
+        raise csv.Error
+    yield frame.with_columns(beyond=pl.lit(None, pl.String))
 
 
 def _lines(table: Table) -> int:

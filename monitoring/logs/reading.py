@@ -238,7 +238,7 @@ def _readings(stamps: Stamps, order: DateOrder, mapping: Mapping, warnings: list
         ends = ends.drop_nulls()
     numbers = NumberReader(binding.table, cells, binding.quantities, mapping)
     binding.quantities = [numbers.with_unit_of_cells(quantity) for quantity in binding.quantities]
-    columns = [cells.rows.rechunk(), ends.alias("end")]
+    columns = [cells.rows, ends.alias("end")]
     for quantity in binding.quantities:
         columns.append(numbers.read(quantity, warnings))
         numbers.forget(quantity)

@@ -2,18 +2,11 @@
 
 import math
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 import polars as pl
 
-
-class _Parts(NamedTuple):
-    """Whole numbers, which add up without rounding. A value is `(upper + lower / finer) / scale`."""
-
-    upper: pl.Series
-    lower: pl.Series
-    finer: float
-    scale: float
+# Binary digits in a float.
+_DIGITS = 53
 
 
 def exact_sums(columns: list[pl.Series], keys: pl.Series, counts: pl.Series) -> list[pl.Series]:
@@ -25,24 +18,30 @@ def exact_sums(columns: list[pl.Series], keys: pl.Series, counts: pl.Series) -> 
     sums = runs.sum() if parts else pl.DataFrame()
 
     def total(column: pl.Series) -> pl.Series:
-        if own := parts.get(name := column.name):
-            return (sums[f"{name} 0"] + sums[f"{name} 1"] * (1 / own.finer)) * (1 / own.scale)
+        if (name := column.name) in parts:
+            return sums[f"{name} 0"] + sums[f"{name} 1"]
         edges = pairwise(accumulate(counts, initial=0))
         return pl.Series([math.fsum(column[first:last].to_list()) for first, last in edges], dtype=pl.Float64)
 
     return [total(column).alias(column.name) for column in columns]
 
 
-def _split(values: pl.Series, longest: int) -> _Parts | None:
-    """None if the values are too unlike in size, or are not all ordinary amounts."""
+def _split(values: pl.Series, longest: int) -> tuple[pl.Series, pl.Series] | None:
+    """Each value's upper and lower digits. Either half has so few that a run of them adds up without rounding.
+
+    None if the values are too unlike in size for that, or are not all ordinary amounts.
+    """
     low, high = values.min(), values.max()
-    if not (isinstance(low, float) and isinstance(high, float)) or values.is_nan().any():
+    if not (isinstance(low, float) and isinstance(high, float) and math.isfinite(values.sum())) or low < 0:
         return None
-    if low < 0 or not (high == 0 or 1e-100 < high < 1e100):
+    if high == 0:
+        return values, values
+    least = low or values.filter(values > 0).min()
+    assert isinstance(least, float)
+    bits, top = _DIGITS - 1 - longest.bit_length(), math.frexp(high)[1]
+    if bits > _DIGITS - 2 or high > 1e200 or math.frexp(least)[1] - _DIGITS < top - 2 * bits:
         return None
-    bits = 53 - longest.bit_length()
-    scale, finer = 2.0 ** (bits - math.frexp(high)[1]), 2.0**bits
-    scaled = values * scale
-    upper = scaled.floor()
-    lower = (scaled - upper) * finer
-    return _Parts(upper, lower, finer, scale) if (lower.floor() == lower).all() else None
+    # Adding a number this large rounds the lower digits away.
+    large = 1.5 * 2.0 ** (top - bits + _DIGITS - 1)
+    upper = (values + large) - large
+    return upper, values - upper

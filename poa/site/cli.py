@@ -4,11 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 
 from calculations.refusal import Refusal
 from poa.site.outages import Outage
-from poa.site.startup import collect_seldom, database_faults_explained, reuse_memory
+from poa.site.startup import collect_seldom, database_faults_explained, kept_for_good, reuse_memory
 
 # Each module has `add_arguments(parser)` and `run(options) -> int`.
 COMMANDS = {
@@ -71,7 +72,8 @@ def _usage() -> str:
 
 def _run(name: str, arguments: list[str]) -> int:
     module_name, summary = COMMANDS[name]
-    module = import_module(module_name)
+    with nullcontext() if module_name in sys.modules else kept_for_good():
+        module = import_module(module_name)
     parser = argparse.ArgumentParser(prog=f"kraal {name}", description=summary)
     module.add_arguments(parser)
     return int(module.run(parser.parse_args(arguments)))

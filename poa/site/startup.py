@@ -70,6 +70,17 @@ def warm_up() -> None:
     gc.freeze()
 
 
+@contextmanager
+def kept_for_good() -> Iterator[None]:
+    """For imports. The garbage collector need not walk what they make, now or when the process ends."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def reuse_memory() -> None:
     """Before Polars is imported. With a pool of memory for each thread, it holds a quarter more, and is slower."""
     os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1")
