@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 
 from cpas.design.models import Farm
+from monitoring.intake.models import Upload
 from poa.audit.immutability import AppendOnly
 
 
@@ -45,6 +46,8 @@ class Reply(models.Model):
     fingerprint = models.CharField(max_length=64)
     status = models.PositiveSmallIntegerField(default=0)
     body = models.TextField()
+    # A large file that a worker reads. The status is 0 until it has.
+    upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="+")
     made_at = models.DateTimeField(default=timezone.now, db_index=True)
 
     class Meta:

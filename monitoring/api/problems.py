@@ -13,6 +13,7 @@ from rest_framework.views import exception_handler
 from calculations.refusal import Refusal
 from poa.jobs import watching
 from poa.jobs.unavailable import RETRY_AFTER
+from poa.pages.bodies import TOO_LARGE
 from poa.pages.middleware import DISK_FULL, is_full_disk
 from poa.site.outages import Outage
 
@@ -39,7 +40,7 @@ def explain(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
         return Response({"problems": error.problems[:MOST_PROBLEMS]}, 400)
     if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
-        return Response({"problems": ["The request is too large. Send it in smaller batches."]}, 413)
+        return Response({"problems": [TOO_LARGE]}, 413)
     if response := exception_handler(error, context):
         response.data = {"problems": list(_sentences(response.data, ""))[:MOST_PROBLEMS]}
     return response

@@ -132,10 +132,13 @@ def preview_of(upload: Upload) -> Preview:
             preview.earlier = earlier
             before.update(map(tuple, earlier.taken))
     submissions: dict[Key, Submission] = {}
+    shared, fingerprint = _shared_origin(upload), upload.recipe.fingerprint
     for row in upload.outcome["rows"]:
         if not (owner := _owner(preview, row["kind"], row["names"])):
             continue
-        submission = _submission(preview, owner, row)
+        submission = _submission(
+            preview, owner, row, FileOrigin(**shared, row=0, names=row["names"]), fingerprint
+        )
         if submission.cells and submissions.setdefault(submission.key, submission) is not submission:
             preview.errors.append(
                 f"{_place(submission, 'month')}: gives {submission} a second time, under another name."
@@ -152,7 +155,9 @@ def preview_of(upload: Upload) -> Preview:
     return preview
 
 
-def _submission(preview: Preview, owner: Herd | Site, row: dict[str, Any]) -> Submission:
+def _submission(
+    preview: Preview, owner: Herd | Site, row: dict[str, Any], file: FileOrigin, fingerprint: str
+) -> Submission:
     upload, month, today = preview.upload, date.fromisoformat(f"{row['month']}-01"), timezone.localdate()
     cells = {}
     for name, stored in row["cells"].items():
@@ -162,10 +167,9 @@ def _submission(preview: Preview, owner: Herd | Site, row: dict[str, Any]) -> Su
         if len(past) < len(own):
             preview.warnings.append(f"{upload.name}: rows dated after today, {day(today)}, were left out.")
         cells[name] = past
-    file = FileOrigin(**_shared_origin(upload), row=0, names=row["names"])
     herd = owner if isinstance(owner, Herd) else None
     given = {name: own for name, own in cells.items() if own}
-    return Submission(owner.design_site, herd, month, {}, {}, given, file, upload.recipe.fingerprint)
+    return Submission(owner.design_site, herd, month, {}, {}, given, file, fingerprint)
 
 
 def _unsaid(

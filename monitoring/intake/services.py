@@ -1,5 +1,6 @@
 """An upload's way from a file to records or logs, and receipts."""
 
+import json
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
@@ -7,6 +8,7 @@ from datetime import date
 
 from django.core.exceptions import PermissionDenied
 from django.core.files import File
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
@@ -32,13 +34,16 @@ from poa.accounts.access import RECORDERS, require_role
 from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.audit import withdrawal
-from poa.evidence.services import attach, safe_name, store
+from poa.evidence.models import StoredFile, sha256_of
+from poa.evidence.services import attach, row_of, safe_name, write_ahead
 from poa.jobs.services import enqueue
 from poa.site.outages import Outage
 
-READ = "intake.read"
+READ, CONFIRM = "intake.read", "intake.confirm"
 MOST_WARNINGS = 200
 QUICK_BYTES = 50_000
+# More monthly records than this are saved by a job.
+QUICK_RECORDS = 300
 Step = Upload.Step
 
 
@@ -46,11 +51,32 @@ class Outdated(Refusal):
     """What the person saw is no longer what stands."""
 
 
-@transaction.atomic
-def receive(user: User, name: str, data: bytes, site: Site | None = None) -> Upload:
+def receive(user: User, name: str, data: bytes | File, site: Site | None = None) -> Upload:
     """Keeps the original, and queues its reading."""
-    upload = _kept(user, name, data, site, Recipe())
-    _queue(upload)
+    upload = arrival(user, name, data, site, Recipe())
+    write_ahead(data)
+    with transaction.atomic():
+        _queue(keep(upload))
+    return upload
+
+
+def arrival(user: User, name: str, data: bytes | File, site: Site | None, recipe: Recipe) -> Upload:
+    """An upload of which nothing is saved yet. `keep` saves it, after `write_ahead` has its file."""
+    require_role(user, RECORDERS)
+    if site:
+        _check_site(user, site)
+    name, file = safe_name(name), data if isinstance(data, File) else ContentFile(data)
+    limits.check_size(name, file.size, limits.FILE_BYTES)
+    original = StoredFile(sha256=sha256_of(file), size=file.size)
+    stored_recipe = recipe.model_dump(mode="json")
+    return Upload(original=original, name=name, uploaded_by=user, site=site, stored_recipe=stored_recipe)
+
+
+@transaction.atomic
+def keep(upload: Upload) -> Upload:
+    upload.original = row_of(upload.original)
+    upload.save()
+    audit.record(upload.uploaded_by, "uploaded", upload, after={"sha256": upload.original.sha256})
     return upload
 
 
@@ -66,6 +92,15 @@ def read(upload_id: int, is_unattended: bool = False) -> None:
         outcome=reading.outcome,
         stored_recipe=reading.recipe.model_dump(mode="json"),
     )
+
+
+def read_unkept(upload: Upload, data: bytes) -> None:
+    """For a program's file, so that the transaction that imports it has no reading to do."""
+    reading = Reading(upload, upload.recipe, data=data)
+    upload.step = reading.advance(is_unattended=upload.recipe.kind == "log")
+    # As the database would give it back.
+    upload.outcome = json.loads(json.dumps(reading.outcome))
+    upload.stored_recipe = reading.recipe.model_dump(mode="json")
 
 
 def read_if_quick(upload: Upload) -> None:
@@ -118,6 +153,37 @@ def confirm(user: User, upload: Upload, seal: str | None = None, reason: str = "
     return stored
 
 
+def is_slow_to_confirm(upload: Upload) -> bool:
+    return upload.step == Step.READY and len(upload.outcome.get("rows", ())) > QUICK_RECORDS
+
+
+@transaction.atomic
+def confirm_later(user: User, upload: Upload, seal: str, reason: str = "") -> None:
+    """A job does as `confirm` does, or leaves what stopped it in the outcome's `not_imported`."""
+    stored = _locked(user, upload)
+    if stored.step != Step.READY or stored.revision != upload.revision:
+        raise Outdated("This upload has moved on since that page was opened, so nothing was imported.")
+    if stored.outcome.pop("not_imported", None):
+        stored.save(update_fields=["outcome"])
+    asked = {"user_id": user.pk, "revision": upload.revision, "seal": seal, "reason": reason}
+    enqueue(
+        CONFIRM, key=f"{upload.pk}:{upload.revision}", scope=upload.job_scope, upload_id=upload.pk, **asked
+    )
+
+
+def confirm_as_asked(upload_id: int, user_id: int, revision: int, seal: str, reason: str) -> None:
+    waiting = Upload.objects.filter(pk=upload_id, revision=revision, step=Step.READY)
+    if not (upload := waiting.first()):
+        return
+    try:
+        confirm(User.objects.get(pk=user_id), upload, seal, reason)
+    except (Refusal, PermissionDenied) as error:
+        if isinstance(error, Outage):
+            raise
+        problems = error.problems if isinstance(error, Refusal) else [str(error)]
+        waiting.update(outcome=upload.outcome | {"not_imported": problems[:MOST_WARNINGS]})
+
+
 def needs_reading_again(upload: Upload) -> bool:
     """Its preview was made by a release that added each file up by itself."""
     is_ready = upload.step == Step.READY and upload.recipe.kind == "records"
@@ -159,11 +225,28 @@ def import_file(
     reason: str = "",
 ) -> Upload:
     """Every step in one call, for scripts. A log needs `site`, `point` and `meter`. Anything left to ask is refused."""
-    part = RecipePart(mapping=mapping or Mapping(), point=point or "", meter=asdict(meter) if meter else None)
-    recipe = Recipe(kind="log" if point else None, parts=[part], is_begun=bool(point or mapping))
-    upload = _kept(user, name, data, site, recipe)
-    read(upload.pk, is_unattended=bool(point))
+    upload = arrival(user, name, data, site, recipe_given(point, meter, mapping))
+    write_ahead(data)
+    read(keep(upload).pk, is_unattended=bool(point))
     upload.refresh_from_db()
+    return import_unattended(upload, reason)
+
+
+def mark_refused(upload: Upload, problems: list[str]) -> None:
+    """Of a program's file that a job could not import. A person can still take it up on its page."""
+    unmoved = Upload.objects.filter(pk=upload.pk, revision=upload.revision, closed_at=None)
+    outcome = {name: part for name, part in upload.outcome.items() if name != "rows"}
+    unmoved.update(step=Step.REFUSED, outcome=outcome | {"errors": problems})
+
+
+def recipe_given(point: str | None, meter: Meter | None, mapping: Mapping | None) -> Recipe:
+    part = RecipePart(mapping=mapping or Mapping(), point=point or "", meter=asdict(meter) if meter else None)
+    return Recipe(kind="log" if point else None, parts=[part], is_begun=bool(point or mapping))
+
+
+def import_unattended(upload: Upload, reason: str) -> Upload:
+    """Of an upload that has been read and kept. Anything left to ask is refused."""
+    name = upload.name
     if upload.step == Step.COLUMNS:
         unsure = (
             suggestion
@@ -183,7 +266,7 @@ def import_file(
     alike = Upload.ever.filter(original=upload.original_id, step__in=(Step.IMPORTED, Step.UNCHANGED))
     if (last := alike.defer(*Upload.BULKY).first()) and last.withdrawn:
         raise Refusal(f"{name}: was withdrawn. To bring it back, upload it on the web and confirm it there.")
-    return confirm(user, upload, reason=reason)
+    return confirm(upload.uploaded_by, upload, reason=reason)
 
 
 @transaction.atomic
@@ -211,24 +294,6 @@ def withdraw_receipt(user: User, receipt: Receipt, reason: str) -> None:
 def _check_farm(user: User, farm: Farm) -> None:
     if not farms_of(user).filter(pk=farm.pk).exists():
         raise PermissionDenied("You do not keep the records of this farm.")
-
-
-@transaction.atomic
-def _kept(user: User, name: str, data: bytes, site: Site | None, recipe: Recipe) -> Upload:
-    require_role(user, RECORDERS)
-    if site:
-        _check_site(user, site)
-    name = safe_name(name)
-    limits.check_size(name, len(data), limits.FILE_BYTES)
-    upload = Upload.objects.create(
-        original=store(data),
-        name=name,
-        uploaded_by=user,
-        site=site,
-        stored_recipe=recipe.model_dump(mode="json"),
-    )
-    audit.record(user, "uploaded", upload, after={"sha256": upload.original.sha256})
-    return upload
 
 
 def _check_site(user: User, site: Site) -> None:

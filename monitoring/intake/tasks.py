@@ -5,3 +5,8 @@ from poa.jobs.services import task
 @task(services.READ)
 def read(upload_id: int) -> None:
     services.read(upload_id)
+
+
+@task(services.CONFIRM)
+def confirm(upload_id: int, user_id: int, revision: int, seal: str, reason: str) -> None:
+    services.confirm_as_asked(upload_id, user_id, revision, seal, reason)

@@ -42,6 +42,8 @@ class Reading:
     upload: Upload
     recipe: Recipe
     outcome: dict[str, Any] = field(default_factory=lambda: {"version": OUTCOME_VERSION, "part": 0})
+    # Of an upload that has not been kept yet.
+    data: bytes | None = None
 
     def advance(self, is_unattended: bool = False) -> Step:
         step = self._advance()
@@ -95,7 +97,9 @@ class Reading:
         return Step.READY
 
     def _grid(self, mapping: Mapping) -> Grid:
-        return grid_of(self.upload.original.read(), self.upload.name, mapping)
+        return grid_of(
+            self.upload.original.read() if self.data is None else self.data, self.upload.name, mapping
+        )
 
     def _begin(self) -> Grid:
         """Starts from how this very file, or else one with its headers, was last imported."""
@@ -107,7 +111,9 @@ class Reading:
         # Answers given for this file outrank all but what its own site remembers.
         senders = senders_of(upload)[: None if self.recipe.kind is None else 1]
         self.recipe.is_begun = True
-        imports = uploads_of(upload.uploaded_by).filter(original=upload.original_id, step=Step.IMPORTED)
+        imports = uploads_of(upload.uploaded_by).filter(
+            original__sha256=upload.original.sha256, step=Step.IMPORTED
+        )
         imports = imports.filter(withdrawn_at=None)
         same = (imports.filter(site=upload.site) if upload.site else imports).first()
         sources = Source.objects.filter(fingerprint=survey.fingerprint, sender__in=senders)

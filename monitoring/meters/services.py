@@ -1,8 +1,8 @@
 """The ways in which a site's logs and flare tests change."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from collections.abc import Mapping as MappingOf
-from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -47,7 +47,7 @@ from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.audit import withdrawal
 from poa.evidence.models import StoredFile
-from poa.evidence.services import attach, store
+from poa.evidence.services import attach, row_of, write_ahead
 
 
 class Added(NamedTuple):
@@ -195,6 +195,19 @@ def receive_readings(
     are_amounts: bool = False,
 ) -> Outcome:
     """As `post_readings`. `are_amounts` says that figures which only rise are not a counter's readings."""
+    return read_batch(user, site, point, readings, meter, interval_seconds, are_amounts)()
+
+
+def read_batch(
+    user: User,
+    site: Site,
+    point: str,
+    readings: Sequence[MappingOf[str, Any]],
+    meter: Meter | None,
+    interval_seconds: float | None,
+    are_amounts: bool,
+) -> Callable[[], Outcome]:
+    """The half of `receive_readings` that needs no transaction. It gives the other half."""
     _check_keeper(user, site)
     _burner(site, point)
     data = as_posted(readings)
@@ -212,12 +225,18 @@ def receive_readings(
     )
     kept, withdrawn = not_withdrawn(site, point, readings, prepared, is_described=meter is not None)
     if not withdrawn:
-        return receive_log(user, site, store(data), name, prepared)
+        written = write_ahead(data)
+        return lambda: receive_log(user, site, row_of(written), name, prepared)
     note = withdrawn_note(withdrawn, len(readings) - len(kept))
     if not kept:
-        return Outcome(Added(withdrawn, False), [note])
-    rest = receive_readings(user, site, point, kept, described, prepared.interval_seconds, are_amounts)
-    return Outcome(rest.added, [note, *rest.warnings])
+        return lambda: Outcome(Added(withdrawn, False), [note])
+    add_the_rest = read_batch(user, site, point, kept, described, prepared.interval_seconds, are_amounts)
+
+    def add() -> Outcome:
+        rest = add_the_rest()
+        return Outcome(rest.added, [note, *rest.warnings])
+
+    return add
 
 
 def last_meter(site: Site, point: str) -> Meter | None:

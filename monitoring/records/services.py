@@ -21,8 +21,11 @@ from monitoring.records.signals import records_changed
 from monitoring.records.submissions import EARLIEST, Effect, Submission
 from poa.accounts.models import User
 from poa.audit import services as audit
+from poa.audit.models import AuditEntry
 
 __all__ = ["EARLIEST", "Effect", "Submission", "effects_of", "save_records", "withdraw_statements"]
+
+_AT_ONCE = 500
 
 
 @transaction.atomic
@@ -34,7 +37,8 @@ def save_records(user: User, submissions: Sequence[Submission], reason: str = ""
     if problems := list(_problems(effects, reason)):
         raise Refusal(*problems)
     _keep(user, [effect for effect in effects if effect.changes or effect.testimonies])
-    return _announced(user, [_supersede(user, effect, reason) for effect in effects if effect.changes])
+    made = [(effect, _successor(user, effect, reason)) for effect in effects if effect.changes]
+    return _announced(user, _saved(user, made))
 
 
 @transaction.atomic
@@ -49,15 +53,15 @@ def withdraw_statements(
     Statement.objects.filter(upload=upload_id).update(
         withdrawn_at=timezone.now(), withdrawn_by=user, withdrawn_because=reason
     )
-    records = []
+    made = []
     for effect in effects:
         origins = effect.current.origins if effect.current else {}
         cited = {
             name for name in origins if any(cell.upload == upload_id for cell in files_of(origins[name]))
         }
         if effect.changes or cited:
-            records.append(_supersede(user, effect, reason, cited))
-    return _announced(user, records)
+            made.append((effect, _successor(user, effect, reason, cited)))
+    return _announced(user, _saved(user, made))
 
 
 def _check_keeper(user: User, submissions: Sequence[Submission]) -> None:
@@ -101,18 +105,15 @@ def _keep(user: User, effects: Sequence[Effect]) -> None:
             audit.record(user, "recorded", row, after=readings)
 
 
-def _supersede(user: User, effect: Effect, reason: str, cited_anew: set[str] | None = None) -> Record:
+def _successor(user: User, effect: Effect, reason: str, cited_anew: set[str] | None = None) -> Record:
     submission, current, values = effect.submission, effect.current, effect.merged
     changes, corrections = effect.changes, effect.corrections
-    if current:
-        current.superseded_at = timezone.now()
-        current.save(update_fields=["superseded_at"])
     origins = dict(current.origins if current else {})
     for name, figure in (effect.after.figures if effect.after else {}).items():
         if name in changes or name in (cited_anew or ()):
             origins[name] = origin.stored() if (origin := origin_of(name, figure)) else {}
             values[name] = figure.value
-    record = Record.objects.create(
+    return Record(
         site=submission.site,
         herd=submission.herd,
         month=submission.month,
@@ -123,10 +124,25 @@ def _supersede(user: User, effect: Effect, reason: str, cited_anew: set[str] | N
         reason=reason.strip() if corrections or cited_anew else "",
         entered_by=user,
     )
+
+
+def _saved(user: User, made: Sequence[tuple[Effect, Record]]) -> list[Record]:
+    replaced, now = [effect.current for effect, _ in made if effect.current], timezone.now()
+    for record in replaced:
+        record.superseded_at = now
+    for start in range(0, len(replaced), _AT_ONCE):
+        keys = [record.pk for record in replaced[start : start + _AT_ONCE]]
+        Record.objects.filter(pk__in=keys).update(superseded_at=now)
+    records = Record.objects.bulk_create([record for _, record in made], _AT_ONCE)
+    audit.record_all([_audit_entry(user, effect, record) for effect, record in made])
+    return records
+
+
+def _audit_entry(user: User, effect: Effect, record: Record) -> AuditEntry:
+    changes = effect.changes
     before = {name: effect.old[name] for name in changes if name in effect.old}
-    action = "corrected" if corrections else "recorded"
-    audit.record(user, action, record, before=before or None, after=changes, reason=record.reason)
-    return record
+    action = "corrected" if effect.corrections else "recorded"
+    return audit.entry_of(user, action, record, before=before or None, after=changes, reason=record.reason)
 
 
 def _announced(user: User, records: list[Record]) -> list[Record]:

@@ -1,5 +1,6 @@
 """Rows of an uploaded file in their surroundings. The caller decides who may see them."""
 
+import io
 from dataclasses import dataclass
 
 from django.http import FileResponse
@@ -8,8 +9,10 @@ from calculations.old_names import moved_names
 from calculations.refusal import Refusal
 from monitoring.files.grid import letter
 from monitoring.files.layout import find_tables
+from monitoring.files.limits import MB
 from monitoring.files.mapping import Mapping
 from monitoring.files.originals import grid_of
+from monitoring.files.weighing import unpacked_size
 from monitoring.records.origins import AnyOrigin, FileOrigin, in_file
 from poa.evidence.models import StoredFile
 from poa.evidence.services import download_response
@@ -17,6 +20,8 @@ from poa.site.outages import Outage
 
 MARGIN = 3
 MOST_ROWS = 130
+# A page reads no larger file, counted as unpacked.
+MOST_BYTES = 10 * MB
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ def excerpt_of(origin: AnyOrigin | None) -> Excerpt | None:
     first, last = sorted(cell.rows)
     mapping = Mapping.as_stored(cell.mapping)
     try:
-        grid = grid_of(StoredFile.objects.get(sha256=cell.sha256).read(), cell.file, mapping)
+        grid = grid_of(_content(StoredFile.objects.get(sha256=cell.sha256), cell), cell.file, mapping)
         sheet = grid.sheet(known[2])
         headers = [
             table.header_row for table in find_tables(grid, mapping)[0] if table.sheet.name == sheet.name
@@ -70,6 +75,15 @@ def excerpt_of(origin: AnyOrigin | None) -> Excerpt | None:
             ExcerptRow(number, cells, is_cited, number in headers, bool(rows) and number - 1 not in texts)
         )
     return Excerpt(*known, letters, rows)
+
+
+def _content(stored: StoredFile, cell: FileOrigin) -> bytes:
+    if stored.size <= MOST_BYTES and unpacked_size(io.BytesIO(content := stored.read())) <= MOST_BYTES:
+        return content
+    first, last = sorted(cell.rows)
+    rows = f"row {first:,}" if first == last else f"rows {first:,} to {last:,}"
+    column = f", column {cell.column}" if cell.column else ""
+    raise Refusal(f"The file is too large to show here. Download it, and look at {rows}{column}.")
 
 
 def original_response(origin: AnyOrigin) -> FileResponse:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from django.core.files import File
 from django.core.files.base import ContentFile
@@ -58,20 +59,31 @@ def _key(name: str) -> str:
 class Bundle:
     """`folder` holds the evidence of a workbook that the command was given alone."""
 
-    def __init__(self, content: bytes, name: str, folder: Path | None = None) -> None:
-        limits.check_size(name, len(content), MOST_MB * limits.MB)
-        if not is_workbook(content):
+    def __init__(self, content: bytes | IO[bytes], name: str, folder: Path | None = None) -> None:
+        """Nothing is unpacked until it is wanted, so a stream must stay open."""
+        self._stream = stream = io.BytesIO(content) if isinstance(content, bytes) else content
+        limits.check_size(name, stream.seek(0, io.SEEK_END), MOST_MB * limits.MB)
+        stream.seek(0)
+        if not is_workbook(start := stream.read(8)):
             raise Refusal(f"{name}: is neither a workbook nor a ZIP. Start from the template, or an export.")
-        self.name, self.workbook, self.workbook_name = name, content, name
+        self.name = self.workbook_name = name
+        self._is_zipped = False
         self._files: dict[str, list[zipfile.ZipInfo | Path]] = defaultdict(list)
         self._borrowed: dict[str, File] = {}
         self._hashes: dict[str, str] = {}
-        if content.startswith(b"PK") and self._is_archive(content):
+        if start.startswith(b"PK") and self._is_archive():
             self._unpack()
         elif folder:
             with suppress(OSError):
                 for path in filter(Path.is_file, folder.iterdir()):
                     self._files[_key(path.name)].append(path)
+
+    @property
+    def workbook(self) -> bytes:
+        if self._is_zipped:
+            return bytes(self.file(self.workbook_name).read())
+        self._stream.seek(0)
+        return self._stream.read(limits.WORKBOOK_BYTES + 1)
 
     def has(self, name: str) -> bool:
         return _key(name) in self._files
@@ -106,10 +118,10 @@ class Bundle:
                 return False
         return self._hashes[name] == kept.sha256
 
-    def _is_archive(self, content: bytes) -> bool:
+    def _is_archive(self) -> bool:
         """XLSX and ODS are ZIP files too."""
         try:
-            self._archive = zipfile.ZipFile(io.BytesIO(content))
+            self._archive = zipfile.ZipFile(self._stream)
         except _DAMAGE:
             raise Refusal(f"{self.name}: is damaged. Save it again.") from None
         return {"[Content_Types].xml", "META-INF/manifest.xml"}.isdisjoint(self._archive.namelist())
@@ -126,7 +138,7 @@ class Bundle:
         if len(books) != 1:
             found = "several workbooks" if books else "no workbook"
             raise Refusal(f"{self.name}: holds {found}. Call the set-up workbook {WORKBOOK}.")
-        self.workbook, self.workbook_name = self.file(books[0]).read(), books[0]
+        self._is_zipped, self.workbook_name = True, books[0]
 
     def _read(self, member: zipfile.ZipInfo | Path) -> bytes:
         is_loose = isinstance(member, Path)

@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     path: Path = options.file
     try:
-        content = path.read_bytes()
+        content = path.open("rb")
     except OSError as error:
         raise Refusal(f"{path}: cannot be read: {error.strerror}.") from error
     django.setup()
@@ -28,10 +28,11 @@ def run(options: argparse.Namespace) -> int:
     from monitoring.setup.importing import import_setup
     from poa.programme.local_time import programme_time
 
-    bundle = Bundle(content, path.name, path.parent)
-    prepare_if_new()
-    with programme_time():
-        outcome = import_setup(None, bundle, only_check=options.check)
+    with content:
+        bundle = Bundle(content, path.name, path.parent)
+        prepare_if_new()
+        with programme_time():
+            outcome = import_setup(None, bundle, only_check=options.check)
     for warning in outcome.warnings:
         print(f"Warning: {path.name}, {warning.place}: {warning.text}", file=sys.stderr)
     if outcome.errors:

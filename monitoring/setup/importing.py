@@ -1,6 +1,7 @@
 """A workbook through the services, all or nothing. A preview is the same pass, rolled back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from django.db import transaction
 
@@ -9,10 +10,10 @@ from cpas.design.models import CPA
 from cpas.design.versioning import lock_programme
 from cpas.estimates.services import table_of
 from monitoring.setup.bundle import Bundle
-from monitoring.setup.columns import folded
+from monitoring.setup.columns import Column, folded
 from monitoring.setup.exporting import setup_fingerprint
 from monitoring.setup.outcome import CpaEstimate, Outcome, Remark
-from monitoring.setup.reading import read_rows
+from monitoring.setup.reading import Row, read_rows
 from monitoring.setup.run import Progress, Run
 from monitoring.setup.sheets import SHEETS, bring_in
 from monitoring.setup.sheets.programme import COMMAND_LINE, People, Settings
@@ -25,6 +26,23 @@ from poa.programme.models import Programme
 MOVED_ON = "The set-up has changed since the preview, so nothing was imported. Check the workbook again."
 
 
+class ReadWorkbook(NamedTuple):
+    """Good for one pass, which adds to its `outcome`."""
+
+    bundle: Bundle
+    rows: dict[str, list[Row]]
+    outcome: Outcome
+
+
+def read_ahead(bundle: Bundle) -> ReadWorkbook:
+    outcome = Outcome()
+    return ReadWorkbook(bundle, read_rows(bundle, _layout(), outcome), outcome)
+
+
+def _layout() -> dict[str, Sequence[Column]]:
+    return {sheet.name: sheet.columns for sheet in SHEETS}
+
+
 def _unwatched(sheet: str, done: int, total: int) -> None:
     return None
 
@@ -34,12 +52,12 @@ def import_setup(user: User | None, bundle: Bundle, only_check: bool = False) ->
     return _pass(user, bundle, _unwatched, keeps=lambda outcome: not only_check)
 
 
-def preview(user: User, bundle: Bundle, progress: Progress = _unwatched) -> Outcome:
+def preview(user: User, bundle: Bundle | ReadWorkbook, progress: Progress = _unwatched) -> Outcome:
     return _pass(user, bundle, progress, keeps=lambda outcome: False, notes_basis=True)
 
 
 def import_as_previewed(
-    user: User, bundle: Bundle, seen: Outcome, progress: Progress = _unwatched
+    user: User, bundle: Bundle | ReadWorkbook, seen: Outcome, progress: Progress = _unwatched
 ) -> Outcome:
     def keeps(outcome: Outcome) -> bool:
         if outcome != seen:
@@ -51,13 +69,13 @@ def import_as_previewed(
 
 def _pass(
     user: User | None,
-    bundle: Bundle,
+    given: Bundle | ReadWorkbook,
     progress: Progress,
     keeps: Callable[[Outcome], bool],
     notes_basis: bool = False,
 ) -> Outcome:
-    outcome, layout = Outcome(), {sheet.name: sheet.columns for sheet in SHEETS}
-    rows = read_rows(bundle, layout, outcome)
+    bundle, rows, outcome = read_ahead(given) if isinstance(given, Bundle) else given
+    layout = _layout()
     with transaction.atomic(), files_held_back() as write_files:
         lock_programme()
         outcome.basis = setup_fingerprint() if notes_basis else ""

@@ -1,19 +1,21 @@
 """Sending a workbook, having a worker check it, and having it imported as previewed."""
 
+from contextlib import ExitStack
+
 from django.core.files import File
 from django.db import transaction
 
 from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.setup.bundle import MOST_MB, Bundle
-from monitoring.setup.importing import import_as_previewed, preview
+from monitoring.setup.importing import ReadWorkbook, import_as_previewed, preview, read_ahead
 from monitoring.setup.models import SetupImport
 from monitoring.setup.progress import reporting
 from poa.accounts.access import STAFF, require_role
 from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.audit.approval import fingerprint, refuse_if_changed
-from poa.evidence.services import safe_name, store
+from poa.evidence.services import row_of, safe_name, write_ahead
 from poa.jobs.services import enqueue, pending
 from poa.site.outages import Outage
 
@@ -21,16 +23,16 @@ WORK = "setup.work"
 Status = SetupImport.Status
 
 
-@transaction.atomic
 def send_workbook(user: User, file: File) -> SetupImport:
     require_role(user, STAFF)
     name = safe_name(file.name or "")
     limits.check_size(name, file.size, MOST_MB * limits.MB)
-    content = b"".join(file.chunks())
-    Bundle(content, name)
-    sent = SetupImport.objects.create(name=name, stored=store(content), user=user)
-    audit.record(user, "sent the set-up workbook", sent, after={"sha256": sent.stored.sha256})
-    return _queue(sent, Status.CHECKING)
+    Bundle(file, name)
+    written = write_ahead(file)
+    with transaction.atomic():
+        sent = SetupImport.objects.create(name=name, stored=row_of(written), user=user)
+        audit.record(user, "sent the set-up workbook", sent, after={"sha256": sent.stored.sha256})
+        return _queue(sent, Status.CHECKING)
 
 
 @transaction.atomic
@@ -59,6 +61,20 @@ def request_import(user: User, sent: SetupImport, seen: str | None = None) -> Se
 
 def work_on(import_id: int) -> None:
     """The outcome is stored with the import itself, so a second run finds nothing to do."""
+    sent = SetupImport.objects.defer("preview").get(pk=import_id)
+    if not sent.is_under_way:
+        return
+    with ExitStack() as open_files:
+        try:
+            bundle = Bundle(open_files.enter_context(sent.stored.open_checked()), sent.name)
+            # Before the transaction, which on SQLite keeps every other writer waiting.
+            read: ReadWorkbook | Refusal = read_ahead(bundle)
+        except Refusal as refusal:
+            read = refusal
+        _go_through(import_id, read)
+
+
+def _go_through(import_id: int, read: ReadWorkbook | Refusal) -> None:
     with reporting(import_id) as progress, transaction.atomic():
         sent = _locked(import_id)
         if not sent.is_under_way:
@@ -66,12 +82,13 @@ def work_on(import_id: int) -> None:
         try:
             if not (sent.user.is_active and sent.user.is_programme_staff):
                 raise Refusal(f"{sent.user} may no longer import anything.")
-            bundle = Bundle(sent.stored.read(), sent.name)
+            if isinstance(read, Refusal):
+                raise read
             if sent.status == Status.IMPORTING and sent.outcome:
-                import_as_previewed(sent.user, bundle, sent.outcome, progress)
+                import_as_previewed(sent.user, read, sent.outcome, progress)
                 sent.status = Status.IMPORTED
             else:
-                sent.preview = preview(sent.user, bundle, progress).model_dump(mode="json")
+                sent.preview = preview(sent.user, read, progress).model_dump(mode="json")
                 sent.status = Status.CHECKED
         except Outage:
             # A full disk is a refusal too, but no fault of the workbook.

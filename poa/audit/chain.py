@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from datetime import UTC
 
 from django.db import connection, transaction
+from django.db.models.signals import post_save
 
 from calculations.refusal import Refusal
 from poa.audit.models import AuditEntry
@@ -42,16 +44,33 @@ def head() -> tuple[int, str]:
 
 
 def append(entry: AuditEntry) -> None:
-    """Store an entry in the caller's transaction, and see that it joins the chain."""
+    append_all([entry])
+
+
+def append_all(entries: Sequence[AuditEntry]) -> None:
+    """Store entries in the caller's transaction, and see that they join the chain."""
+    if not entries:
+        return
     if connection.vendor == "sqlite":
         with transaction.atomic(savepoint=False):
-            _link(entry, *head())
-            entry.save()
+            last = head()
+            for entry in entries:
+                last = _link(entry, *last)
+            _insert(entries)
     else:
-        # Taking the chain's lock here, among the caller's row locks, could deadlock. So the entry is
-        # chained just after the commit; if the process dies first, the next change chains it.
-        entry.save()
+        # Taking the chain's lock here, among the caller's row locks, could deadlock. So the entries are
+        # chained just after the commit; if the process dies first, the next change chains them.
+        _insert(entries)
         transaction.on_commit(seal, robust=True)
+
+
+def _insert(entries: Sequence[AuditEntry]) -> None:
+    if len(entries) == 1:
+        entries[0].save()
+        return
+    for entry in AuditEntry.objects.bulk_create(entries, BATCH):
+        # The calendar and approvals follow the log by this signal, which Django leaves out here.
+        post_save.send(AuditEntry, instance=entry, created=True, raw=False, using=entry._state.db)
 
 
 def seal() -> None:

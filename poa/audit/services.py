@@ -1,5 +1,5 @@
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 from django.db import models, transaction
@@ -22,7 +22,27 @@ def record(
     scope: str = "",
 ) -> AuditEntry:
     """Log what `user` (None: Kraal itself) did. Call it inside the transaction that makes the change."""
-    entry = AuditEntry(
+    entry = entry_of(user, action, target, before=before, after=after, reason=reason, scope=scope)
+    chain.append(entry)
+    return entry
+
+
+def record_all(entries: Sequence[AuditEntry]) -> None:
+    """Many of `entry_of` at once, which is far quicker than each by itself."""
+    chain.append_all(entries)
+
+
+def entry_of(
+    user: User | None,
+    action: str,
+    target: models.Model,
+    *,
+    before: Any = None,
+    after: Any = None,
+    reason: str = "",
+    scope: str = "",
+) -> AuditEntry:
+    return AuditEntry(
         user=user,
         user_name=_name(user),
         action=action[:200],
@@ -34,8 +54,6 @@ def record(
         after_json=json.dumps(after, default=str),
         reason=reason.replace("\0", ""),
     )
-    chain.append(entry)
-    return entry
 
 
 @transaction.atomic

@@ -12,6 +12,15 @@ from poa.audit.immutability import AppendOnly
 from poa.evidence.storage import disk_outage
 
 
+def sha256_of(file: File) -> str:
+    """The file is left at its start."""
+    digest = hashlib.sha256()
+    for piece in file.chunks():
+        digest.update(piece)
+    file.seek(0)
+    return digest.hexdigest()
+
+
 class StoredFile(models.Model):
     sha256 = models.CharField(max_length=64, unique=True)
     size = models.PositiveBigIntegerField()
@@ -33,6 +42,22 @@ class StoredFile(models.Model):
         except OSError as error:
             raise disk_outage(error) from error
 
+    def open_checked(self) -> File:
+        """For a file too large to `read`."""
+        stream = self.open()
+        try:
+            is_whole = sha256_of(stream) == self.sha256
+        except OSError as error:
+            stream.close()
+            raise disk_outage(error) from error
+        if not is_whole:
+            stream.close()
+            raise self._damaged()
+        return stream
+
+    def _damaged(self) -> Refusal:
+        return Refusal(f"The stored file {self.sha256} is damaged. Restore it from a backup.")
+
     def read(self) -> bytes:
         """The content, checked against its hash."""
         try:
@@ -41,7 +66,7 @@ class StoredFile(models.Model):
         except OSError as error:
             raise disk_outage(error) from error
         if hashlib.sha256(content).hexdigest() != self.sha256:
-            raise Refusal(f"The stored file {self.sha256} is damaged. Restore it from a backup.")
+            raise self._damaged()
         return content
 
 

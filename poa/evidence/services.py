@@ -1,11 +1,11 @@
 import errno
-import hashlib
 import re
+import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 from django.core.files import File
 from django.core.files.base import ContentFile
@@ -16,14 +16,14 @@ from django.http import FileResponse
 from calculations.refusal import Refusal
 from poa.accounts.models import User
 from poa.audit import services as audit
-from poa.evidence.models import Evidence, StoredFile
+from poa.evidence.models import Evidence, StoredFile, sha256_of
 from poa.site.outages import STORAGE, Outage
 
 MAX_EVIDENCE_MB = 50
 
 Reader = Callable[[User, Evidence], bool]
 _readers: list[Reader] = []
-_held_back: ContextVar[dict[str, bytes] | None] = ContextVar("held_back", default=None)
+_held_back: ContextVar[Path | None] = ContextVar("held_back", default=None)
 
 
 class NotSaved(Refusal, Outage):
@@ -34,36 +34,54 @@ class NotSaved(Refusal, Outage):
         self.service, self.is_lasting = STORAGE, True
 
 
-def store(content: bytes) -> StoredFile:
+def store(content: bytes | File) -> StoredFile:
     """Keep content under its hash. The file is written before its row, so no row lacks a file."""
-    stored = StoredFile(sha256=hashlib.sha256(content).hexdigest(), size=len(content))
-    if (held := _held_back.get()) is None:
-        _write(stored, content)
-    else:
-        held[stored.sha256] = content
-    return StoredFile.objects.get_or_create(sha256=stored.sha256, defaults={"size": stored.size})[0]
+    return row_of(write_ahead(content))
+
+
+def write_ahead(content: bytes | File) -> StoredFile:
+    """The slow half of `store`, which needs no transaction. It gives what `row_of` takes."""
+    file = content if isinstance(content, File) else ContentFile(content)
+    stored = StoredFile(sha256=sha256_of(file), size=file.size)
+    with _disk_faults_explained():
+        if (held := _held_back.get()) is None:
+            _write(stored, file)
+        else:
+            with (held / stored.sha256).open("wb") as waiting:
+                waiting.writelines(file.chunks())
+    return stored
+
+
+def row_of(written: StoredFile) -> StoredFile:
+    return StoredFile.objects.get_or_create(sha256=written.sha256, defaults={"size": written.size})[0]
 
 
 @contextmanager
 def files_held_back() -> Iterator[Callable[[], None]]:
     """For a transaction that may be only a trial. Call what it gives before a commit, to write the files."""
-    held: dict[str, bytes] = {}
 
     def write() -> None:
-        for sha256, content in held.items():
-            _write(StoredFile(sha256=sha256), content)
+        for path in Path(folder).iterdir():
+            with _disk_faults_explained(), path.open("rb") as stream:
+                _write(StoredFile(sha256=path.name), File(stream))
 
-    token = _held_back.set(held)
+    with tempfile.TemporaryDirectory(prefix="kraal-held-") as folder:
+        token = _held_back.set(Path(folder))
+        try:
+            yield write
+        finally:
+            _held_back.reset(token)
+
+
+def _write(stored: StoredFile, file: File) -> None:
+    if not _is_intact(stored):
+        default_storage.save(stored.storage_name, file)
+
+
+@contextmanager
+def _disk_faults_explained() -> Iterator[None]:
     try:
-        yield write
-    finally:
-        _held_back.reset(token)
-
-
-def _write(stored: StoredFile, content: bytes) -> None:
-    try:
-        if not _is_intact(stored):
-            default_storage.save(stored.storage_name, ContentFile(content))
+        yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT)
         cause = "the server's disk is full" if full else "the server could not write to its storage"
@@ -119,7 +137,7 @@ def _is_intact(stored: StoredFile) -> bool:
     if not default_storage.exists(stored.storage_name):
         return False
     try:
-        stored.read()
+        stored.open_checked().close()
     except Refusal:
         return False
     return True

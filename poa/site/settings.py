@@ -56,6 +56,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "poa.pages.middleware.AddSlashToReads",
     "poa.jobs.unavailable.ExplainOutages",
+    "poa.pages.bodies.TakeWholeBodies",
     "poa.pages.middleware.ExplainRefusals",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",

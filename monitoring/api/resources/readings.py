@@ -16,12 +16,12 @@ from calculations.refusal import Refusal
 from calculations.tools.gas import Meter
 from monitoring.api.endpoints import Resource
 from monitoring.api.fields import Id, Number, Strict, WholeFilter, column_fields
-from monitoring.api.repeats import KEY_PARAMETER, once
+from monitoring.api.repeats import KEY_PARAMETER, answered_before, once
 from monitoring.api.schema import FILE
 from monitoring.files.headers import LOG_COLUMNS
 from monitoring.files.mapping import Question
 from monitoring.meters.models import MeterLog
-from monitoring.meters.services import receive_readings
+from monitoring.meters.services import read_batch
 from poa.accounts.access import RECORDERS
 from poa.evidence.services import download_response
 from poa.programme.models import Programme
@@ -154,10 +154,14 @@ class Readings(Resource):
         ]
         meter = Meter(**batch["meter"]) if "meter" in batch else None
 
+        if answered := answered_before(self, batch):
+            return answered
+        settled = batch.get("interval_seconds"), batch.get("amounts", False)
+        with questions_as_fields():
+            add = read_batch(self.user, site, batch["point"], readings, meter, *settled)
+
         def post() -> Response:
-            settled = batch.get("interval_seconds"), batch.get("amounts", False)
-            with questions_as_fields():
-                added, warnings = receive_readings(self.user, site, batch["point"], readings, meter, *settled)
+            added, warnings = add()
             answer = PostedSerializer(added.log, context={"warnings": warnings})
             return Response(answer.data, 201 if added.is_new else 200)
 

@@ -16,7 +16,6 @@ from django.views.decorators.http import require_POST
 from calculations.refusal import Refusal
 from cpas.design.access import farms_of
 from cpas.design.models import Site
-from monitoring.files import limits
 from monitoring.intake import services
 from monitoring.intake.forms.uploads import STEP_FORMS, ConfirmForm, FileForm, NamesForm
 from monitoring.intake.log_preview import log_previews
@@ -54,8 +53,7 @@ def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if form.is_valid():
         file = form.cleaned_data["file"]
         try:
-            limits.check_size(file.name, file.size, limits.FILE_BYTES)
-            upload = services.receive(user, file.name, file.read(), site)
+            upload = services.receive(user, file.name, file, site)
             services.read_if_quick(upload)
             return redirect(upload)
         except Refusal as refusal:
@@ -93,6 +91,12 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
         with suppress(services.Outdated):
             services.revise(user, upload, lambda recipe: recipe)
         return redirect(upload)
+    if services.is_slow_to_confirm(upload):
+        # A job that ended since the request came is still shown, as `upload` may be from before it.
+        since = request.arrived_at  # type: ignore[attr-defined]
+        job = progress_context(user.pk, upload.job_scope, "Saving the records", since)
+        if job["is_pending"]:
+            return render(request, "intake/upload.html", _page(user, upload) | job | {"is_waiting": True})
     data = request.POST if is_posted else None
     preview = preview_of(upload) if upload.step == Step.READY and upload.recipe.kind == "records" else None
     form: Any = None
@@ -137,7 +141,9 @@ def _preview(request: HttpRequest, upload: Upload, preview: Preview | None) -> H
     is_outdated = data is not None and preview is not None and data.get("seal") != preview.seal
     if data is not None and (form.is_valid() or is_outdated):
         try:
-            services.confirm(user, upload, data.get("seal", ""), form.cleaned_data.get("reason", ""))
+            is_slow = services.is_slow_to_confirm(upload) and not is_outdated
+            confirm = services.confirm_later if is_slow else services.confirm
+            confirm(user, upload, data.get("seal", ""), form.cleaned_data.get("reason", ""))
             return redirect(upload)
         except Refusal as refusal:
             show_refusal(form, refusal)

@@ -17,6 +17,7 @@ from monitoring.intake.origin_check import disagreements
 from monitoring.intake.records_preview import preview_of
 from monitoring.records.models import Record, current_records
 from monitoring.records.services import Submission, save_records
+from monitoring.results import excerpts
 from monitoring.results.gathering import gather
 from poa.evidence.models import StoredFile
 from poa.jobs.services import run_pending
@@ -241,3 +242,26 @@ def test_a_week_that_spills_into_a_saved_month_leaves_its_figure(staff, site, ph
     }
     assert flared == {1: 2000, 2: pytest.approx(230)}
     assert disagreements(gather(site, whole_year(2025)).records, read) == []
+
+
+def test_many_records_are_saved_by_a_job(staff, site, phone, monkeypatch):
+    monkeypatch.setattr(services, "QUICK_RECORDS", 1)
+    preview = send(phone, cows(900, 910))
+    for _ in range(2):
+        waiting = phone.post(preview.request["PATH_INFO"], fields_of(preview), follow=True)
+        assert "Saving the records" in text_of(waiting) and not animals()
+    # Someone else gets there before the job.
+    save_records(staff, [Submission(site, herd_of(site), JANUARY, {"animals": 800})])
+    run_pending()
+    again = phone.get(preview.request["PATH_INFO"])
+    assert "nothing was imported" in text_of(again) and animals() == [800]
+    assert "Imported." in text_of(submit(phone, again, reason="Recounted"))
+    assert sorted(animals()) == [900, 910]
+
+
+def test_a_page_does_not_read_a_large_original(site, phone, monkeypatch):
+    submit(phone, send(phone, cows(900)))
+    origin = current_records().get().origin_of("animals")
+    assert excerpts.excerpt_of(origin).rows
+    monkeypatch.setattr(excerpts, "MOST_BYTES", 10)
+    assert excerpts.excerpt_of(origin).problem.endswith("Download it, and look at row 2, column D.")
