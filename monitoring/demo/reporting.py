@@ -77,7 +77,7 @@ def period_of(cast: Cast, sites: list[Site], span: Span) -> Period:
 
 def _send_laboratory_reports(cast: Cast, sites: list[Site], span: Span) -> None:
     title = f"Laboratory reports on COD, {span.end.year}"
-    for farm in Farm.objects.filter(site__in=sites, waste="wastewater", receipts=None):
+    for farm in Farm.objects.filter(site__in=sites, streams__isnull=False, receipts=None).distinct():
         report = paper(title, "One composite sample a month from each sampling point.")
         add_receipt(cast.staff, farm, span.end.replace(day=1), report, f"{title} (invented)")
 

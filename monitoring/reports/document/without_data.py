@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from calculations.expressions.nodes import Input, Term
 from calculations.expressions.trace import Line, is_corrected_reading, used_by
-from calculations.formatting import number, percent, tonnes
+from calculations.formatting import MISSING, number, percent, tonnes
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from cpas.write_up.lines import place_of, raw_reading, rounded, with_unit
 from cpas.write_up.values import factors_of, is_amount, kind_of, source_of
@@ -22,6 +22,7 @@ _FLARE = (
 # By words in a calendar factor's source: what the design's figure is for, and what the factor counts.
 _SPANS = {"hours": ("MW", "hours"), "against 365": ("{} a year", "years"), "month": ("{} a month", "months")}
 _EMISSIONS = ("PE_", "LE_")
+_SHARES = ("LF", "LF_{ww}", "F_{digestate}")
 
 
 def charges(cpa: CpaPart, workings: Workings) -> Iterator[c.Block]:
@@ -116,6 +117,12 @@ def _emissions(lines: Sequence[Line]) -> Iterator[list[c.Text]]:
         total = math.fsum(values)
         shown = f"{tonnes(total) if total >= 10 else number(total, 3)} tCO₂e"
         yield [[c.Maths(term.symbol), f" {term.description}"], c.Bold(shown), "The equations in Part I"]
+    if any(line.term.symbol in _SHARES and line.value for line in lines):
+        yield [
+            "Shares of the methane produced",
+            MISSING,
+            "Taken on the year's totals, which include this gas",
+        ]
 
 
 def _destroyed(lines: Sequence[Line]) -> tuple[list[float], float]:
