@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from calculations.expressions.nodes import Input, Term
-from calculations.expressions.trace import Line, is_corrected_reading, used_by
+from calculations.expressions.trace import Line, is_corrected_reading
 from calculations.formatting import MISSING, number, percent, tonnes
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from cpas.write_up.lines import place_of, raw_reading, rounded, with_unit
@@ -57,7 +57,7 @@ def _lines_without_data(worked: Worked) -> list[Line]:
 
 
 def _inputs(lines: Sequence[Line], worked: Worked) -> Iterator[list[c.Text]]:
-    parts = {part for line in lines if _is_worked_input(line) for part in used_by(line)}
+    parts = {part for line in lines for part in (raw_reading(line), *factors_of(line)) if part is not line}
     series: dict[Term, dict[str, list[Line]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
         is_input = _is_worked_input(line) or (isinstance(line, Input) and line not in parts)
