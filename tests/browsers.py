@@ -1,5 +1,8 @@
 """Fixtures for tests in a real browser."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 # The shell is the same engine without Chromium's windows, and opens a page in half the time.
@@ -12,6 +15,8 @@ SWITCHES = (
     "--disable-features=RenderDocument,PaintHolding,SpareRendererForSitePerProcess,WebUIOmniboxPopup,"
     "WebUIOmniboxAimPopup,PreloadTopChromeWebUI,LensOverlay,MediaRouter,OptimizationHints,"
     "NetworkTimeServiceQuerying,AimEnabled,PreconnectToSearch",
+    # No page lives long enough for optimised code to pay.
+    "--js-flags=--no-maglev --no-turbofan --always-sparkplug --no-flush-bytecode --min-semi-space-size=64",
 )
 # Without a graphics card, a spinner takes most of a core for as long as a job runs.
 STILL_SPINNERS = """{
@@ -19,13 +24,7 @@ STILL_SPINNERS = """{
     sheet.replaceSync(".spinner-border { animation: none !important }");
     document.adoptedStyleSheets = [sheet];
 }"""
-# Each rule has one impact, so the milder ones need not run. Preloading would break the content security policy.
-SERIOUS_VIOLATIONS = """async () => {
-    const mild = axe._audit.rules.filter(rule => ["minor", "moderate"].includes(rule.impact));
-    const rules = Object.fromEntries(mild.map(rule => [rule.id, {enabled: false}]));
-    const {violations} = await axe.run({rules, resultTypes: ["violations"], preload: false});
-    return violations.map(violation => [violation.id, violation.nodes.map(node => node.html)]);
-}"""
+RUN_AXE = Path(__file__).with_name("accessibility.js").read_text()
 
 
 @pytest.fixture
@@ -87,10 +86,14 @@ def assert_accessible():
     """`assert_accessible(page)` fails on a serious axe-core violation, or if the page scrolls sideways."""
     from axe_playwright_python.base import AXE_SCRIPT
 
+    passed = []
+
     def check(page):
         if not page.evaluate("'axe' in window"):
             page.evaluate(AXE_SCRIPT)
-        assert not page.evaluate(SERIOUS_VIOLATIONS), page.url
-        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), page.url
+        found = json.loads(page.evaluate(RUN_AXE, json.dumps(passed)))
+        passed[:] = found["passed"]
+        assert not found["violations"], (page.url, found["violations"])
+        assert not found["isTooWide"], page.url
 
     return check
