@@ -12,6 +12,9 @@ from urllib.parse import urlsplit
 
 import django
 import pytest
+from _pytest import runner
+
+from poa.site.startup import collect_seldom, on_a_deep_stack
 
 pytest_plugins = ["tests.browsers", "tests.pace", "tests.replaying"]
 
@@ -36,7 +39,6 @@ def _set_up_django():
     from django.conf import settings
 
     from poa.site.environment import file_storage
-    from poa.site.startup import collect_seldom
 
     # In an xdist worker the settings were read before this file, with another process's folder.
     settings.DATA_DIR = Path(DATA_DIR)
@@ -87,6 +89,10 @@ def _unavailable(reason):
 def pytest_collection_finish():
     # What is imported by now lives to the end, so no collection need walk it again.
     gc.freeze()
+
+
+def pytest_runtest_protocol(item, nextitem):
+    return on_a_deep_stack(runner.pytest_runtest_protocol, item, nextitem)
 
 
 def pytest_runtest_setup(item):

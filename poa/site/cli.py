@@ -9,7 +9,13 @@ from importlib import import_module
 
 from calculations.refusal import Refusal
 from poa.site.outages import Outage
-from poa.site.startup import collect_seldom, database_faults_explained, kept_for_good, reuse_memory
+from poa.site.startup import (
+    collect_seldom,
+    database_faults_explained,
+    kept_for_good,
+    on_a_deep_stack,
+    reuse_memory,
+)
 
 # Each module has `add_arguments(parser)` and `run(options) -> int`.
 COMMANDS = {
@@ -33,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         try:
             with database_faults_explained():
-                return _dispatch(name, rest)
+                return on_a_deep_stack(_dispatch, name, rest)
         finally:
             # Output waits in a buffer, so a closed pipe may only show now.
             sys.stdout.flush()

@@ -107,6 +107,8 @@ def database(folder: Path) -> dict[str, Any]:
         # INSERT OR REPLACE would slip past the guards against deleting.
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"
         options.update(transaction_mode="IMMEDIATE", timeout=60, init_command=pragmas)
+        # A signature alone takes more kinds of statement than the 128 that are usually kept prepared.
+        options["cached_statements"] = 2000
     else:
         config["ENGINE"] = "poa.site.postgresql"
         options.setdefault("connect_timeout", 5)

@@ -3,10 +3,13 @@
 import gc
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from calculations.refusal import Refusal
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -89,3 +92,14 @@ def reuse_memory() -> None:
 def collect_seldom() -> None:
     """Takes a quarter off starting up, and a third off a calculation."""
     gc.set_threshold(50_000, 20, 100)
+
+
+def on_a_deep_stack(work: Callable[..., T], *arguments: object) -> T:
+    """Python keeps its frames in small blocks, and asks the system for one whenever a call crosses into the next.
+
+    This function's frame is so large that the rest of its block holds every call that follows.
+    """
+    return work(*arguments)
+
+
+on_a_deep_stack.__code__ = on_a_deep_stack.__code__.replace(co_stacksize=2**17)
