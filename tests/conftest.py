@@ -48,6 +48,8 @@ def _set_up_django():
     database = settings.DATABASES["default"]
     database["CONN_MAX_AGE"] = 0
     if database["ENGINE"].endswith("sqlite3"):
+        # A new connection reads the whole schema, which takes as long as a page does.
+        database["CONN_MAX_AGE"] = None
         # A file, so that threads and worker processes share it as they do in use.
         database.setdefault("TEST", {})["NAME"] = str(Path(DATA_DIR) / "test.sqlite3")
         # Tests need not outlive a power cut, and waiting for the disk at each commit is slow.
