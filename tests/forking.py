@@ -1,4 +1,4 @@
-"""Runs `kraal` in a new process, forked from one that has already imported all that needs no settings."""
+"""Runs `kraal` in a new process, forked from one that has already imported it. Each reads its own settings."""
 
 import multiprocessing
 import os
@@ -10,15 +10,9 @@ from subprocess import CompletedProcess
 from poa.site.cli import main
 
 PATIENCE_SECONDS = 300
-# Not Polars, which starts threads that a fork would lose.
-IMPORTED_ONCE = [
-    *(__name__, "django.core.management", "django.db.migrations", "django.forms", "django.views.generic"),
-    *("django_stubs_ext", "psycopg", "requests", "calculations.engine", "cpas.write_up.equations"),
-    *("monitoring.assembly.assemble", "monitoring.files.records", "monitoring.reports.snapshot"),
-]
 
 _processes = multiprocessing.get_context("forkserver")
-_processes.set_forkserver_preload(IMPORTED_ONCE)
+_processes.set_forkserver_preload([__name__, "tests.preloaded"])
 
 
 def run_kraal(arguments, environment):
