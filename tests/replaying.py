@@ -1,8 +1,8 @@
 """Builds each set-up once, and gives later tests the same rows by repeating the statements that it wrote.
 
 A `@replayed` builder is repeated only where it would have done the same: with equal arguments, on a database
-that has had the very same writes, and with nothing patched but typesetting. It always runs in earnest on
-PostgreSQL, in tests that commit, and under `pytest --no-replay`.
+that has had the very same writes, and with nothing patched but typesetting or a `StandIn`. It always runs in
+earnest on PostgreSQL, in tests that commit, and under `pytest --no-replay`.
 """
 
 import copy
@@ -24,6 +24,10 @@ from calculations.refusal import Refusal
 WATCHFUL_FIXTURES = {"transactional_db", "django_capture_on_commit_callbacks", "caplog", "mailoutbox"}
 TYPESETTERS = {"render", "render_pdf", "render_docx"}
 SAVEPOINTS = ("SAVEPOINT", "RELEASE", "ROLLBACK")
+
+
+class StandIn:
+    """For a patch that keeps no state, and whose `repr` tells it from any that acts otherwise."""
 
 
 @dataclass
@@ -170,6 +174,8 @@ def _journal(request):
             name, value = ("", None, *arguments)[-2:]
             if change.__name__ == "undo":
                 journal.note("undo")
+            elif isinstance(value, StandIn):
+                journal.note((name, value))
             elif str(name).rpartition(".")[2] in TYPESETTERS and getattr(value, "__closure__", ()) is None:
                 journal.note((name, value.__code__))
             else:
