@@ -16,7 +16,8 @@ from poa.documents import content as c
 
 _COLUMNS = [
     c.Column("Balance", width=3.2),
-    *(c.Column(heading, "right", 1.6) for heading in ("Produced", "Used", "Difference", "Tolerance")),
+    *(c.Column(heading, "right", 1.6) for heading in ("Produced", "Used", "Difference")),
+    c.Column("Tolerance", "center", 1.8),
     c.Column("Treatment", width=4.6),
 ]
 _AT_THE_OUTLET = ("BG_{produced}", "V_{CH4,logged}")

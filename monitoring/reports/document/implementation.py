@@ -23,7 +23,6 @@ from monitoring.reports.document.building_blocks import (
     Workings,
     design_document_of,
     designs_in,
-    figures,
     unless_empty,
     words,
     written,
@@ -140,7 +139,7 @@ def _deviations(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.
         [site.name, cpa.label_of(result), "Not recorded", MISSING, f"{parameter.description}. {instead}"]
         for site, result, parameter, instead in unmonitored(cpa, workings)
     )
-    columns = [*words("Site", "When", "Kind"), *figures("Days"), *words("Detail")]
+    columns = words("Site", "When", "Kind", "Days", "Detail")
     temporary = [
         unless_empty(
             c.Table(
@@ -235,7 +234,7 @@ def _findings(snapshot: Snapshot, cpa: CpaPart, flare_record: str) -> list[c.Blo
     ]
     columns = [
         c.Column("Data check", width=6),
-        c.Column("tCO₂e at stake", "right", 1.5),
+        c.Column("tCO₂e at stake", width=1.5),
         c.Column("Why accepted", width=5),
     ]
     still_open = Counter(title(finding) for finding in cpa.findings if finding.status == "open")

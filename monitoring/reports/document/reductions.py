@@ -84,8 +84,8 @@ def _results(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     text = f"The baseline side is {meanings['baseline']}; the metered side is {meanings['metered']}."
     both = [
         c.Column("Site and year", width=3),
-        c.Column("Baseline side", "right", 1.7),
-        c.Column("Metered side", "right", 1.7),
+        c.Column("Baseline side", width=1.7),
+        c.Column("Metered side", width=1.7),
         c.Column("Which sets the result", width=6),
     ]
     return [
@@ -259,12 +259,14 @@ def _energy(cpa: CpaPart, workings: Workings) -> list[c.Block]:
         (label_of(cpa, site, result), [_recorded(workings[result.id].dossier, name) for name in _ENERGY])
         for site, result in cpa.site_results
     ]
+    given = [place for place in range(len(_ENERGY)) if any(values[place] for _, values in amounts)]
     rows = [
-        [label, *(MISSING if value is None else rounded(value) for value in values)]
+        [label, *(MISSING if (value := values[place]) is None else rounded(value) for place in given)]
         for label, values in amounts
         if any(values)
     ]
-    columns = [*words("Site and year"), *figures(*_ENERGY.values())]
+    headings = list(_ENERGY.values())
+    columns = [*words("Site and year"), *figures(*(headings[place] for place in given))]
     caption = "Energy from biogas, as recorded"
     return [
         c.Paragraph(text),

@@ -83,8 +83,13 @@ def sampling(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     found = recorded_in(cpa, workings)
     if not found:
         return [c.Paragraph("No parameter was sampled in this period.")]
-    headings = ("Samples", "Mean", "Standard deviation", "Precision", "Records used: mean", "Their precision")
-    columns = [c.Column("Parameter"), *figures(*headings), c.Column("Outcome")]
+    headings = ("Samples", "Mean", "Standard deviation", "Precision", "Records used: mean")
+    columns = [
+        c.Column("Parameter"),
+        *figures(*headings),
+        c.Column("Their precision", "center"),
+        c.Column("Outcome"),
+    ]
     caption = "Samples and the precision achieved. The workbook lists each"
     note = [c.Paragraph(_TWO_MEANS, small=True)] if any(own.gap is not None for own in found) else []
     return [c.Table(columns, [_row(own) for own in found], caption=caption), *note]

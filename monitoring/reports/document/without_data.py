@@ -32,7 +32,7 @@ def charges(cpa: CpaPart, workings: Workings) -> Iterator[c.Block]:
         if not lines:
             continue
         days = math.fsum(row.days_without_data for row in result.months)
-        columns = [c.Column("Input or emission", width=5), c.Column("Value", "right", 2.2)]
+        columns = [c.Column("Input or emission", width=5), c.Column("Value", width=2.2)]
         yield c.Table(
             [*columns, c.Column("From", width=6.5)],
             [*_inputs(lines, worked), *_emissions(lines)],
