@@ -7,7 +7,6 @@ import math
 import os
 import sys
 import tempfile
-import time
 from io import BytesIO
 from pathlib import Path
 
@@ -105,14 +104,15 @@ def report(first, chapters):
 def main():
     from poa.documents.pdf import render_pdf
     from poa.documents.word import render_docx
+    from tests.benchmarks.report_worker import processor_seconds
 
     for chapters in (4, 8, 16):
         # Each length has values of its own, so that its worked equations are not in the cache.
         document = report(chapters, chapters)
         for kind, render in (("pdf", render_pdf), ("docx", render_docx)):
-            start = time.process_time()
+            start = processor_seconds()
             file = render(document)
-            seconds = time.process_time() - start
+            seconds = processor_seconds() - start
             pages = f", {len(PdfReader(BytesIO(file)).pages)} pages" if kind == "pdf" else ""
             print(f"{kind}: {15 * chapters} equations, {10 * chapters} tables{pages}: {seconds:.1f} CPU s")
             if sys.argv[1:] and chapters == 4:

@@ -46,15 +46,15 @@ def report(groups):
     user, timings = User.objects.get(username="analyst"), []
     for references in groups:
         cpas = list(CPA.objects.filter(reference__in=references))
-        start, used = time.perf_counter(), _processor_seconds()
+        start, used = time.perf_counter(), processor_seconds()
         draft = prepared(user, cpas, date(2025, 1, 1), date(2025, 12, 31))
-        timing = {"clock": time.perf_counter() - start, "processor": _processor_seconds() - used}
+        timing = {"clock": time.perf_counter() - start, "processor": processor_seconds() - used}
         assert draft.docx and draft.xlsx, draft.problems
         timings.append(timing | {"pages": len(PdfReader(BytesIO(draft.pdf.read())).pages)})
     return timings
 
 
-def _processor_seconds():
+def processor_seconds():
     """Of all threads, and of the typesetter's process."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
