@@ -121,7 +121,7 @@ def _differences(account: Account) -> Iterator[str]:
         claim, what = loss.issuance.claim, loss.get_kind_display().lower()
         yield (
             f"{claim.cpa.reference}, {claim.vintage}: {counted(loss.tonnes, 'credit')} {what} on {day(loss.on)}. "
-            f"{loss.note or 'No reason is recorded.'}"
+            f"{loss.note.rstrip('.') or 'No reason is recorded'}."
         )
 
 

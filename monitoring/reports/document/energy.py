@@ -32,17 +32,19 @@ def energy_results(cpa: CpaPart, workings: Workings) -> Iterator[c.Block]:
         yield c.Paragraph("No power or heat was recorded in this period.")
         return
     labels = [f"{site.name}, {cpa.label_of(result)}" for site, result in claiming]
-    amounts = [[result.values[name] for name in _BASELINES] for _, result in claiming]
-    names = list(_BASELINES.values())
+    terms = [name for name in _BASELINES if name == "ER_I" or any(own.values[name] for _, own in claiming)]
+    amounts = [[result.values[name] for name in terms] for _, result in claiming]
+    names = [_BASELINES[name] for name in terms]
     taken = [adjustment_in(workings[result.id].trace, equations.ADJUSTMENT) for _, result in claiming]
     if any(taken):
         names.insert(-1, "Downward adjustment")
         for own, adjustment in zip(amounts, taken, strict=True):
             own.insert(-1, adjustment)
+    total = ["Total", *(tonnes(math.fsum(column)) for column in zip(*amounts, strict=True))]
     yield c.Table(
         [*words("Site and year"), *figures(*names)],
         [[label, *map(tonnes, own)] for label, own in zip(labels, amounts, strict=True)],
-        ["Total", *(tonnes(math.fsum(column)) for column in zip(*amounts, strict=True))],
+        total if len(amounts) > 1 else None,
         "Baselines of power and heat, tCO₂e",
     )
     rows = []

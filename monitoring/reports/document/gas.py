@@ -75,7 +75,7 @@ def _grounds(snapshot: Snapshot, dossier: Dossier, unlogged: Sequence[date]) -> 
     if fine := sorted(logged.difference(unlogged)):
         yield f"It was logged as the tool needs in {month_runs(fine)}."
     else:
-        yield "Logging as the tool needs did not start on these days."
+        yield "None of these days has the log that the tool needs."
 
 
 def month_runs(months: Sequence[date]) -> str:

@@ -22,7 +22,8 @@ _RULES = [
     "The minimum is taken for each site and year, on totals, so reductions can be less than the baseline less "
     "project emissions and leakage.",
     "Each month is calculated with its own values. In Part II an amount is the months' total, and a rate is their "
-    "mean, weighted by days, with the lowest and highest month. Both leave out time without data.",
+    "mean, weighted by days, with the lowest and highest month. Both leave out time without data. Figures are "
+    "rounded only for print, so a sum may differ in its last place.",
     "The precision of a sample is half the two-sided Student's t interval, over the mean, with the finite-population "
     "term where there is a population. A target of 90/10 is 10% precision at 90% confidence.",
 ]

@@ -104,9 +104,8 @@ def monitored_parameters(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -
             continue
         practice = Practice(cpa.rules, designs, values, is_reported=True)
         parameter = as_applied(declared, practice)
-        how = _how(parameter, practice)
-        if remark := _remark(snapshot, cpa, workings, declared):
-            how.append(f" {remark}")
+        remarks = [_laboratory(parameter, designs), _remark(snapshot, cpa, workings, declared)]
+        how = _how(parameter, practice, " ".join(filter(None, remarks)))
         if equipment := _equipment(cpa, parameter):
             how += ["\n", c.Emphasis("Instruments: "), equipment]
         first, *rest = list(_cells(parameter, values)) or [instead]
@@ -119,20 +118,39 @@ def gas_conditions(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     return [c.Paragraph(_NORMALISED, small=True)] if is_normalised(designs_of(cpa, workings)) else []
 
 
-def _how(parameter: Parameter, practice: Practice) -> list[c.Inline]:
+def _how(parameter: Parameter, practice: Practice, remark: str) -> list[c.Inline]:
     if parameter.key in _DERIVED:
         return ["Worked out for each month from its records. ", parameter.method]
     if parameter.key == TRUCK_LOAD:
         return ["Not monitored: see “Temporary deviations”."]
     is_measured = not practice.values or not practice.kinds.isdisjoint(MEASURED)
     how: list[c.Inline] = [f"{parameter.source}. " if is_measured else "", parameter.method]
-    return [*how, "\n", c.Emphasis("Frequency: "), f"{parameter.frequency.rstrip('.')}."]
+    return [
+        *how,
+        remark and f" {remark}",
+        "\n",
+        c.Emphasis("Frequency: "),
+        f"{parameter.frequency.rstrip('.')}.",
+    ]
+
+
+def _laboratory(parameter: Parameter, designs: Sequence[SiteDesign]) -> str:
+    if not (parameter.key.startswith("cod_") or parameter.key == "specific_solids"):
+        return ""
+    named = list(dict.fromkeys(design.laboratory.rstrip(".") for design in designs if design.laboratory))
+    said = f"{parameter.source} {parameter.method}"
+    unsaid = [name for name in named if name not in said]
+    if not named:
+        return "" if "not named" in said else "The laboratory and its method are not named."
+    return f"Laboratory and method: {'; '.join(unsaid)}." if unsaid else ""
 
 
 def _remark(snapshot: Snapshot, cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
-    """The papers against which it can be checked."""
+    """What it can be checked against, or how to read its value."""
     if EXPORTED in parameter.columns:
         return _receipts(cpa, workings)
+    if parameter.key == "warm_share":
+        return "Each month uses its own 0 or 1, so their mean by days is for information."
     if parameter.key == "carried":
         return "Only what went by truck is counted here."
     if not parameter.key.startswith("cod_"):
@@ -276,7 +294,8 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> st
             )
             where = f" at {site.name} in {cpa.label_of(result)}" if len(cpa.site_results) > 1 else ""
             shown = f"{rounded(value)} {column.unit}{'' if is_total else ' (mean)'}"
-            found.append(f"{column_label(column.name, dossier)}: {shown}{where}.")
+            label = f"{column_label(column.name, dossier)}: " * (len(parameter.columns) > 1)
+            found.append(f"{label}{shown}{where}.")
     if TEMPERATURE in parameter.columns and not parameter.lines:
         dossiers = (workings[result.id].dossier for _, result in cpa.site_results)
         return " ".join([*(found or [_NOT_RECORDED]), *dict.fromkeys(map(temperature_used, dossiers))])
