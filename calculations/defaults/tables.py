@@ -36,6 +36,7 @@ def row(table: str, **wanted: str) -> Row | None:
     return next((row for row in rows(table) if wanted.items() <= row.items()), None)
 
 
+@cache
 def default(table: str, column: str = "value", **wanted: str) -> Default | None:
     """None where the table has no default: an empty cell is never zero."""
     found = row(table, **wanted)

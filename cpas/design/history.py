@@ -95,11 +95,16 @@ class History:
             | {change.holds_until + ONE_DAY for change in changes if change.holds_until}
         )
         self._designs: dict[int, SiteDesign] = {}
+        self._as_included: History | None = None
 
     def as_included(self) -> "History":
         """The design of the first version that has this site, against which results are compared."""
-        first = min(change.version for change in self.changes)
-        return History([change for change in self.changes if change.version == first]) if first == 1 else self
+        if self._as_included is None:
+            versions = {change.version for change in self.changes}
+            if min(versions) != 1 or len(versions) == 1:
+                return self
+            self._as_included = History([change for change in self.changes if change.version == 1])
+        return self._as_included
 
     def on(self, day: date) -> SiteDesign:
         stage = bisect_right(self.dates, day)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from calculations.case.parts import Caution
 from calculations.formatting import number
 from calculations.methodologies.declarations import Methodology
-from cpas.design.history import herd_label
+from cpas.design.history import herd_label, items_in
 from cpas.design.items import HerdDesign, RouteDesign, SiteDesign
 from cpas.design.values import all_values
 from cpas.estimates.table import ExAnteTable
@@ -51,7 +51,8 @@ def unlikely_by_site(table: ExAnteTable, rules: Methodology) -> dict[int, list[U
 
 
 def _far_above_their_defaults(site: SiteDesign, rules: Methodology) -> Iterator[Unlikely]:
-    for value in all_values(site, rules):
+    is_overridden = any(item.overrides for item in items_in(site))
+    for value in all_values(site, rules) if is_overridden else ():
         item = value.item
         herd = item.herd if isinstance(item, RouteDesign) and item.side == "baseline" else item
         if not (isinstance(herd, HerdDesign) and value.override and value.default and value.default.value):

@@ -11,7 +11,7 @@ from cpas.design.framework import Framework
 from cpas.design.history import History
 from cpas.design.items import SiteDesign
 from cpas.estimates.case_data import CaseData
-from cpas.estimates.plan import PlannedSite, case_of
+from cpas.estimates.plan import Plans, case_of
 
 
 class Estimate(NamedTuple):
@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
         return self.calculation.values["ER"]
 
     def within(self, span: Span) -> float:
-        shares = (self.calculation.outcome.months[span_text(*stretch)]["ER"] for stretch in self.stretches)
+        shares = (terms["ER"] for terms in self.calculation.outcome.months.values())
         return sum(
             share * part.overlap(span).days / part.days
             for part, share in zip(self.stretches, shares, strict=True)
@@ -41,15 +41,17 @@ def designed_stretches(
     )
 
 
-def estimate(history: History, framework: Framework, span: Span) -> Estimate | None:
+def estimate(
+    history: History, framework: Framework, span: Span, plans: Plans | None = None
+) -> Estimate | None:
     """None where nothing feeds the digester on these days. Raises `Refusal` if the design is not complete."""
     framework = framework.on(span.start)
     stretches = list(designed_stretches(history, framework, span))
     if not stretches:
         return None
+    plans = plans or Plans()
     months = [
-        PlannedSite(site, framework, part.start).month(span_text(*part), part.days)
-        for part, site in stretches
+        plans.of(site, framework, part.start).month(span_text(*part), part.days) for part, site in stretches
     ]
     case = case_of(framework, span.start.year, months) | {"ex_ante": True}
     return Estimate(case, calculate(case), [part for part, _ in stretches])

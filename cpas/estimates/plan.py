@@ -1,7 +1,7 @@
 """A design as the parts of a case. Estimates use them as they are; monitoring lays its readings over them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any, Final, Literal, TypeVar
@@ -12,7 +12,7 @@ from calculations.defaults.gwp import gwp
 from calculations.old_names import moved_names, renamed_attribute
 from calculations.refusal import Refusal
 from calculations.revisions import Revision
-from cpas.design.activities import ACTIVITIES
+from cpas.design.activities import ACTIVITIES, activities_of
 from cpas.design.digestate import composts, digestate_needs_outlet, gas_is_unknown
 from cpas.design.flares import tool_of, within_limits
 from cpas.design.framework import Framework
@@ -39,6 +39,7 @@ _LAND_KEYS: Final = ("ef1", "ef4", "ef5", "f_leach", "f_gasm")
 _FUEL_FACTORS: Final = ("ncv_gj_per_tonne", "tco2_per_tj", "density_kg_per_m3")
 
 Planned = TypeVar("Planned", bound=PlannedActivity)
+Worked = TypeVar("Worked")
 
 
 def case_header(framework: Framework, year: int) -> CaseData:
@@ -81,6 +82,7 @@ class PlannedSite:
         }
         self.first_day, self.year = max(framework.crediting_start, site.life[0]), day.year
         self.temperature_c = site.temperature_c if temperature_c is None else temperature_c
+        self._worked: dict[Hashable, Any] = {}
         self.activities = [activity(self) for activity in PLANNED.types_of(site, self.rules)]
 
     def activity(self, kind: type[Planned]) -> Planned:
@@ -91,6 +93,13 @@ class PlannedSite:
         return self.activities[0].source(herd, days)
 
     herd = renamed_attribute("source")
+
+    def once(self, work: Callable[..., Worked], *arguments: Hashable) -> Worked:
+        """`work(plan, *arguments)`, for what follows from the design alone and every month needs. Do not change it."""
+        if (key := (work, *arguments)) not in self._worked:
+            self._worked[key] = work(self, *arguments)
+        worked: Worked = self._worked[key]
+        return worked
 
     def month(self, name: str, days: float) -> MonthData:
         month: MonthData = {
@@ -126,7 +135,7 @@ class PlannedSite:
         """The most methane that each source could give in a day, at its designed size."""
         return self.activities[0].daily_potential_m3()
 
-    @property
+    @cached_property
     def digestate_needs_outlet(self) -> bool:
         return self.framework.follows(Revision.V21_CONDITIONS) and digestate_needs_outlet(
             self.site, self.rules
@@ -134,6 +143,10 @@ class PlannedSite:
 
     def leakage(self) -> BiogasData:
         """The keys of `biogas` that the design settles."""
+        return self._leakage.copy()
+
+    @cached_property
+    def _leakage(self) -> BiogasData:
         site, rules = self.site, self.rules
         chosen: BiogasData = {}
         is_barred = self.framework.follows(Revision.V21_CONDITIONS) and gas_is_unknown(site, rules)
@@ -155,6 +168,10 @@ class PlannedSite:
         return {**amount, "tco2_per_mwh": self.values["tco2_per_mwh"], "losses": self.values["losses"]}
 
     def rated_mw(self) -> Sourced:
+        return self._rated_mw
+
+    @cached_property
+    def _rated_mw(self) -> Sourced:
         return designed(self.site, rated_kw(self.site) / 1000, "rated power of the equipment")
 
     def no_power_bought(self) -> Sourced:
@@ -243,6 +260,24 @@ class PlannedSite:
             return {"efficiency": designed(flare, entered / 100)}
         text = f"Default of the flaring tool, version {rule.tool}"
         return {"efficiency": sourced(rule.best_efficiency, "default", text)}
+
+
+class Plans:
+    """One plan serves all the years that its design reads the same in, and both estimates and monitoring."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[object, ...], PlannedSite] = {}
+
+    def of(
+        self, site: SiteDesign, framework: Framework, day: date, temperature_c: float | None = None
+    ) -> PlannedSite:
+        framework = framework.on(day)
+        grows = any(activity.changes_by_year(site) for activity in activities_of(site, framework.rules))
+        temperature = site.temperature_c if temperature_c is None else temperature_c
+        key = site, framework, framework.is_renewed(day), day.year if grows else None, temperature
+        if key not in self._made:
+            self._made[key] = PlannedSite(site, framework, day, temperature_c)
+        return self._made[key]
 
 
 def case_use(use: str) -> Literal["flare", "energy"]:

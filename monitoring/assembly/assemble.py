@@ -21,7 +21,7 @@ from cpas.design.calendar import ONE_DAY, Span
 from cpas.design.history import History
 from cpas.estimates.case_data import CaseData, unconfirmed_defaults
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
-from cpas.estimates.plan import PlannedSite, case_of
+from cpas.estimates.plan import PlannedSite, Plans, case_of
 from monitoring.assembly.dossier import Correction, Dossier, Forfeited, Sampled
 from monitoring.assembly.month_results import MonthResult
 from monitoring.assembly.months import Piece, worst
@@ -55,10 +55,9 @@ class Assembly:
 
     @collector_paused()
     def varied(self, dossier: Dossier) -> "Assembly":
-        """What `assemble` gives for an altered copy of this dossier. Months that it leaves alone cost nothing."""
-        if self._workshop and self._workshop.can_assemble(dossier):
-            return self._workshop.assemble(dossier)
-        return assemble(dossier)
+        """What `assemble` gives for an altered copy of this dossier, or another year's. What they share is reused."""
+        own = self._workshop
+        return (own if own and own.can_assemble(dossier) else _Workshop(dossier, own)).assemble(dossier)
 
     @property
     def reductions(self) -> float:
@@ -75,18 +74,17 @@ class Assembly:
 
     @cached_property
     def _estimate(self) -> Estimate | None:
+        framework, plans = self.dossier.framework.as_included(), self._workshop and self._workshop.plans
         try:
-            return estimate(
-                self.history.as_included(), self.dossier.framework.as_included(), self.dossier.span
-            )
+            return estimate(self.history.as_included(), framework, self.dossier.span, plans)
         except Refusal:
             return None
 
     def estimated_in(self, spans: Sequence[Span], expected: Estimate | None) -> float | None:
         """The registered estimate on the days that have one, and `expected` on the others."""
         registered = self.dossier.registered
-        if not (registered or expected):
-            return None
+        if not registered:
+            return math.fsum([expected.within(span) for span in spans if span.days]) if expected else None
         others = (part for span in spans for part in span.without(share.span for share in registered))
         own = [expected.within(part) for part in others] if expected else []
         return math.fsum([*own, *(share.within(span) for share in registered for span in spans)])
@@ -104,7 +102,12 @@ class Assembly:
     def _month(self, month: date, pieces: list[Piece], expected: Estimate | None) -> MonthResult:
         names = [entry["name"] for piece in pieces for entry in piece.entries]
         lines = [self.calculation.outcome.months[name] for name in names]
-        terms = {term: math.fsum(part.get(term, 0) for part in lines) for entry in lines for term in entry}
+        # Adding 0.0 does to a single entry what the sum would: it drops the sign of a zero.
+        terms = (
+            {term: math.fsum(part.get(term, 0) for part in lines) for entry in lines for term in entry}
+            if lines[1:]
+            else {term: value + 0.0 for term, value in lines[0].items()}
+        )
         return MonthResult(
             month=month,
             entries=names,
@@ -128,13 +131,18 @@ def assemble(dossier: Dossier) -> Assembly:
 class _Workshop:
     """Assembles dossiers that differ only in their records' values and their corrections, each month once."""
 
-    def __init__(self, dossier: Dossier) -> None:
+    def __init__(self, dossier: Dossier, earlier: "_Workshop | None" = None) -> None:
         if cut := dossier.framework.changes_on:
             raise Refusal(
                 f"The CPA's rules change on {day_text(cut)}, so the days on each side have their own result."
             )
-        self.first, self.history = dossier, History(dossier.changes)
-        self.planned = list(_planned_pieces(dossier, self.history))
+        self.first = dossier
+        if earlier and earlier.first.changes == dossier.changes:
+            self.history: History = earlier.history
+            self.plans: Plans = earlier.plans
+        else:
+            self.history, self.plans = History(dossier.changes), Plans()
+        self.planned = list(_planned_pieces(dossier, self.history, self.plans))
         if not self.planned:
             noun = ACTIVITIES.main(dossier.framework.rules).source_noun
             raise NothingDesigned(
@@ -240,11 +248,9 @@ def _settled(signs: tuple[int, ...], reductions: Callable[[tuple[int, ...]], flo
     return signs if best == signs else _settled(best, reductions)
 
 
-def _planned_pieces(dossier: Dossier, history: History) -> Iterator[tuple[Span, PlannedSite]]:
+def _planned_pieces(dossier: Dossier, history: History, plans: Plans) -> Iterator[tuple[Span, PlannedSite]]:
     for stretch, site in designed_stretches(history, dossier.framework, dossier.span):
-        plan = PlannedSite(
-            site, dossier.framework, stretch.start, site_temperature(dossier, site.temperature_c)
-        )
+        plan = plans.of(site, dossier.framework, stretch.start, site_temperature(dossier, site.temperature_c))
         edges = [day for days in dossier.forfeits for day in (days.start, days.end + ONE_DAY)]
         edges += edges_in(dossier)
         yield from ((part, plan) for month in stretch.months() for part in month.cut_at(edges))

@@ -80,6 +80,8 @@ class EnergyMonth:
 
     def _electricity(self) -> ElectricityData:
         site, recorded = self.plan.site, self.readings.get("electricity_mwh")
+        if recorded and self.credited and site.supply != "unmetered":
+            return {"consumed_mwh": recorded}
         hours = sourced(24 * self.days, "calendar", f"The hours of {number(self.days)} days")
         full = adjusted(self.plan.rated_mw(), hours, MARGIN)
         if (

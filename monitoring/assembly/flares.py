@@ -10,7 +10,9 @@ from calculations.formatting import day, percent
 from calculations.revisions import Revision
 from cpas.design.calendar import Span
 from cpas.design.flares import tool_of, within_limits
+from cpas.design.framework import Framework
 from cpas.design.items import BurnerDesign
+from cpas.estimates.plan import PlannedSite
 from monitoring.assembly.dossier import Dossier
 
 EFFICIENCY = "flare_efficiency_percent"
@@ -18,9 +20,20 @@ EFFICIENCY = "flare_efficiency_percent"
 
 def ceilings(flare: BurnerDesign, dossier: Dossier, span: Span) -> Iterator[Sourced]:
     """What its entered efficiency cannot exceed on these days: totals earn no more than a faultless log."""
-    rule = within_limits(flare, tool_of(flare, dossier.framework))
     tests = [(test.day, test.efficiency) for test in dossier.flare_tests if test.burner_id == flare.id]
-    if dossier.follows(Revision.FLARE_TESTS):
+    return _ceilings(flare, dossier.framework, tests, span)
+
+
+def untested_ceilings(plan: PlannedSite, flare: BurnerDesign) -> list[Sourced]:
+    """Without tests they are the same on any day."""
+    return list(_ceilings(flare, plan.framework, [], Span(plan.first_day, plan.first_day)))
+
+
+def _ceilings(
+    flare: BurnerDesign, framework: Framework, tests: list[tuple[date, float]], span: Span
+) -> Iterator[Sourced]:
+    rule = within_limits(flare, tool_of(flare, framework))
+    if framework.follows(Revision.FLARE_TESTS):
         for start in sorted({span.start, *(on for on, _ in tests if span.start < on <= span.end)}):
             tested = rule.with_tests(tests, start)
             basis = "its default" if tested.best_efficiency == rule.best_efficiency else "its exhaust tests"

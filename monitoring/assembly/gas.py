@@ -13,7 +13,7 @@ from cpas.design.items import BurnerDesign, given
 from cpas.estimates.case_data import BiogasData, BurntData, designed
 from cpas.estimates.plan import PlannedSite, case_use, without_evidence
 from monitoring.assembly.dossier import LoggedDay
-from monitoring.assembly.flares import EFFICIENCY, ceilings, lowered_by_record
+from monitoring.assembly.flares import EFFICIENCY, ceilings, lowered_by_record, untested_ceilings
 from monitoring.assembly.logged import is_mixed, methane_in
 from monitoring.assembly.readings import Readings, amount
 from monitoring.records.asked import GAS_COLUMNS, by_output
@@ -49,14 +49,9 @@ class GasMonth:
         return [*flares, *self._streams_for("energy", flares), *self._streams_for("sold")]
 
     def _streams_for(self, use: str, flares: Sequence[BurntData] = ()) -> list[BurntData]:
-        burners = burners_for(self.plan.site, use)
-        streams = (
-            [self._engine_output(burners)]
-            if any(by_output(burner, self.plan.rules) for burner in burners)
-            else []
-        )
-        metered = [burner for burner in burners if not by_output(burner, self.plan.rules)]
-        if metered and all(self._is_logged(str(burner.id)) for burner in metered):
+        burners, metered = self.plan.once(_burners, use)
+        streams = [self._engine_output(burners)] if len(metered) < len(burners) else []
+        if self.logs and metered and all(self._is_logged(str(burner.id)) for burner in metered):
             return streams + [self._logged_stream(burner, use, flares) for burner in metered]
         # Gas recorded for a use that the design does not have still leaves the digester.
         if metered or (not burners and self.readings.recorded(GAS_COLUMNS[use])):
@@ -101,13 +96,17 @@ class GasMonth:
         worst = min(burners, key=lambda burner: burner.efficiency_percent or 0)
         if worst.efficiency_percent is None:
             return {"efficiency": without_evidence(worst)}
-        entered = designed(worst, worst.efficiency_percent / 100, "with evidence")
-        most = (
-            ceiling
-            for flare in burners
-            for ceiling in ceilings(flare, self.readings.dossier, self.readings.span)
+        entered, dossier = (
+            designed(worst, worst.efficiency_percent / 100, "with evidence"),
+            self.readings.dossier,
         )
-        entered = min([entered, *most], key=amount)
+        for flare in burners:
+            most = (
+                ceilings(flare, dossier, self.readings.span)
+                if dossier.flare_tests
+                else self.plan.once(untested_ceilings, flare)
+            )
+            entered = min([entered, *most], key=amount)
         entered = adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))
         # The evidence is for the design's figure, so a month's record may only lower it.
         return {
@@ -151,7 +150,7 @@ class GasMonth:
         return conditions
 
     def _is_logged(self, point: str) -> bool:
-        return any(point in day.points for day in self.logs)
+        return bool(self.logs) and any(point in day.points for day in self.logs)
 
     def _logged_stream(self, burner: BurnerDesign, use: str, flares: Sequence[BurntData]) -> BurntData:
         point, column = str(burner.id), GAS_COLUMNS[use]
@@ -195,6 +194,12 @@ class GasMonth:
             content_factor: Sourced = {"value": methane["value"], "source": methane["source"]}
             factors += [content_factor, *methane.get("factors", ())]
         return adjusted(volume, *factors)
+
+
+def _burners(plan: PlannedSite, use: str) -> tuple[list[BurnerDesign], list[BurnerDesign]]:
+    """All for this use, and those of them whose gas is metered."""
+    burners = burners_for(plan.site, use)
+    return burners, [burner for burner in burners if not by_output(burner, plan.rules)]
 
 
 def _efficiency_of(flare: BurntData) -> Sourced:

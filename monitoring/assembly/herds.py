@@ -14,6 +14,7 @@ from monitoring.records.asked import COUNT_COLUMNS, MANURE_COLUMNS, AmountKey
 from monitoring.records.columns import SLOTS, in_slot
 
 _DESIGNED_AMOUNTS: tuple[AmountKey, ...] = ("animals", "produced", "days_alive", "manure_dry_tonnes", "svs")
+_WAITS = {slot: in_slot("storage_days", slot) for slot in SLOTS}
 
 
 def monitored_herd(
@@ -69,9 +70,9 @@ def undesigned_stores(
 ) -> list[StorageData]:
     """Manure that is recorded as waiting emits, even if the design has no store for it."""
     stores: list[StorageData] = []
-    for slot in sorted(set(SLOTS) - {store.slot for store in herd.stores}):
-        interval = readings.get(in_slot("storage_days", slot))
-        if not interval or amount(interval) <= 1:
+    for slot, column in _WAITS.items():
+        interval = readings.get(column)
+        if not interval or amount(interval) <= 1 or any(store.slot == slot for store in herd.stores):
             continue
         left = max(0.0, 1 - sum(amount(other["share"]) for other in (*part["storage"], *stores)))
         rest = sourced(left, "correction", "All the manure that no other store takes")
@@ -92,7 +93,10 @@ def _amount_columns(herd: HerdDesign, readings: Readings) -> dict[AmountKey, str
         return MANURE_COLUMNS[herd.solids]
     # Either way of counting gives the average stock, so a record may use the one that the design does not.
     ways = [COUNT_COLUMNS[herd.counting], *COUNT_COLUMNS.values()]
-    return next((way for way in ways if all(map(readings.has, way.values()))), ways[0])
+    for way in ways:
+        if all(map(readings.has, way.values())):
+            return way
+    return ways[0]
 
 
 def _check_shares(part: HerdData, readings: Readings) -> None:

@@ -66,9 +66,15 @@ class Piece:
     days_without_data: float = 0
     entries: list[MonthData] = field(default_factory=list)
 
-    @cached_property
+    def __post_init__(self) -> None:
+        self._whole_month = whole_month(self.span.start)
+        month = self._whole_month.start
+        # Reversed, so that the first of two stands.
+        self._records = {one.herd_id: one for one in reversed(self.dossier.records) if one.month == month}
+
+    @property
     def month(self) -> date:
-        return self.span.start.replace(day=1)
+        return self._whole_month.start
 
     @cached_property
     def logs(self) -> list[LoggedDay]:
@@ -83,7 +89,7 @@ class Piece:
     def assemble(self) -> "Piece":
         logs = self.logs
         recorded = math.fsum(day.recorded for day in logs) if logs else float(self.span.days)
-        name = month_text(self.month) if self.span == whole_month(self.month) else span_text(*self.span)
+        name = month_text(self.month) if self.span == self._whole_month else span_text(*self.span)
         if self._is_given_up():
             self.days_without_data = self.span.days
             self.entries.append(self._without_data(f"{name}, given up", self.span.days))
@@ -104,13 +110,17 @@ class Piece:
 
     def _note_the_rest(self) -> None:
         """A result that ends with the last day sent does not reach the days that are still due."""
-        record, last = self._record(None), whole_month(self.month).overlap(self.plan.site.life).end
-        ran = record.days.get("operating_days") if record else None
-        if ran and self.span.end == self.dossier.end < last and max(ran) == self.span.end.day:
+        record = self._record(None)
+        if not (ran := record.days.get("operating_days") if record else None):
+            return
+        last = self._whole_month.overlap(self.plan.site.life).end
+        if self.span.end == self.dossier.end < last and max(ran) == self.span.end.day:
             self.status = worst(self.status, Status.PART_MONTH)
             self.notes.append(f"The records run to {day_text(self.span.end)}. The rest is still due.")
 
     def _is_given_up(self) -> bool:
+        if not self.dossier.forfeits:
+            return False
         forfeits = [days for days in self.dossier.forfeits if days.span.overlap(self.span).days]
         is_given_up = any(self.directions[days.group] < 0 for days in forfeits)
         outcome = (
@@ -164,7 +174,7 @@ class Piece:
             self.note(
                 Status.PARTIAL, f"“{ALL_COLUMNS[column].label}” is missing, so it is taken at full capacity."
             )
-        for column, hours in unlogged_hours(logs).items():
+        for column, hours in unlogged_hours(logs).items() if logs else ():
             label = ALL_COLUMNS[column].label
             self.note(
                 Status.PARTIAL, f"The log of “{label}” has no data for {hours:,.1f} hours, which earn none."
@@ -188,14 +198,12 @@ class Piece:
         return entry
 
     def _activities(self, days: float, site: Readings) -> list[MonitoredActivity]:
-        return [
-            activity(self, days, site) for activity in MONITORED.types_of(self.plan.site, self.plan.rules)
-        ]
+        return [activity(self, days, site) for activity in self.plan.once(_monitored)]
 
     def readings(self, herd: HerdDesign | None, days: float) -> Readings:
         """A herd's, or the site's own, for so many of the piece's days."""
         herd_id = herd.id if herd else None
-        record, covered = self._record(herd_id), whole_month(self.month).days
+        record, covered = self._record(herd_id), self._whole_month.days
         if record and not herd:
             covered = self._days_of_site_record(record.values.get("operating_days", covered))
         shares = () if days == covered else (part_of_month(days, covered),)
@@ -203,12 +211,7 @@ class Piece:
         return Readings(self.dossier, self.directions, herd_id, on_these_days, self.span, shares, days=days)
 
     def _record(self, herd_id: int | None) -> MonthlyRecord | None:
-        own = (
-            record
-            for record in self.dossier.records
-            if (record.month, record.herd_id) == (self.month, herd_id)
-        )
-        return next(own, None)
+        return self._records.get(herd_id)
 
     def _unsent(self, herd_id: int | None) -> set[str]:
         record = self._record(herd_id)
@@ -216,7 +219,7 @@ class Piece:
 
     def _days_of_site_record(self, operating_days: float) -> int:
         """In the month in which a digester starts or shuts down, its totals belong to the days that it existed."""
-        month = whole_month(self.month)
+        month = self._whole_month
         existed = month.overlap(self.plan.site.life).days
         return existed if max(operating_days, self.span.days) <= existed else month.days
 
@@ -246,8 +249,15 @@ class Piece:
         self.notes.append(f"{when}: {text}" if is_cut else text)
 
 
+def _monitored(plan: PlannedSite) -> list[type[MonitoredActivity]]:
+    return MONITORED.types_of(plan.site, plan.rules)
+
+
+_RANKS = {status: rank for rank, status in enumerate(Status)}
+
+
 def worst(*statuses: Status) -> Status:
-    return max(statuses, key=list(Status).index)
+    return max(statuses, key=_RANKS.__getitem__)
 
 
 def _lack(label: str, readings: Readings) -> str:

@@ -14,7 +14,7 @@ from monitoring.records.grain import CROSS_CHECKS
 def edges_in(dossier: Dossier) -> Iterator[date]:
     """The days on which a figure begins, or has ended. Between two of them each figure is there or is not."""
     for record in dossier.records:
-        for column in record.days.keys() - CROSS_CHECKS:
+        for column in record.days.keys() - CROSS_CHECKS if record.days else ():
             for first, last in runs_of(record.days[column]):
                 yield record.month.replace(day=first)
                 yield record.month.replace(day=last) + ONE_DAY
@@ -27,6 +27,8 @@ def unsent_on(record: MonthlyRecord, span: Span) -> set[str]:
 
 
 def record_on(record: MonthlyRecord, span: Span) -> MonthlyRecord:
+    if not record.days:
+        return record
     unsent = unsent_on(record, span)
     values = {column: value for column, value in record.values.items() if column not in unsent}
     return record.model_copy(update={"values": values}) if unsent else record
@@ -42,6 +44,8 @@ def at_the_same_rate(
     values: Mapping[str, float], days: Mapping[str, Sequence[int]], month: Span
 ) -> dict[str, float]:
     """For comparing figures, never for crediting them: each total as it would be over all of these days."""
+    if not days:
+        return dict(values)
     return {
         column: value * max(1, month.days / len(days[column]))
         if column in days and ALL_COLUMNS[column].roll_up == "total" and ALL_COLUMNS[column].unit != "head"

@@ -17,6 +17,10 @@ Directions = Mapping[str, int]
 
 # A case keeps these as percentages; all others it takes as fractions.
 _KEPT_AS_PERCENT = ("digestibility_percent", "crude_protein_percent")
+_DIVISORS = {
+    name: 100 if column.unit == "%" and name not in _KEPT_AS_PERCENT else 1
+    for name, column in ALL_COLUMNS.items()
+}
 
 
 # Stands in for a figure that is not there. It is false, and never reaches a case.
@@ -45,7 +49,7 @@ class Readings:
 
     def logged(self, column: str) -> Sourced | None:
         """The sum of a meter's log over the time that counts, so it is never shared out."""
-        if not (days := [day.amounts[column] for day in self.logs if column in day.amounts]):
+        if not self.logs or not (days := [day.amounts[column] for day in self.logs if column in day.amounts]):
             return None
         ref = f"log:{self.dossier.site_id}:{column}:amount:{self.span.start}:{self.span.end}"
         total = math.fsum(day.amount for day in days)
@@ -60,21 +64,24 @@ class Readings:
         return len(cells) > 1 or any(cell.is_from_days for cell in cells)
 
     def get(self, column: str) -> Sourced | None:
-        if logged := self.logged(column):
+        dossier, record = self.dossier, self.record
+        if self.logs and (logged := self.logged(column)):
             return adjusted(logged, *self.corrections(column))
-        declared, value, samples = ALL_COLUMNS[column], self.recorded(column), self._sampled(column)
-        divisor = 100 if declared.unit == "%" and column not in _KEPT_AS_PERCENT else 1
+        value = record.values.get(column) if record else None
+        samples = self._sampled(column) if dossier.samples else None
         if samples and (value is None or samples.replaces_records):
-            quantity = self._from_samples(samples, divisor)
-        elif self.record and value is not None:
-            text = f"{month(self.record.month)}: {origin_text(self.record.origins.get(column, {}))}"
-            quantity = sourced(value / divisor, "record", text, f"record:{self.record.id}:{column}")
+            quantity = self._from_samples(samples, _DIVISORS[column])
+        elif record and value is not None:
+            text = f"{month(record.month)}: {origin_text(record.origins.get(column))}"
+            quantity = sourced(value / _DIVISORS[column], "record", text, f"record:{record.id}:{column}")
         else:
             return None
+        if not (dossier.corrections or self.shares or (record and record.days)):
+            return quantity
         return adjusted(
             quantity,
             *self.corrections(column),
-            *(self._shares(column) if declared.roll_up == "total" else ()),
+            *(self._shares(column) if ALL_COLUMNS[column].roll_up == "total" else ()),
         )
 
     def _shares(self, column: str) -> tuple[Sourced, ...]:
@@ -95,11 +102,10 @@ class Readings:
     def corrections(self, *columns: str) -> list[Sourced]:
         factors = []
         for correction in self.dossier.corrections:
-            days = self.span.overlap((correction.start, correction.end)).days
             if (
-                days
+                not set(columns).isdisjoint(correction.columns)
                 and correction.herd_id in (None, self.herd_id)
-                and not set(columns).isdisjoint(correction.columns)
+                and (days := self.span.overlap((correction.start, correction.end)).days)
             ):
                 direction = correction.direction or self.directions[correction.group]
                 text = f"{correction.text}: {'+' if direction > 0 else '−'}{number(correction.error * 100)}%"
@@ -111,10 +117,11 @@ class Readings:
 
     def _sampled(self, column: str) -> Sampled | None:
         for sample in self.dossier.samples:
-            if (sample.column, sample.herd_id) == (
-                column,
-                self.herd_id,
-            ) and sample.start <= self.span.start <= sample.end:
+            if (
+                sample.column == column
+                and sample.herd_id == self.herd_id
+                and sample.start <= self.span.start <= sample.end
+            ):
                 return sample
         return None
 

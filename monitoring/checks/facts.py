@@ -72,7 +72,8 @@ class RecordYear(NamedTuple):
         return f"herd:{self.herd_id}" if self.herd_id else "site"
 
     def having(self, *columns: str) -> list[Row]:
-        return [row for row in self.rows if all(column in row.values for column in columns)]
+        wanted = set(columns)
+        return [row for row in self.rows if row.values.keys() >= wanted]
 
 
 def _records_of(site: Site, months: list[date]) -> list[Any]:

@@ -14,12 +14,14 @@ from cpas.design.calendar import Span
 from cpas.design.flares import allowed_tool
 from cpas.design.items import BurnerDesign
 from cpas.design.models import Site
-from monitoring.meters.gathering import readings, reduction_for
+from monitoring.meters.gathering import has_logs_or_tests, readings, reduction_for
 from monitoring.meters.windows import moments
 
 
 def share_in_doubt(site: Site, flare: BurnerDesign, piece: Span, uncovered: Span, error: float) -> float:
     """Of the methane that the flare destroyed in `piece`, a month or part of one, which holds `uncovered`."""
+    if not has_logs_or_tests(site):
+        return uncovered.days / piece.days
     hours = reduction_for(site, piece).hours_of(str(flare.id))
     if not (destroyed := math.fsum(hours["destroyed_m3"])):
         return uncovered.days / piece.days

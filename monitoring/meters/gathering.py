@@ -51,7 +51,7 @@ _recent: dict[str, Reduction] = {}
 def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str, list[Any]]:
     # Most sites have no logger, and every calculation comes here.
     is_logged = any(change.after.get("logged") for change in dossier.changes)
-    if not (is_logged or read_once(site, _has_logs_or_tests)):
+    if not (is_logged or has_logs_or_tests(site)):
         return {}
     design, span = History(dossier.changes), dossier.span
     near, tests = _files_near(site, span), _tests_for(site, span)
@@ -65,6 +65,10 @@ def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str
         if any(reduced([own]).days != reduced([other]).days for own, other in edges):
             found, files = wider, near
     return {"logs": reduced(found).days, "log_files": files, "flare_tests": tests}
+
+
+def has_logs_or_tests(site: Site) -> bool:
+    return read_once(site, _has_logs_or_tests)
 
 
 def _has_logs_or_tests(site: Site) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import cast
+from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter
 
@@ -39,6 +39,8 @@ class _Origin(ReadByKey, BaseModel):
 
     @property
     def text(self) -> str:
+        if not (self.others or self.readings):
+            return self.own_text
         return "; ".join(
             f"meter readings, {part.own_text}" if part.readings else part.own_text for part in self.parts
         )
@@ -71,7 +73,7 @@ class FileOrigin(_Origin):
     header: str = ""
     raw: str = ""
     # The `Mapping` that read the file, as it was stored then.
-    mapping: dict[str, JsonValue] = Field(default_factory=dict)
+    mapping: dict[str, Any] = Field(default_factory=dict)
     # What the file calls the farm and herd, or the site.
     names: list[str] = Field(default_factory=list)
 
@@ -101,10 +103,25 @@ AnyOrigin = Origin | Mapping[str, object]
 TypedOrigin.model_rebuild()
 FileOrigin.model_rebuild()
 _ORIGIN: TypeAdapter[Origin] = TypeAdapter(Origin)
+_TYPED = TypedOrigin.__pydantic_validator__.validate_python
+_IN_FILE = FileOrigin.__pydantic_validator__.validate_python
 
 
 def as_origin(origin: AnyOrigin | None) -> Origin | None:
+    if type(origin) is TypedOrigin or type(origin) is FileOrigin:
+        return origin
     return _ORIGIN.validate_python(origin) if origin else None
+
+
+def as_origins(stored: Mapping[str, Mapping[str, object]]) -> dict[str, Origin]:
+    """A record's, by column. Figures that were typed together share one."""
+    origins: dict[str, Origin] = {}
+    last = None
+    for column, given in stored.items():
+        if given != last:
+            origin, last = (_IN_FILE if "file" in given else _TYPED)(given), given
+        origins[column] = origin
+    return origins
 
 
 def in_file(origin: AnyOrigin | None) -> FileOrigin | None:
@@ -116,7 +133,7 @@ def in_file(origin: AnyOrigin | None) -> FileOrigin | None:
 def files_of(origin: AnyOrigin | None) -> list[FileOrigin]:
     """Every part of the origin that is in a file that was kept."""
     found = as_origin(origin)
-    return [cell for part in (found.parts if found else ()) if (cell := in_file(part))]
+    return [part for part in (found.parts if found else ()) if isinstance(part, FileOrigin) and part.sha256]
 
 
 def origin_text(origin: AnyOrigin | None) -> str:

@@ -9,6 +9,7 @@ from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.models import Record, current_records
+from monitoring.records.origins import as_origins
 
 # Given the site, its design and the dossier so far (design and records), it gives lists by dossier field.
 Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
@@ -68,7 +69,11 @@ def gather(site: Site, span: Span) -> Dossier:
         framework=site.cpa.framework.over(span),
         # A change that holds only later must not make this site-year's result stale.
         changes=[change for change in history.changes if change.bears_on(span.end)],
-        records=[row for row in records if first <= row["month"] <= span.end],
+        records=[
+            MonthlyRecord(**row | {"origins": as_origins(row["origins"])})
+            for row in records
+            if first <= row["month"] <= span.end
+        ],
     )
     added: dict[str, list[Any]] = {}
     for contributor in _contributors:

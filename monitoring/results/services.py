@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Max, Min
@@ -117,14 +118,14 @@ def recompute_site(site_id: int) -> None:
 @collector_paused()
 def _catch_up(site: Site, rows: list[SiteYear]) -> None:
     share_inputs(site, Span(date(rows[0].year, 1, 1), date(rows[-1].year, 12, 31)))
-    years = []
+    years: list[WorkedYear] = []
     for row in rows:
         row.site = site
-        years.append(_worked_out(row))
+        years.append(_worked_out(row, years[-1].assembly if years else None))
     store_years(site, years)
 
 
-def _worked_out(row: SiteYear) -> WorkedYear:
+def _worked_out(row: SiteYear, before: Assembly | None) -> WorkedYear:
     try:
         if not row.span.days and (until := row.site.cpa.verified_until) and row.year <= until.year:
             raise Refusal(
@@ -135,7 +136,8 @@ def _worked_out(row: SiteYear) -> WorkedYear:
             raise Refusal(
                 f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
             )
-        assembly = assemble(gather(row.site, row.span))
+        dossier = gather(row.site, row.span)
+        assembly = before.varied(dossier) if before else assemble(dossier)
         return WorkedYear(row, assembly, _result_of(assembly))
     except Refusal as refusal:
         return WorkedYear(row, None, None, str(refusal))
@@ -164,8 +166,16 @@ def keep_trace(result: Result) -> None:
 
 
 def digest_of(dossier: Dossier) -> str:
-    # Without defaults, so that a new field changes no digest. Sorted, as databases reorder the keys of JSON.
-    plain = dossier.model_dump(mode="json", exclude_defaults=True)
+    return _digest(dossier, _without_defaults(dossier))
+
+
+def _without_defaults(dossier: Dossier) -> dict[str, Any]:
+    """So that a new field changes no digest."""
+    return dossier.model_dump(mode="json", exclude_defaults=True)
+
+
+def _digest(dossier: Dossier, plain: dict[str, Any]) -> str:
+    # Sorted, as databases reorder the keys of JSON.
     text = json.dumps(plain, sort_keys=True, check_circular=False)
     return hashlib.sha256(f"{dossier.framework.engine_version}\n{text}".encode()).hexdigest()
 
@@ -173,21 +183,27 @@ def digest_of(dossier: Dossier) -> str:
 def _result_of(assembly: Assembly) -> Result:
     dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.estimate()
     own, case = expected.reductions if expected else None, to_json(assembly.case)
-    return Result(
+    plain = _without_defaults(dossier)
+    # The records are most of it, and most of an origin's fields are empty.
+    whole = dossier.model_dump(mode="json", exclude={"records"}) | {"records": plain.get("records", [])}
+    months = assembly.month_results(expected)
+    result = Result(
         site_id=dossier.site_id,
         start=dossier.start,
         end=dossier.end,
         engine_version=dossier.framework.engine_version,
         methodology=dossier.framework.methodology,
-        digest=digest_of(dossier),
+        digest=_digest(dossier, plain),
         reductions=assembly.reductions,
         estimate=assembly.estimated_in([dossier.span], expected) if dossier.registered else own,
         values=calculation.values,
         limit=calculation.outcome.limit,
         explanation=calculation.outcome.explanation,
-        months=assembly.months(expected),
+        months=[month.model_dump(mode="json") for month in months],
         # Searching the text is far quicker than walking the case, and few cases hold any.
         unconfirmed=assembly.unconfirmed if UNCONFIRMED.encode() in case else [],
-        packed_dossier=packed(dossier.model_dump_json()),
+        packed_dossier=packed(to_json(whole)),
         packed_case=packed(case),
     )
+    result.month_results = months
+    return result
