@@ -9,6 +9,7 @@ from tempfile import gettempdir
 
 import django
 
+from tests.benchmarks.earlier import add_against
 from tests.processes import PrivateRedis
 
 PARTS = ("pages", "recompute", "uploads")
@@ -30,10 +31,13 @@ def read_options():
     add("--time-both", action="store_true", help="time the pages at the smaller size too")
     add("--only", default="", metavar="PATTERN", help="only pages whose role, route or subject matches")
     add("--show", type=int, default=25, metavar="N", help="how many of the slowest pages to list")
+    add_against(parser)
     options = parser.parse_args()
     options.parts = options.parts or PARTS
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part named {', '.join(unknown)}")
+    if options.against and ("recompute" not in options.parts or options.reuse):
+        parser.error("--against compares first recomputes, so it needs the part recompute, and no --reuse")
     if not 20 <= options.sizes[0] < options.sizes[1]:
         parser.error("give the smaller size first, and at least 20")
     if not (options.name.isidentifier() and shutil.which("redis-server")):

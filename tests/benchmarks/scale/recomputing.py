@@ -15,6 +15,7 @@ from tests.benchmarks.scale import stack
 
 MOST_SECONDS = 300
 MOST_RATIO = 12
+LEAST_GAIN = 2
 
 
 class Run(NamedTuple):
@@ -62,6 +63,15 @@ def verdicts(small, large):
     yield (
         ratio <= MOST_RATIO,
         f"At most {MOST_RATIO} times as long as {small.site_years:,} ({small.seconds:.1f} s): {ratio:.1f} times",
+    )
+
+
+def verdict_against(run, earlier, commit):
+    gain = earlier.seconds / run.seconds
+    return (
+        gain >= LEAST_GAIN and not earlier.faults,
+        f"At least {LEAST_GAIN} times as fast as {commit} ({earlier.site_years:,} site-years in "
+        f"{earlier.seconds:.1f} s): {gain:.2f} times{''.join(f'; there, {fault}' for fault in earlier.faults)}",
     )
 
 
