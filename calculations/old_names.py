@@ -53,7 +53,7 @@ def renamed_arguments(
 
         @wraps(function)
         def accepting(*arguments: Any, **keywords: Any) -> Returned:
-            for old in new_names.keys() & keywords.keys():
+            for old in new_names.keys() & keywords.keys() if keywords else ():
                 if new_names[old] in keywords:
                     raise TypeError(f"{function.__name__}() got both {old!r} and {new_names[old]!r}")
                 keywords[new_names[old]] = keywords.pop(old)

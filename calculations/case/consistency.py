@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from calculations.case.parsing import Entry
-from calculations.case.parts import TOLERANCE, Caution, one_of, only_with, together
-from calculations.case.schema import Biogas, Case, Interval, MonthlyCase
+from calculations.case.parts import TOLERANCE, Caution, by_its_keys, one_of, only_with, together
+from calculations.case.schema import Biogas, Case, Interval, MonthlyCase, Stream
 
 
 def contradictions(case: Case, intervals: Sequence[Interval] | None = None) -> Iterator[str]:
@@ -68,19 +68,28 @@ def _in_interval(interval: Interval, monitored: bool) -> Iterator[str]:
 
 
 def _in_biogas(biogas: Biogas) -> Iterator[str]:
-    yield from one_of(biogas, "produced_m3", "produced_methane_m3", required=False)
-    yield from together(biogas, "gas_temp_c", "pressure_kpa")
-    yield from only_with(biogas, "atmospheric_kpa", "pressure_kpa")
-    air = biogas.atmospheric_kpa.value if biogas.atmospheric_kpa else 0
-    if biogas.pressure_kpa and biogas.pressure_kpa.value + air <= 0:
-        yield f"{biogas.place('pressure_kpa')}: an absolute pressure must be more than 0"
+    yield from by_its_keys(biogas, _biogas_keys)
+    if pressure := biogas.pressure_kpa:
+        air = biogas.atmospheric_kpa.value if biogas.atmospheric_kpa else 0
+        if pressure.value + air <= 0:
+            yield f"{biogas.place('pressure_kpa')}: an absolute pressure must be more than 0"
     for stream in biogas.burnt:
-        yield from one_of(stream, "m3", "generated_mwh", "methane_m3")
-        yield from together(stream, "generated_mwh", "engine_efficiency")
-        yield from together(stream, "methane_m3", "destroyed_m3")
-        yield from one_of(stream, "efficiency", "destroyed_m3", required=False)
+        yield from by_its_keys(stream, _stream_keys)
         if stream.use == "flare" and stream.generated_mwh:
             yield f"{stream.place('generated_mwh')}: a flare generates no electricity"
         sent, destroyed = stream.methane_m3, stream.destroyed_m3
         if sent and destroyed and destroyed.value > sent.value * (1 + TOLERANCE):
             yield f"{stream.place('destroyed_m3')}: cannot be more than methane_m3"
+
+
+def _biogas_keys(biogas: Biogas) -> Iterator[str]:
+    yield from one_of(biogas, "produced_m3", "produced_methane_m3", required=False)
+    yield from together(biogas, "gas_temp_c", "pressure_kpa")
+    yield from only_with(biogas, "atmospheric_kpa", "pressure_kpa")
+
+
+def _stream_keys(stream: Stream) -> Iterator[str]:
+    yield from one_of(stream, "m3", "generated_mwh", "methane_m3")
+    yield from together(stream, "generated_mwh", "engine_efficiency")
+    yield from together(stream, "methane_m3", "destroyed_m3")
+    yield from one_of(stream, "efficiency", "destroyed_m3", required=False)

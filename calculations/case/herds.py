@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from calculations.case.parts import TOLERANCE, Caution, Maybe, Part, one_of, only_with, together
+from calculations.case.parts import TOLERANCE, Caution, Maybe, Part, by_its_keys, one_of, only_with, together
 from calculations.case.quantities import Quantity, fraction
 from calculations.expressions.nodes import Expr
 
@@ -124,7 +124,7 @@ class Herd(Part):
     project: list[ProjectRoute]
     storage: list[Storage] = Field(default_factory=list, json_schema_extra={"default": []})
 
-    def contradictions(self, monitored: bool) -> Iterator[str]:
+    def _misfits(self) -> Iterator[str]:
         yield from one_of(self, "vs_kg_per_day", "vs_diet", *_MEASURED)
         yield from one_of(self, "animals", "produced", "animal_days", *_MEASURED)
         yield from together(self, "produced", "days_alive")
@@ -138,8 +138,15 @@ class Herd(Part):
         yield from only_with(self, "nex_default_weight_kg", "nex_kg_per_year")
         if self.vs_kg_per_day:
             yield from only_with(self, "weight_kg", "vs_default_weight_kg", "nex_default_weight_kg")
-        for key in ("baseline", "project", "storage"):
-            if (shares := _shares(getattr(self, key))) > 1 + TOLERANCE:
+
+    def contradictions(self, monitored: bool) -> Iterator[str]:
+        yield from by_its_keys(self, Herd._misfits)
+        for key, routes in (
+            ("baseline", self.baseline),
+            ("project", self.project),
+            ("storage", self.storage),
+        ):
+            if routes and (shares := _shares(routes)) > 1 + TOLERANCE:
                 yield f"{self.place(key)}: the shares sum to {shares:g}, which is more than all the manure"
         # Monitoring may well show a smaller share; the baseline then shrinks with it.
         if not monitored and _shares(self.project) < _shares(self.baseline) - TOLERANCE:
@@ -155,4 +162,4 @@ class Herd(Part):
 
 
 def _shares(routes: Sequence[Route | Storage]) -> float:
-    return math.fsum(route.share.value for route in routes)
+    return math.fsum([route.share.value for route in routes])

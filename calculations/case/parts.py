@@ -1,7 +1,9 @@
 """What every table of a case has: its place, and ways to object to what it holds."""
 
-from collections.abc import Iterator
-from typing import Self
+from collections.abc import Callable, Iterable, Iterator
+from itertools import repeat
+from operator import is_
+from typing import Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
@@ -12,6 +14,7 @@ from calculations.refusal import Refusal
 TOLERANCE = 1e-9
 
 Maybe = Expr | None
+Given = TypeVar("Given", bound="Part")
 
 
 class Caution(str):
@@ -55,6 +58,20 @@ class Part(BaseModel):
 
     def caution(self, key: str, text: str, owner: str = "") -> Caution:
         return Caution(self.place(key), text, owner or getattr(self, "name", ""))
+
+
+_sound_keys: set[tuple[object, ...]] = set()
+_MOST_REMEMBERED = 1000
+
+
+def by_its_keys(part: Given, rules: Callable[[Given], Iterable[str]]) -> list[str]:
+    """For `rules` that look only at which keys are given. Month after month gives the same, so each passes once."""
+    keys = (rules, *map(is_, part.__dict__.values(), repeat(None)))
+    if keys in _sound_keys:
+        return []
+    if not (problems := list(rules(part))) and len(_sound_keys) < _MOST_REMEMBERED:
+        _sound_keys.add(keys)
+    return problems
 
 
 def one_of(part: Part, *keys: str, required: bool = True) -> Iterator[str]:

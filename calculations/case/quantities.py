@@ -95,8 +95,13 @@ class Quantity:
                 except (KeyError, TypeError):
                     return self._expression(term, given)
                 if len(source) == 3 and type(kind) is type(text) is type(ref) is str:
-                    is_usual = type(value) is float and SMALLEST < value <= highest
-                    return Input(term, value if is_usual else checked(value), _as_tuple(Source, texts))
+                    leaf = _blank(Input)
+                    leaf.value = (
+                        value if type(value) is float and SMALLEST < value <= highest else checked(value)
+                    )
+                    leaf.term, leaf.source = term, _as_tuple(Source, texts)
+                    leaf.scope, leaf.key, leaf.operands = (), "", ()
+                    return leaf
             return self._expression(term, given)
 
         return validate
@@ -118,6 +123,8 @@ class Quantity:
     def checked(self, value: Any) -> float:
         if type(value) is float and SMALLEST < value <= self.highest:
             return value
+        if type(value) is int and 0 < value <= self.highest and value >= self.lowest:
+            return float(value)
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"must be a number, not {value!r}")
         if isinstance(value, float) and not math.isfinite(value):
@@ -139,7 +146,8 @@ def fraction(symbol: str, description: str, likely: tuple[float, float] = (0, 1)
 
 
 _FACTOR = Quantity("c", "", "Correction factor")
-_as_tuple = tuple.__new__
+# Without the calls of their constructors, which take longer than the checks.
+_blank, _as_tuple = object.__new__, tuple.__new__
 _FACTOR_KEYS = frozenset({"value", "source"})
 _READING_KEYS = _FACTOR_KEYS | {"factors"}
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from functools import lru_cache
-from operator import add, mul, sub, truediv
+from operator import add, attrgetter, mul, sub, truediv
 from typing import NamedTuple
 
 Scope = tuple[str, ...]
@@ -15,6 +15,7 @@ Scope = tuple[str, ...]
 _scope: ContextVar[Scope] = ContextVar("scope", default=())
 # A node without the call of its `__init__`, which takes longer than the arithmetic.
 _blank = object.__new__
+_value_of = attrgetter("value")
 
 
 class within:
@@ -184,7 +185,7 @@ class Operation(Expr):
         self.operator = operator
         self.operands = operands
         self.index = index
-        self.value = _EVALUATE[operator](*[operand.value for operand in operands]) if value is None else value
+        self.value = _EVALUATE[operator](*map(_value_of, operands)) if value is None else value
 
 
 EMPTY_PRODUCT = Operation("product", ())
@@ -202,8 +203,10 @@ def _binary(operator: str, left: Expr | float, right: Expr | float) -> Expr:
 
 
 def total(terms: Iterable[Expr], over: str = "") -> Expr:
-    operands = tuple(terms)
-    return Operation("sum", operands, over, math.fsum([operand.value for operand in operands]))
+    node = _blank(Operation)
+    node.operator, node.operands, node.index = "sum", tuple(terms), over
+    node.value = math.fsum(map(_value_of, node.operands))
+    return node
 
 
 def product(factors: Iterable[Expr], over: str = "") -> Expr:

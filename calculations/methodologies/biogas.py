@@ -40,12 +40,12 @@ class Gas(NamedTuple):
 def gas_of(biogas: Biogas) -> Gas:
     factor = _to_reference(biogas)
     streams = [_stream(stream, biogas, factor) for stream in biogas.burnt]
-    sent, destroyed, unburnt = (total((stream[part] for stream in streams), "s") for part in range(3))
-    burnt = SENT(sent)
+    sent, destroyed, unburnt = zip(*streams, strict=True) if streams else ((), (), ())
+    burnt = SENT(total(sent, "s"))
     produced = biogas.produced_methane_m3 or burnt
     if biogas.produced_m3:
         produced = _methane(biogas.produced_m3, factor, biogas.need("methane_fraction"))
-    return Gas(PRODUCED(produced), burnt, destroyed, unburnt, tuple(stream[0] for stream in streams))
+    return Gas(PRODUCED(produced), burnt, total(destroyed, "s"), total(unburnt, "s"), sent)
 
 
 def credited(methane: Expr, biogas: Biogas) -> Expr:

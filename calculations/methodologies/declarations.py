@@ -203,6 +203,16 @@ class Methodology:
         """The same methodology, with the tables, criteria and boundary of these Type I parts added."""
         if not parts:
             return self
+        # By `id`, since hashing a part walks all its tables. The entry keeps them alive.
+        if (key := tuple(map(id, parts))) not in self._joined:
+            self._joined[key] = parts, self._joined_with(parts)
+        return self._joined[key][1]
+
+    @cached_property
+    def _joined(self) -> dict[tuple[int, ...], tuple[object, "Methodology"]]:
+        return {}
+
+    def _joined_with(self, parts: tuple[EnergyMethodology, ...]) -> "Methodology":
         if not self.uses("displaced"):
             raise Refusal(f"{self.name} takes no Type I part, since its baseline holds energy already.")
         parameters = dict.fromkeys(

@@ -123,8 +123,8 @@ def accounted_share(herd: Herd, interval: Interval) -> Named | None:
     """Where monitoring shows less manure in the project than the baseline assumes, the baseline shrinks."""
     if not isinstance(interval, Month) or not herd.baseline:
         return None
-    project = total((route.share for route in herd.project), "i")
-    baseline = total((route.share for route in herd.baseline), "j")
+    project = total([route.share for route in herd.project], "i")
+    baseline = total([route.share for route in herd.baseline], "j")
     return ACCOUNTED(limited_ratio(project, baseline))
 
 

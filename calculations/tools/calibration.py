@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from calculations.months import month_from_ordinal, month_ordinal
@@ -36,6 +37,7 @@ class Uncovered(NamedTuple):
         return max(0.0, 1 - self.error) if direction == "down" else 1 + self.error
 
 
+@lru_cache(maxsize=4096)
 def due_after(calibrated: date, interval_months: int) -> date:
     """The first day that a calibration no longer covers."""
     first = month_from_ordinal(month_ordinal(calibrated) + interval_months)
@@ -59,5 +61,5 @@ def uncovered_spans(
             spans.append(Uncovered(due, calibration.on, error, calibration))
         due = due_after(calibration.on, interval_months)
     spans.append(Uncovered(due, last, permissible_error, None))
-    clipped = (span._replace(start=max(span.start, first), end=min(span.end, last)) for span in spans)
-    return [span for span in clipped if span.start <= span.end]
+    clipped = ((max(start, first), min(end, last), *rest) for start, end, *rest in spans)
+    return [Uncovered._make(span) for span in clipped if span[0] <= span[1]]

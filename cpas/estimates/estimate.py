@@ -11,7 +11,7 @@ from cpas.design.framework import Framework
 from cpas.design.history import History
 from cpas.design.items import SiteDesign
 from cpas.estimates.case_data import CaseData
-from cpas.estimates.plan import Plans, case_of
+from cpas.estimates.plan import PlannedSite, Plans, case_header, case_of
 
 
 class Estimate(NamedTuple):
@@ -41,17 +41,37 @@ def designed_stretches(
     )
 
 
-def estimate(
-    history: History, framework: Framework, span: Span, plans: Plans | None = None
-) -> Estimate | None:
+def estimate(history: History, framework: Framework, span: Span) -> Estimate | None:
     """None where nothing feeds the digester on these days. Raises `Refusal` if the design is not complete."""
+    return _estimate(_planned(history, framework, span, Plans()), framework, span)
+
+
+def _planned(history: History, framework: Framework, span: Span, plans: Plans) -> dict[Span, PlannedSite]:
     framework = framework.on(span.start)
-    stretches = list(designed_stretches(history, framework, span))
-    if not stretches:
+    stretches = designed_stretches(history, framework, span)
+    return {part: plans.of(site, framework, part.start) for part, site in stretches}
+
+
+def _estimate(planned: dict[Span, PlannedSite], framework: Framework, span: Span) -> Estimate | None:
+    if not planned:
         return None
-    plans = plans or Plans()
-    months = [
-        plans.of(site, framework, part.start).month(span_text(*part), part.days) for part, site in stretches
-    ]
-    case = case_of(framework, span.start.year, months) | {"ex_ante": True}
-    return Estimate(case, calculate(case), [part for part, _ in stretches])
+    months = [plan.month(span_text(*part), part.days) for part, plan in planned.items()]
+    case = case_of(framework.on(span.start), span.start.year, months) | {"ex_ante": True}
+    return Estimate(case, calculate(case), list(planned))
+
+
+class Estimates:
+    """For one site's years in turn. Years of one design and length have the same figures."""
+
+    def __init__(self) -> None:
+        self.plans = Plans()
+        self._made: dict[tuple[object, ...], Estimate | None] = {}
+
+    def like(self, history: History, framework: Framework, span: Span) -> Estimate | None:
+        """`estimate`, except that its case and working may bear another year's dates. Use only its figures."""
+        planned = _planned(history, framework, span, self.plans)
+        header = repr(case_header(framework.on(span.start), span.start.year))
+        if (key := (header, *((plan, part.days) for part, plan in planned.items()))) not in self._made:
+            self._made[key] = _estimate(planned, framework, span)
+        found = self._made[key]
+        return found and found._replace(stretches=list(planned))

@@ -18,9 +18,10 @@ from calculations.revisions import Revision
 from calculations.variants import Variants
 from cpas.design.activities import ACTIVITIES
 from cpas.design.calendar import ONE_DAY, Span
+from cpas.design.framework import Framework
 from cpas.design.history import History
 from cpas.estimates.case_data import CaseData, unconfirmed_defaults
-from cpas.estimates.estimate import Estimate, designed_stretches, estimate
+from cpas.estimates.estimate import Estimate, Estimates, designed_stretches, estimate
 from cpas.estimates.plan import PlannedSite, Plans, case_of
 from monitoring.assembly.dossier import Correction, Dossier, Forfeited, Sampled
 from monitoring.assembly.month_results import MonthResult
@@ -70,13 +71,20 @@ class Assembly:
 
     def estimate(self) -> Estimate | None:
         """For the same days, from the design as it was included."""
-        return self._estimate
+        return self._estimated_by(estimate)
 
     @cached_property
-    def _estimate(self) -> Estimate | None:
-        framework, plans = self.dossier.framework.as_included(), self._workshop and self._workshop.plans
+    def expected(self) -> Estimate | None:
+        """The figures of `estimate`, which like years share."""
+        return self._estimated_by(self._workshop.estimates.like if self._workshop else estimate)
+
+    def _estimated_by(
+        self, work_out: Callable[[History, Framework, Span], Estimate | None]
+    ) -> Estimate | None:
         try:
-            return estimate(self.history.as_included(), framework, self.dossier.span, plans)
+            return work_out(
+                self.history.as_included(), self.dossier.framework.as_included(), self.dossier.span
+            )
         except Refusal:
             return None
 
@@ -139,10 +147,10 @@ class _Workshop:
         self.first = dossier
         if earlier and earlier.first.changes == dossier.changes:
             self.history: History = earlier.history
-            self.plans: Plans = earlier.plans
+            self.estimates: Estimates = earlier.estimates
         else:
-            self.history, self.plans = History(dossier.changes), Plans()
-        self.planned = list(_planned_pieces(dossier, self.history, self.plans))
+            self.history, self.estimates = History(dossier.changes), Estimates()
+        self.planned = list(_planned_pieces(dossier, self.history, self.estimates.plans))
         if not self.planned:
             noun = ACTIVITIES.main(dossier.framework.rules).source_noun
             raise NothingDesigned(

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import repeat
 
 from calculations.methodologies.adjustment import adjusted_share
 from calculations.methodologies.biogas import DENSITY
@@ -33,6 +34,7 @@ Parts = dict[Cause, float]
 # The terms that follow from what feeds the digester. No methodology has both "BE" and its own parts of it here.
 _BASELINES = ("BE", "BE_CH4", "BE_N2O")
 _FROM_SOURCES = ("PE_PL", "PE_AD", "PE_Aer", "PE_N2O", "PE_ww", "PE_discharge", "PE_sludge")
+_ZEROS = repeat(0.0)
 # Each baseline of displaced energy, with the reading that it needs.
 _DISPLACED = {"BE_export": "exported_mwh", "BE_on_site": "on_site_mwh", "BE_heat": "heat_tj"}
 
@@ -78,11 +80,11 @@ def _under_todays_rules(assembly: Assembly) -> Estimate | None:
     """Compared with the estimate as included, a higher warming potential would pass for more animals."""
     framework = assembly.dossier.framework
     if framework.as_included() == framework:
-        return assembly.estimate()
+        return assembly.expected
     try:
         return estimate(assembly.history.as_included(), framework, assembly.dossier.span)
     except Refusal:
-        return assembly.estimate()
+        return assembly.expected
 
 
 def _add_late_calibration(months: Mapping[date, MonthCauses], corrected: set[date]) -> None:
@@ -99,6 +101,8 @@ def _add_late_calibration(months: Mapping[date, MonthCauses], corrected: set[dat
 
 def _add_days_without_sources(months: dict[date, MonthCauses], assembly: Assembly, tonnes: float) -> None:
     """The estimate goes on after the last herd or stream has left the design, though the result has no such days."""
+    if sum(piece.span.days for piece in assembly.pieces) == assembly.dossier.span.days:
+        return
     empty = assembly.dossier.span.without(piece.span for piece in assembly.pieces)
     parts = [part for span in empty for part in span.months()]
     for part in parts:
@@ -168,10 +172,10 @@ class _Comparison:
         return terms
 
     def _baseline(self, terms: Terms) -> float:
-        return self.kept * sum(terms.get(name, 0) for name in _BASELINES)
+        return self.kept * sum(map(terms.get, _BASELINES, _ZEROS))
 
     def _from_sources(self, terms: Terms) -> float:
-        return self._baseline(terms) - sum(terms.get(name, 0) for name in _FROM_SOURCES)
+        return self._baseline(terms) - sum(map(terms.get, _FROM_SOURCES, _ZEROS))
 
     def _sources(
         self, piece: Piece, entry: MonthData, actual: Terms, planned: Terms
@@ -179,7 +183,8 @@ class _Comparison:
         running = amount(entry["operating_days"]) / amount(entry["days"])
         # Wastewater is metered, so a stop counts only where the digester did not run at all.
         running = min(1, running) if self.source_cause == Cause.ANIMALS else float(running > 0)
-        stopped = (running - 1) * self._from_sources(planned)
+        designed = self._from_sources(planned)
+        stopped = (running - 1) * designed
         share = _share_unrecorded(piece, entry)
         unrecorded = -running * self._baseline(planned) * share
         if planned["BE_ww"] and not piece.readings(None, piece.span.days).has(TEMPERATURE):
@@ -189,7 +194,7 @@ class _Comparison:
         yield Cause.MISSING, unrecorded
         yield (
             self.source_cause,
-            self._from_sources(actual) - self._from_sources(planned) - stopped - unrecorded,
+            self._from_sources(actual) - designed - stopped - unrecorded,
         )
 
     def _combustion(self, entry: MonthData, actual: Terms, planned: Terms) -> Iterator[tuple[Cause, float]]:

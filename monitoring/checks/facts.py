@@ -102,16 +102,21 @@ class Facts:
         owners: dict[tuple[date, int | None], SiteDesign | HerdDesign] = {}
         names: dict[int | None, str] = {None: self.site.name}
         for piece in self.assembly.pieces:
-            owners[piece.month, None] = piece.plan.site
-            for herd in herds_of(piece.plan.site):
-                owners[piece.month, herd.id], names[herd.id] = herd, herd_label(piece.plan.site, herd)
+            month_start, design = piece.month, piece.plan.site
+            owners[month_start, None] = design
+            for herd in herds_of(design):
+                owners[month_start, herd.id], names[herd.id] = herd, herd_label(design, herd)
         rows: dict[int | None, list[Row]] = defaultdict(list)
         for record in sorted(self.dossier.records, key=lambda record: record.month):
             if record.values and (owner := owners.get((record.month, record.herd_id))):
                 month = whole_month(record.month)
                 existed = month.overlap(self.assembly.history.on(month.end).life) if record.days else month
                 values = at_the_same_rate(record.values, record.days, existed)
-                logged = {} if record.herd_id else logged_amounts(self.dossier.logs, month)
+                logged = (
+                    {}
+                    if record.herd_id or not self.dossier.logs
+                    else logged_amounts(self.dossier.logs, month)
+                )
                 row = Row(record.id, month, values | logged, owner, values != record.values)
                 rows[record.herd_id].append(row)
         return [RecordYear(herd_id, name, rows[herd_id]) for herd_id, name in names.items()]

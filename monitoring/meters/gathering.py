@@ -12,14 +12,14 @@ import polars as pl
 from django.db import transaction
 
 from calculations.old_names import moved_names
-from cpas.design.calendar import Span, whole_year
+from cpas.design.calendar import Span
 from cpas.design.history import History
 from cpas.design.items import SiteDesign
 from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, ExhaustTest, LogFile, LoggedDay
 from monitoring.meters.coverage import Coverage, coverage_of
-from monitoring.meters.models import FlareTest, ReducedWindow, standing_logs, standing_months
+from monitoring.meters.models import FlareTest, LogMonth, ReducedWindow, standing_logs, standing_months
 from monitoring.meters.parquet import stored_frames
 from monitoring.meters.point_rows import rows_of
 from monitoring.meters.points import governing
@@ -34,7 +34,7 @@ from monitoring.meters.windows import (
     windows,
     windows_of,
 )
-from monitoring.results.gathering import read_once
+from monitoring.results.gathering import read_around, read_once
 
 __all__ = [
     *("current_windows", "exhaust_tests", "logs_for_dossier", "readings"),
@@ -53,7 +53,8 @@ def logs_for_dossier(site: Site, history: History, dossier: Dossier) -> dict[str
     is_logged = any(change.after.get("logged") for change in dossier.changes)
     if not (is_logged or has_logs_or_tests(site)):
         return {}
-    design, span = History(dossier.changes), dossier.span
+    design = history if history.changes == dossier.changes else History(dossier.changes)
+    span = dossier.span
     near, tests = _files_near(site, span), _tests_for(site, span)
     files, coverage = list(files_within(near, span)), _coverage(site, near)
     if not (found := _windows(site, design, span, files, tests, coverage)):
@@ -150,23 +151,36 @@ def exhaust_tests(site: Site, until: date) -> list[ExhaustTest]:
 
 
 def _files_near(site: Site, span: Span) -> list[LogFile]:
-    around = (
-        (span.start - _FURTHEST_REACH).replace(day=1),
-        min(span.end, date.max - _FURTHEST_REACH) + _FURTHEST_REACH,
-    )
-    months = (
-        standing_months().filter(site=site, month__range=around).select_related("log__original", "bundle")
-    )
+    first, last = _within_reach(span)
+    months = (row for row in read_around(site, span, _months_near) if first <= row.month <= last)
     return list(files_near([month.as_file() for month in {row.log_id: row for row in months}.values()], span))
+
+
+def _within_reach(span: Span) -> tuple[date, date]:
+    first = (span.start - _FURTHEST_REACH).replace(day=1)
+    return first, min(span.end, date.max - _FURTHEST_REACH) + _FURTHEST_REACH
+
+
+def _months_near(site: Site, span: Span) -> list[LogMonth]:
+    months = standing_months().filter(site=site, month__range=_within_reach(span))
+    return list(months.select_related("log__original", "bundle"))
 
 
 def _tests_for(site: Site, span: Span) -> list[ExhaustTest]:
     # Version 4 of the flaring tool takes the mean of the whole year's tests.
-    return exhaust_tests(site, whole_year(span.end.year).end)
+    return [test for test in read_once(site, _all_tests) if test.day.year <= span.end.year]
+
+
+def _all_tests(site: Site) -> list[ExhaustTest]:
+    return exhaust_tests(site, date.max)
 
 
 def _coverage(site: Site, files: Sequence[LogFile]) -> Coverage:
-    return coverage_of([site.pk])[site.pk] if files else {}
+    return read_once(site, _own_coverage) if files else {}
+
+
+def _own_coverage(site: Site) -> Coverage:
+    return coverage_of([site.pk])[site.pk]
 
 
 def _windows(

@@ -11,17 +11,27 @@ from calculations.old_names import ReadByKey
 from monitoring.records.meter_steps import Step
 
 
+class _Empty(list[Any]):
+    """Being hashable, it is shared by all origins. Pydantic would make each a new list, five times over."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return 0
+
+
+_NONE = _Empty()
+
+
 class _Origin(ReadByKey, BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     # The days of the month that this source gives, unless it gives one figure for them all, and what they come to.
-    days: list[int] = Field(default_factory=list)
+    days: list[int] = _NONE
     figure: float | None = None
     # The meter readings that it gives. With the first such source stand the steps between all of them.
-    readings: list[tuple[date, float]] = Field(default_factory=list)
-    steps: list[Step] = Field(default_factory=list)
+    readings: list[tuple[date, float]] = _NONE
+    steps: list[Step] = _NONE
     # The sources of the month's other days.
-    others: "list[Origin]" = Field(default_factory=list)
+    others: "list[Origin]" = _NONE
 
     @property
     def parts(self) -> "list[Origin]":
@@ -75,7 +85,7 @@ class FileOrigin(_Origin):
     # The `Mapping` that read the file, as it was stored then.
     mapping: dict[str, Any] = Field(default_factory=dict)
     # What the file calls the farm and herd, or the site.
-    names: list[str] = Field(default_factory=list)
+    names: list[str] = _NONE
 
     @property
     def rows(self) -> tuple[int, int]:

@@ -127,16 +127,16 @@ def _catch_up(site: Site, rows: list[SiteYear]) -> None:
 
 def _worked_out(row: SiteYear, before: Assembly | None) -> WorkedYear:
     try:
-        if not row.span.days and (until := row.site.cpa.verified_until) and row.year <= until.year:
+        if not (span := row.span).days and (until := row.site.cpa.verified_until) and row.year <= until.year:
             raise Refusal(
                 f"The days up to {day(until)} were verified elsewhere. "
                 "Under Reports, their period shows what these records give."
             )
-        if not row.span.days:
+        if not span.days:
             raise Refusal(
                 f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
             )
-        dossier = gather(row.site, row.span)
+        dossier = gather(row.site, span)
         assembly = before.varied(dossier) if before else assemble(dossier)
         return WorkedYear(row, assembly, _result_of(assembly))
     except Refusal as refusal:
@@ -181,7 +181,7 @@ def _digest(dossier: Dossier, plain: dict[str, Any]) -> str:
 
 
 def _result_of(assembly: Assembly) -> Result:
-    dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.estimate()
+    dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.expected
     own, case = expected.reductions if expected else None, to_json(assembly.case)
     plain = _without_defaults(dossier)
     # The records are most of it, and most of an origin's fields are empty.

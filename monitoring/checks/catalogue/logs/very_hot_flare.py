@@ -25,7 +25,8 @@ def very_hot_flare(facts: Facts) -> Iterator[Observation]:
     }
     for flare in flares.values():
         occurrences, errors = [], []
-        for month in facts.span.months():
+        is_ever_hot = (facts.reduction.hours_of(str(flare.id))["flare_temp_c"] > VERY_HOT_C).any()
+        for month in facts.span.months() if is_ever_hot else ():
             hours = facts.reduction.hours_of(str(flare.id), month)
             if (hot := hours.filter(hours["flare_temp_c"] > VERY_HOT_C)).height:
                 text = f"{month_text(month.start)}: {hot.height} hours averaged above {VERY_HOT_C} °C."
