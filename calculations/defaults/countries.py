@@ -35,6 +35,8 @@ class Country(NamedTuple):
     grid: Grid | None = None
     border: tuple[Place, ...] = ()
     towns: Mapping[str, Place] = {}
+    # Where the grid's margins were published.
+    grid_study: str = ""
 
 
 def country_named(name: str) -> Country:
@@ -64,6 +66,7 @@ def _packaged() -> dict[str, Country]:
             Grid(**facts["grid"]),
             tuple((latitude, longitude) for longitude, latitude in ring),
             {town: (latitude, longitude) for town, (latitude, longitude) in facts["towns"].items()},
+            facts.get("grid_study", ""),
         )
     return countries
 

@@ -188,6 +188,8 @@ class Methodology:
     sectoral_scopes: tuple[int, ...] = ()
     # With their versions. The flaring tool's goes by each flare.
     tools: tuple[str, ...] = ()
+    # Where it allows additionality by regulation.
+    additionality_clause: str = ""
 
     def __post_init__(self) -> None:
         for key in self.inputs | self.lacks | self.ignores:

@@ -9,6 +9,7 @@ LATER = (
     "electricity generation, version 03.0",
     "TOOL03, Tool to calculate project or leakage CO₂ emissions from fossil fuel combustion, version 03.0",
 )
+GRID = "Tool to calculate the emission factor for an electricity system, version 2.2.1"
 DIGESTERS = "TOOL14, Project and leakage emissions from anaerobic digesters, version 03.0"
 # By a flare's `tool`.
 FLARING = {

@@ -1,6 +1,7 @@
 """From what staff entered to the baseline, the verdict, and what each step still lacks."""
 
 from collections.abc import Iterator
+from datetime import date
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -81,9 +82,8 @@ class Analysis:
         if alternative.kind == Kind.OTHER:
             return str(alternative)
         routes = designs.designed_routes(self.histories, "project" if alternative.is_project else "baseline")
-        return (
-            f"{alternative} ({'; '.join(map(stages_text, routes)).lower()})" if routes else str(alternative)
-        )
+        systems = "; ".join(map(stages_text, routes)).lower().replace(" (", ", ").replace(")", "")
+        return f"{alternative} ({systems})" if routes else str(alternative)
 
     @cached_property
     def flows(self) -> dict[Alternative, list[CashFlow]]:
@@ -111,6 +111,23 @@ class Analysis:
             return []
         swing = self.assessment.swing_percent / 100
         return investment.variations(self.flows, self.comparison, self.assessment.years, self._rate, swing)
+
+    @cached_property
+    def lifetime(self) -> int:
+        """The longest that any of the digesters lasts, in years. 0 if the design gives none."""
+        return max((round(history.on(date.max).lifetime_years or 0) for history in self.histories), default=0)
+
+    @cached_property
+    def over_lifetime(self) -> investment.Comparison | None:
+        """The comparison if what recurs in the last year went on while the plant lasts. It decides nothing."""
+        years = self.assessment.years
+        if self.comparison is None or self.lifetime <= years:
+            return None
+        flows = {
+            alternative: investment.carried_on(own, years, self.lifetime)
+            for alternative, own in self.flows.items()
+        }
+        return investment.compare(flows, self.lifetime, self._rate, self.comparison.prefers_npv)
 
     @property
     def upsets(self) -> list[str]:

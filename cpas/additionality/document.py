@@ -42,6 +42,9 @@ def _regulations(analysis: Analysis) -> c.Section:
     blocks = _stated("Rules that apply", found.regulations, found.regulation_evidence)
     answer = found.get_capture_required_display() or "Not yet answered"
     blocks.append(c.Paragraph(f"Does any rule require methane capture? {answer}."))
+    if analysis.by_regulation:
+        rules = analysis.cpa.first_rules
+        blocks.append(c.Paragraph(f"This test is that of {rules.name}, {rules.additionality_clause}."))
     return c.Section("Relevant regulations", blocks, numbered=False)
 
 
@@ -72,6 +75,7 @@ def _choice(analysis: Analysis) -> c.Section:
         blocks += [
             c.Paragraph(tables.MEASURES),
             c.Paragraph(rate),
+            c.Paragraph(tables.period_of(analysis)),
             *_stated("Expert opinion", found.expert_opinion, found.opinion_evidence),
         ]
         for appraisal in analysis.comparison.appraisals:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import NamedTuple
 
 from calculations.tools.finance import irr, npv
@@ -75,6 +76,15 @@ def appraise(
     # Money that comes in before it goes out is a loan: its rate is a cost, and cannot be ranked as a return.
     invests_first = next((value < 0 for value in net if value), False)
     return Appraisal(alternative, by_category, net, npv(rate, net), irr(net) if invests_first else None)
+
+
+def carried_on(flows: Sequence[CashFlow], years: int, until: int) -> list[CashFlow]:
+    """Copies, in which each that recurs up to the last of these `years` lasts `until` a later one."""
+    copies = [copy(flow) for flow in flows]
+    for flow in copies:
+        if flow.first_year < flow.last_year == years:
+            flow.last_year = until
+    return copies
 
 
 def compare(flows: Flows, years: int, rate: float, prefers_npv: bool = False) -> Comparison:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from calculations.formatting import day, number, percent, tonnes
+from calculations.formatting import counted, day, number, percent, tonnes
 from cpas.additionality.analysis import Analysis
 from cpas.additionality.investment import Appraisal, Comparison, Variation
 from cpas.additionality.models import CashFlow, RenewalReview
+from cpas.design.items import given
 from poa.documents import content as c
 from poa.evidence.models import Evidence
 
@@ -114,7 +115,38 @@ def ranking(analysis: Analysis) -> list[c.Table]:
     npv = f"NPV at {number(found.discount_percent)}% ({found.currency})"
     columns = _columns(["Alternative"], [f"Total ({found.currency})", npv, "IRR"])
     caption = f"Compared by {analysis.comparison.measure}, without credit revenue; year 1 is not discounted"
-    return [c.Table(columns, rows, caption=caption), _sensitivity(analysis)]
+    return [c.Table(columns, rows, caption=caption), _sensitivity(analysis), *_over_lifetime(analysis)]
+
+
+def period_of(analysis: Analysis) -> str:
+    years, longer = analysis.assessment.years, analysis.over_lifetime
+    text = f"The analysis covers {counted(years, 'year')}"
+    if not analysis.lifetime:
+        return (
+            f"{text}. The design gives no lifetime for the digester, so the value left in it is not tested."
+        )
+    if longer is None:
+        return f"{text}, which is no less than the digester's lifetime."
+    outcome = "stays the same" if longer.best == analysis.baseline else f"would be “{longer.best}”"
+    return (
+        f"{text}, and the digester lasts {analysis.lifetime}. To count the value left in it, the last table carries "
+        f"each recurring cost and revenue on to year {analysis.lifetime}, and replaces no equipment, which favours "
+        f"the project. The baseline then {outcome}."
+    )
+
+
+def _over_lifetime(analysis: Analysis) -> list[c.Table]:
+    if analysis.over_lifetime is None:
+        return []
+    rows = [
+        [str(short.alternative), number(long.npv - short.npv, 0), number(long.npv, 0), _rate(long)]
+        for short, long in zip(
+            given(analysis.comparison).appraisals, analysis.over_lifetime.appraisals, strict=True
+        )
+    ]
+    columns = _columns(["Alternative"], ["Value of the later years, discounted", "NPV", "IRR"])
+    caption = f"Over the digester's lifetime of {analysis.lifetime} years ({analysis.assessment.currency})"
+    return [c.Table(columns, rows, caption=caption)]
 
 
 def _sensitivity(analysis: Analysis) -> c.Table:

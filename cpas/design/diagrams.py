@@ -1,12 +1,14 @@
 """Flow diagrams of a site's baseline and project, drawn from its design. No Django."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from calculations.defaults.fuels import FUELS
 from calculations.formatting import number
 from calculations.methodologies.declarations import Methodology
 from cpas.design.activities import ACTIVITIES, activities_of
+from cpas.design.energy_uses import claimed_uses
 from cpas.design.history import USES, burners_for, rated_kw
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.values import MEASURED
@@ -26,7 +28,7 @@ _BURNERS = {
 
 
 class MeteringPoint(NamedTuple):
-    """`key` is `produced`, `methane`, `conditions`, `electricity`, `exports`, `shared`, or an item's ref."""
+    """`key` is `produced`, `methane`, `conditions`, `electricity`, `exports`, `shared`, or names an item."""
 
     tag: str
     key: str
@@ -41,6 +43,14 @@ def metering_points(site: SiteDesign, rules: Methodology) -> list[MeteringPoint]
     else:
         flows += [(burner.ref, f"Biogas sent to {burner.name}") for burner in site.burners]
     points = [MeteringPoint(f"F{count}", *flow) for count, flow in enumerate(flows, start=1)]
+    flares = burners_for(site, "flare")
+    for count, flare in enumerate(flares, 1):
+        what = "Flame detector" + " and exhaust temperature" * (flare.kind != "open")
+        points.append(
+            MeteringPoint(
+                f"FD{count}" if flares[1:] else "FD", f"flame:{flare.ref}", f"{what} of {flare.name}"
+            )
+        )
     if site.methane_method != "default":
         how = "continuously" if site.methane_method == "continuous" else "by periodic readings"
         points.append(MeteringPoint("C", "methane", f"Methane content, {how}"))
@@ -75,10 +85,15 @@ def project_diagram(site: SiteDesign, rules: Methodology) -> FlowDiagram:
     for burner in site.burners if digesters else ():
         details = [] if _BURNERS[burner.kind] == burner.name else [_BURNERS[burner.kind]]
         sketch.box(Box(burner.ref, burner.name, details, "burner", outside=burner.kind == "sold"))
+        sketch.meter_in(burner.ref, f"flame:{burner.ref}")
         sketch.arrow("gas", burner.ref, meters=meters(burner.ref))
         if burner.kind == "engine" and _exports(site, rules):
             sketch.box(Box("exports", "Exports to the grid", kind="other", outside=True))
             sketch.arrow(burner.ref, "exports", meters=meters("exports"))
+        elif USES[burner.kind] == "energy" and site.energy_purpose and not claimed_uses(site, rules):
+            made = "Power" if burner.kind == "engine" else "Heat"
+            sketch.box(Box(made, f"{made} used", ["Not credited"], "other", outside=True))
+            sketch.arrow(burner.ref, made)
     if digesters and (supplies := _auxiliary_energy(site)):
         sketch.box(Box("power", "Auxiliary power", supplies, "other"))
         sketch.arrow("power", digesters[0], meters=meters("electricity"))
@@ -102,7 +117,10 @@ class Sketch:
     def box(self, box: Box) -> None:
         known = self.boxes.get(box.key, box)
         details = list(dict.fromkeys([*known.details, *box.details]))
-        self.boxes[box.key] = Box(box.key, box.title, details, box.kind, box.outside)
+        self.boxes[box.key] = replace(box, details=details, meters=known.meters)
+
+    def meter_in(self, key: str, point: str) -> None:
+        self.boxes[key] = replace(self.boxes[key], meters=self.meters(point))
 
     def arrow(self, source: str, target: str, label: str = "", meters: Sequence[str] = ()) -> None:
         self.arrows[source, target] = Arrow(source, target, label, meters)
@@ -113,7 +131,8 @@ class Sketch:
 
 def herd_size(herd: HerdDesign) -> str:
     if herd.solids in MEASURED:
-        return f"{number(herd.dry_tonnes_per_year)} dry tonnes a year"
+        head = f", from {number(herd.animals)} head" if herd.animals else ""
+        return f"{number(herd.dry_tonnes_per_year)} dry tonnes a year{head}"
     if herd.counting == "average":
         return f"{number(herd.animals)} head"
     return f"{number(herd.produced_per_year)} finished a year"

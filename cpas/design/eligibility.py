@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from calculations.formatting import listed, number
+from calculations.formatting import counted, listed, number
 from calculations.methodologies.declarations import Criterion, Methodology
 from cpas.design.activities import activities_of
 from cpas.design.history import burners_for
@@ -76,7 +76,7 @@ def worst(statuses: Iterable[Status]) -> Status:
 
 def _standby_flare(facts: Facts) -> Answer:
     if flares := burners_for(facts.site, "flare"):
-        return Status.MET, f"The design has a flare: {', '.join(flare.name for flare in flares)}."
+        return Status.MET, f"The design has {counted(len(flares), 'flare')}."
     return Status.NOT_MET, "The design has no flare."
 
 

@@ -5,6 +5,8 @@ from django import forms
 from cpas.design_document import plan
 from cpas.design_document.services import LONGEST_TEXT
 from cpas.design_document.subject import Subject
+from poa.evidence.models import Evidence
+from poa.evidence.taking_off import offer_to_take_off
 
 
 class NarrativeForm(forms.Form):
@@ -13,6 +15,17 @@ class NarrativeForm(forms.Form):
         max_length=LONGEST_TEXT,
         help_text="A blank line starts a new paragraph.",
     )
+    upload = forms.FileField(
+        label="Supporting file",
+        required=False,
+        help_text="What this section rests on. The document cites it here, and lists it with its hash.",
+    )
+
+    def __init__(self, *args: Any, attached: Evidence | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if attached:
+            self.fields["upload"].help_text += f" A new file takes the place of {attached.name}."
+        offer_to_take_off(self, attached)
 
 
 class PlanForm(forms.Form):

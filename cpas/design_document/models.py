@@ -5,11 +5,13 @@ from calculations.defaults.systems import SYSTEMS
 from cpas.design.models import CPA
 from cpas.design_document.phrases import IN_A_SENTENCE
 from poa.audit.immutability import AppendOnly
-from poa.evidence.models import StoredFile
+from poa.evidence.models import Evidence, StoredFile
 
 # Phrases of the starting texts that a release has reworded. That is no change of the data.
 _REWORDED = {
     "the burners": "the combustion devices",
+    "at the interval in their register": "at the intervals below",
+    ". Where no stage follows the digester, its outlet is the point of discharge": "",
     "at each burner": "at each combustion device",
     "nutrients in the residue": "nutrients in the digestate",
     "each time that residue": "each time that digestate",
@@ -26,6 +28,8 @@ class Passage(models.Model):
     text = models.TextField()
     # The starting text of that day. Once the data gives another, this passage may be out of date.
     started_from = models.TextField()
+    # What a narrative section rests on.
+    evidence = models.ForeignKey(Evidence, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["cpa", "key"], name="one_passage_per_key")]

@@ -9,7 +9,7 @@ from cpas.design.activities import ACTIVITIES
 from cpas.design.history import burners_for
 from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.subject import Subject
-from poa.documents.content import UserText
+from poa.documents.content import Paragraph, UserText
 
 # Of an argument for additionality that staff write themselves.
 LEAST_PARAGRAPHS, LEAST_WORDS = 3, 80
@@ -113,7 +113,7 @@ def _organisation(subject: Subject) -> str:
         f"\n\n{programme.managing_entity} checks each record as it arrives, carries out {programme.audits_per_year} "
         f"data audit{'s' * (programme.audits_per_year > 1)} a year, and inspects every {place} in each "
         "verification period. A fault leads to a corrective action with an owner and a due date. "
-        "Instruments are calibrated at the interval in their register, and the flare is maintained as its "
+        "Instruments are calibrated at the intervals below, and the flare is maintained as its "
         "maker prescribes."
     )
 
@@ -158,7 +158,9 @@ def _contact(subject: Subject) -> str:
 NARRATIVES = {
     "purpose": Narrative("Purpose and general description", "What the CPA does, and why.", _purpose),
     "technology": Narrative(
-        "Technology", "Each site's technical description and diagram follow the text.", _technology
+        "Technology",
+        "Each site's technical description and diagram follow the text. Attach the design's study.",
+        _technology,
     ),
     "implementer": Narrative("Implementer", "Who builds and runs the CPA.", _implementer),
     "funding": Narrative(
@@ -170,7 +172,11 @@ NARRATIVES = {
     "history": Narrative(
         "History of the CPA", "Confirm this, or tell its earlier history.", _history, "confirm"
     ),
-    "baseline": Narrative("Baseline scenario", "What would happen without the CPA.", _baseline),
+    "baseline": Narrative(
+        "Baseline scenario",
+        "What would happen without the CPA. Attach the survey and the weather record.",
+        _baseline,
+    ),
     "choices": Narrative(
         "Methodological choices",
         "Confirm that the better sources of data which the text names are not available, "
@@ -207,6 +213,11 @@ NARRATIVES = {
 def text_of(subject: Subject, key: str) -> str:
     passage = subject.passages.get(key)
     return passage.text if passage else NARRATIVES[key].start(subject)
+
+
+def evidence_for(subject: Subject, key: str) -> list[Paragraph]:
+    passage = subject.passages.get(key)
+    return [Paragraph(f"Evidence: {passage.evidence.name}")] if passage and passage.evidence else []
 
 
 def to_do(subject: Subject, key: str) -> str:

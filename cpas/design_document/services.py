@@ -18,6 +18,7 @@ from poa.accounts.access import STAFF, require_role
 from poa.accounts.models import User
 from poa.audit import services as audit
 from poa.audit.approval import fingerprint, refuse_if_changed
+from poa.evidence.models import Evidence
 from poa.jobs.models import Job
 from poa.jobs.services import enqueue
 
@@ -37,12 +38,26 @@ def locked(cpa_id: int) -> CPA:
 
 
 @transaction.atomic
-def save_narrative(user: User, cpa: CPA, key: str, text: str | None = None) -> Passage:
-    """`key` is one of `NARRATIVES`. Without `text`, the starting text is confirmed as it stands."""
+def save_narrative(
+    user: User,
+    cpa: CPA,
+    key: str,
+    text: str | None = None,
+    evidence: Evidence | None = None,
+    drops_evidence: bool = False,
+) -> Passage:
+    """`key` is one of `NARRATIVES`. Without `text`, the starting text is confirmed as it stands.
+
+    The section keeps its supporting file, unless it is given another or `drops_evidence`.
+    """
     require_role(user, STAFF)
     if key not in NARRATIVES:
         raise Refusal(f"The CPA-DD has no section called {key}.")
+    if evidence and evidence.scope != cpa.audit_scope:
+        raise Refusal(f"{evidence.name} is not a file of {cpa.reference}.")
     subject = Subject(locked(cpa.pk))
+    if evidence or drops_evidence:
+        subject.passages.setdefault(key, Passage(cpa=subject.cpa, key=key)).evidence = evidence
     return _save(user, subject, key, NARRATIVES[key].title, text, NARRATIVES[key].start(subject))
 
 

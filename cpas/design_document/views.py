@@ -22,7 +22,8 @@ from cpas.design_document.subject import Subject
 from cpas.inclusion.brief import Brief
 from cpas.inclusion.concerns import unconfirmed
 from poa.accounts.access import EVERYONE, STAFF, allow, signed_in_user
-from poa.evidence.services import download_response
+from poa.evidence.services import attach, download_response
+from poa.evidence.taking_off import TAKE_OFF
 from poa.jobs.models import Job
 from poa.pages.approving import ApprovalView
 from poa.pages.editing import ServiceFormView
@@ -120,6 +121,9 @@ class EditNarrative(DocumentFormView):
     def get_title(self) -> str:
         return self.narrative.title
 
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"attached": self.object.evidence if self.object else None}
+
     def get_initial(self) -> dict[str, Any]:
         start = self.narrative.start(self.subject)
         return {"text": self.object.text if self.object and "afresh" not in self.request.GET else start}
@@ -131,7 +135,14 @@ class EditNarrative(DocumentFormView):
         return super().get_context_data(lead=self.narrative.guidance, start=start, **unsaved, **extra)
 
     def perform(self, form: Any) -> None:
-        services.save_narrative(self.user, self.subject.cpa, self.kwargs["key"], form.cleaned_data["text"])
+        cpa, typed = self.subject.cpa, form.cleaned_data
+        description = f"CPA-DD: {self.narrative.title}"
+        file = typed["upload"] and attach(
+            self.user, typed["upload"], scope=cpa.audit_scope, description=description
+        )
+        services.save_narrative(
+            self.user, cpa, self.kwargs["key"], typed["text"], file, bool(typed.get(TAKE_OFF))
+        )
 
 
 class EditPlan(DocumentFormView):

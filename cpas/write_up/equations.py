@@ -5,6 +5,11 @@ from collections.abc import Iterable
 from calculations.expressions.latex import with_symbols, with_values
 from calculations.expressions.nodes import Named, Term
 from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
+from calculations.methodologies.acm0010 import equations as acm0010
+from calculations.methodologies.adjustment import OFF_THE_BASELINE
+from calculations.methodologies.biogas import BALANCE
+from calculations.methodologies.manure import ACCOUNTED
+from cpas.write_up import numbering
 from cpas.write_up.lines import is_absent, is_plain_sum, place_of, with_unit
 from cpas.write_up.values import source_of
 from poa.documents import content as c
@@ -12,35 +17,44 @@ from poa.documents import content as c
 HERDS_IN_A_SAMPLE = 1
 
 _LEVELS = (
+    "An equation has the same number in the CPA-DD and in every report, so numbers that are not needed are skipped. "
     "The subscript m marks a result for a month, or for a run of days under one design, and y the site's result "
-    "for its days in one calendar year. Each total is the sum of its parts, and those sums are not printed. "
-    "Where a symbol has several equations, the options in the design decide which applies."
+    "for its days in one calendar year. A total over months or sources is a plain sum, and has no equation here."
 )
-_SUBSCRIPTS = {"LT": " The subscript LT marks a herd.", ",k}": " The subscript k marks a wastewater stream."}
+_FORMS = {
+    numbering.MONITORED: " A number with an m is the form that takes monitored values.",
+    numbering.ADJUSTED: " A number with an a is the form for days that have a downward adjustment.",
+}
+_SUBSCRIPTS = {
+    "LT": " The subscript LT marks a herd.",
+    ",k}": " The subscript k marks a wastewater stream.",
+    r"\sum_{s}": " A sum over s is over the combustion devices that the caption names, or else over all.",
+    r"\sum_{j}": " A sum over j or i is over the routes and stages that the manure takes.",
+    "V_{CH4,sent}": " A device that has a log gives its methane sent and destroyed; any other, its gas and efficiency.",
+}
+# Where an equation departs from the methodology's printed text, or adds to it.
+_READINGS = {
+    acm0010.METERED_SIDE.description: "pipeline leakage is taken off, or venting would earn more than flaring",
+    acm0010.LE.description: "each difference is at least 0",
+    BALANCE.description: "no more is destroyed than was produced",
+    ACCOUNTED.description: "the baseline counts only that manure",
+}
 
 
 class Equations:
-    """Numbered E1, E2… in the order of working. The methodology's own number stands in the caption."""
+    """In the order of their numbers. The methodology's own number stands in the caption."""
 
     def __init__(self, traces: Iterable[Trace], earlier: "Equations | None" = None) -> None:
-        """What the document has printed `earlier` keeps its number, and is not printed again."""
+        """What the document has printed `earlier` is not printed again."""
         found: dict[str, Named] = {}
-        order: list[str] = []
         for trace in traces:
-            # What only a later site needs goes before the equation that uses it, not at the end.
-            new: list[str] = []
             for line in filter(_is_equation, trace.equations):
-                if (latex := with_symbols(line)) not in found:
-                    found[latex] = line
-                    new.append(latex)
-                elif new and latex in order:
-                    place = order.index(latex)
-                    order[place:place], new = new, []
-            order += new
+                found.setdefault(with_symbols(line), line)
+        ordered = sorted(found, key=lambda latex: numbering.rank_of(found[latex]))
         before: dict[str, str] = earlier._numbers if earlier else {}
-        self._lines = {latex: found[latex] for latex in order if latex not in before}
-        self._reused = [number for latex, number in before.items() if latex in found]
-        numbers = {latex: f"E{place}" for place, latex in enumerate(self._lines, len(before) + 1)}
+        self._lines = {latex: found[latex] for latex in ordered if latex not in before}
+        self._reused = list(dict.fromkeys(before[latex] for latex in ordered if latex in before))
+        numbers = {latex: numbering.number_of(line) for latex, line in self._lines.items()}
         self._numbers: dict[str, str] = before | numbers
 
     def number_of(self, line: Named) -> str:
@@ -48,11 +62,11 @@ class Equations:
 
     def listed(self) -> list[c.Block]:
         """Each symbol is explained where it first appears."""
-        symbols = " ".join(line.term.symbol for line in self._lines.values())
-        subscripts = "".join(text for mark, text in _SUBSCRIPTS.items() if mark in symbols)
-        blocks: list[c.Block] = [c.Paragraph(_LEVELS + subscripts)]
-        if self._reused:
-            blocks = [c.Paragraph(f"Equations {', '.join(self._reused)} above apply here too.")]
+        printed, numbers = " ".join(self._lines), "".join(self._numbers.values())
+        key = [text for letter, text in _FORMS.items() if letter in numbers]
+        key += [text for mark, text in _SUBSCRIPTS.items() if mark in printed]
+        opening = f"Equations {', '.join(self._reused)} above apply here too." if self._reused else _LEVELS
+        blocks: list[c.Block] = [c.Paragraph(opening + "".join(key))]
         explained: set[str] = set()
         for latex, line in self._lines.items():
             blocks.append(c.Equation(latex, self._numbers[latex], caption=_caption(line.term)))
@@ -89,11 +103,16 @@ class Equations:
 
     def limit(self, trace: Trace) -> list[c.Block]:
         """Both sides of the minimum and the result, in symbols and with values. An estimate has no sides."""
+        adjustments = [
+            line for line in trace.equations if line.term.symbol.startswith(OFF_THE_BASELINE.symbol[:-1])
+        ]
+        names = ("ER_III", *["ER_I"] * bool(adjustments), "ER")
         return [
             c.Equation(with_symbols(line), self.number_of(line), with_values(line), _caption(line.term))
             for line in (
                 *_sides(trace),
-                *(trace.results[name] for name in ("ER_III", "ER") if name in trace.results),
+                *adjustments,
+                *(trace.results[name] for name in names if name in trace.results),
             )
         ]
 
@@ -118,7 +137,8 @@ def _described(term: Term) -> str:
 
 
 def _caption(term: Term) -> str:
-    return _described(term) + (f". Equation {term.equation}" if term.equation else "")
+    text = _described(term) + (f". Equation {term.equation}" if term.equation else "")
+    return f"{text}. Kraal's reading: {reading}" if (reading := _READINGS.get(term.description)) else text
 
 
 def _label(line: Named, months: list[str]) -> str:

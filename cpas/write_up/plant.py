@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from datetime import date
 
+from calculations.defaults.countries import USUAL_HOST, country_named
 from calculations.formatting import MISSING, day, listed, number
 from calculations.methodologies.declarations import Methodology
-from calculations.methodologies.tool_versions import FLARING
+from calculations.methodologies.tool_versions import FLARING, GRID
+from cpas.design.activities.energy import GRID_FACTOR, needs_grid_factor
+from cpas.design.energy_uses import claimed_uses
 from cpas.design.flares import allowed_tool
 from cpas.design.history import burners_for
 from cpas.design.items import BurnerDesign, SiteDesign
@@ -20,7 +23,7 @@ def technical_description(site: SiteDesign, when: str = "") -> c.Table:
         [
             _name(device),
             " ".join(filter(None, (device.make, device.model))) or MISSING,
-            rating_of(device) or MISSING,
+            _rating(device),
             day(date.fromisoformat(device.commissioned_on) if device.commissioned_on else None),
             number(device.lifetime_years),
         ]
@@ -31,9 +34,18 @@ def technical_description(site: SiteDesign, when: str = "") -> c.Table:
     return c.Table([*columns, c.Column("Lifetime (years)", "right")], rows, caption=caption)
 
 
+def _rating(device: Device) -> str:
+    makes_energy = isinstance(device, BurnerDesign) and device.kind in ("engine", "boiler")
+    if makes_energy and not (getattr(device, "electric_kw", None) or getattr(device, "thermal_kw", None)):
+        return "; ".join(filter(None, (rating_of(device), "output not given")))
+    return rating_of(device) or MISSING
+
+
 def _name(device: Device) -> str:
     kind = _KINDS.get(device.kind, device.kind) if isinstance(device, BurnerDesign) else ""
     name = name_of(device)
+    if name.lower() == kind.rpartition(" ")[2]:
+        return f"{name} ({kind.rpartition(' ')[0]})" if " " in kind else name
     return f"{name} ({kind})" if kind not in name.lower() else name
 
 
@@ -47,5 +59,14 @@ def sectoral_scopes(versions: Iterable[Methodology]) -> str:
 
 
 def tools_of(rules: Methodology, sites: Iterable[SiteDesign]) -> list[str]:
+    sites = list(sites)
     flaring = {allowed_tool(flare, rules) for site in sites for flare in burners_for(site, "flare")}
-    return [*(FLARING[version] for version in sorted(flaring)), *rules.tools]
+    study = f"{GRID}, as applied in {country_named(USUAL_HOST).grid_study}"
+    grid = [study] if any(_takes_default_grid(site, rules) for site in sites) else []
+    return [*(FLARING[version] for version in sorted(flaring)), *rules.tools, *grid]
+
+
+def _takes_default_grid(site: SiteDesign, rules: Methodology) -> bool:
+    buys = site.supply != "own" and "tco2_per_mwh" not in site.overrides
+    displaces = site.expected_export_mwh or any(map(needs_grid_factor, claimed_uses(site, rules)))
+    return buys or bool(displaces and GRID_FACTOR not in site.overrides)

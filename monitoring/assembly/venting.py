@@ -10,22 +10,16 @@ from collections.abc import Mapping, Sequence
 from calculations.case.quantities import sourced
 from calculations.engine import Calculation
 from calculations.formatting import number
-from cpas.design.items import SiteDesign
+from cpas.design.gas_balance import MOST_EXCUSED as MOST_EXCUSED
+from cpas.design.gas_balance import USUAL_ACCURACY as USUAL_ACCURACY
+from cpas.design.gas_balance import excused_share as excused_share
 from cpas.estimates.case_data import BurntData, MonthData
 from monitoring.assembly.months import Piece
 
-# In per cent: where the design states none, and the most that a stated accuracy may excuse.
-USUAL_ACCURACY = 1
-MOST_EXCUSED = 5
 NAME = "Gas not accounted for"
 # In m³. Less is the rounding of a sum.
 _NONE = 1e-6
 _OUTLET = ("produced_m3", "produced_methane_m3")
-
-
-def excused_share(site: SiteDesign) -> float:
-    stated = site.flow_accuracy_percent
-    return min(USUAL_ACCURACY if stated is None else stated, MOST_EXCUSED) / 100
 
 
 def vented_streams(pieces: Sequence[Piece], calculation: Calculation) -> dict[str, BurntData]:

@@ -8,6 +8,8 @@ from cpas.design.confirmations import awaited, confirm_text
 from cpas.design.models import CPA, Site
 from cpas.design_document import services as design_document
 from cpas.inclusion import services as inclusion
+from cpas.inclusion.conditions import ADDITIONAL
+from cpas.inclusion.double_counting import NO_LARGE_PROGRAMME
 from cpas.inclusion.models import Milestones
 from cpas.screening.models import Screening
 from cpas.screening.services import save_screening
@@ -40,7 +42,7 @@ PROJECT_FLOWS = (
     ("equipment", "Digesters, engine and flare", 2_600_000, 1, 1),
     ("installation", "Earthworks and grid connection", 700_000, 1, 1),
     ("maintenance", "Staff, spares and overhauls", 170_000, 2, 10),
-    ("revenue", "Electricity sold", 430_000, 2, 10),
+    ("revenue", "Electricity sold, at about US$ 80 a MWh", 430_000, 2, 10),
 )
 LAGOON_FLOWS = (("maintenance", "Desludging the lagoons", 25_000, 1, 10),)
 
@@ -105,6 +107,20 @@ def _assessment(cast: Cast, cpa: CPA, route: str) -> Assessment:
     )
 
 
+def _attest_by_own_papers(cast: Cast, cpa: CPA) -> None:
+    """The criteria that a site survey cannot show."""
+    if cpa.rules.yearly_cap:
+        declared = (
+            "The managing entity runs no other programme, and this CPA is no part of a large-scale CPA."
+        )
+        paper = cast.evidence(cpa, f"Managing entity's declaration for {cpa.reference}", declared)
+        inclusion.attest(cast.staff, cpa, [NO_LARGE_PROGRAMME.key], paper, declared)
+    if not Assessment.objects.filter(cpa=cpa).exists():
+        shown = "The file holds the cost estimate, the two banks' refusals and the survey of eleven plants."
+        paper = cast.evidence(cpa, f"Investment barrier of {cpa.reference}", f"{ARGUMENT}\n\n{shown}")
+        inclusion.attest(cast.staff, cpa, [ADDITIONAL.key], paper, shown)
+
+
 def include(cast: Cast, site: Site) -> None:
     cpa = site.cpa
     for unseen in awaited(cpa.rules):
@@ -112,11 +128,21 @@ def include(cast: Cast, site: Site) -> None:
     days = [cpa.crediting_start - timedelta(days=before) for before in (420, 330, 100, 60)]
     dates = dict(zip(Milestones.ORDER, days, strict=True))
     inclusion.save_milestones(cast.staff, site, drops_evidence=False, reason="", evidence=None, **dates)
+    _attest_by_own_papers(cast, cpa)
     statement = "Seen on the site survey, and in the implementer's signed declaration."
     inclusion.attest(cast.staff, cpa, None, cast.evidence(cpa, f"Survey of {site}", statement), statement)
     design_document.save_plan(cast.staff, cpa)
     for key, text in TEXTS.items():
         design_document.save_narrative(cast.staff, cpa, key, text)
+    for key, title, content in (
+        (
+            "technology",
+            f"Feasibility study of {site}",
+            f"{site.figures_source}: sizes, shares and expected amounts.",
+        ),
+        ("baseline", f"Weather record for {site}", f"The annual mean is {site.temperature_c:g} °C."),
+    ):
+        design_document.save_narrative(cast.staff, cpa, key, evidence=cast.evidence(cpa, title, content))
     if not Assessment.objects.filter(cpa=cpa).exists():
         design_document.save_narrative(cast.staff, cpa, "additionality", ARGUMENT)
     inclusion.submit(cast.staff, cpa)

@@ -199,6 +199,8 @@ def _abattoir(cast: Cast) -> Site:
     site.energy_purpose = "The boiler heats water for scalding and washing."
     site.laboratory = f"{LABORATORY}. COD by ISO 6060."
     plant = _plant(cast, site, "boiler", most_m3h=100, thermal_kw=450)
+    for flare in (item for item in plant if isinstance(item, Burner) and item.kind == "enclosed"):
+        flare.tool = Burner.Tool.BY_MINUTE
     heat = EnergyUse(site=site, use="heat", per_year=5600, replaces="coal")
     design.save_items(cast.staff, [*plant, heat, farm, stream])
     return site

@@ -25,6 +25,6 @@ def approve_and_move(cast: Cast, cpa: CPA) -> None:
         gwp_rule="by_date",
         adjustment_percent=5,
         adjustment_source="Invented for the demonstration",
-        reason="An invented move, to show how a CPA changes its standard.",
+        reason=f"An invented move. The standard's invented letter DEMO-GS-2/1 accepts {cpa.methodology} for this CPA.",
     )
     enter_standard(cast.staff, move)

@@ -44,7 +44,7 @@ class FlowDiagram:
             boxes = [box for layer in layers for box in layer] or self.boxes
             bottom = draw_down(canvas, boxes, self.arrows, bool(self.boundary))
         keys: list[Key] = [(self.boundary, INK, BOUNDARY_DASHES)] if self.boundary else []
-        if any(arrow.meters for arrow in self.arrows):
+        if any(arrow.meters for arrow in self.arrows) or any(box.meters for box in self.boxes):
             keys.append(("Metering point", RED, "meter"))
         return canvas.finish(
             canvas.legend(keys, bottom + 6) + 2, self.title, self.description or self._spoken()
@@ -83,6 +83,9 @@ class FlowDiagram:
     def _spoken(self) -> str:
         titles = {box.key: box.title for box in self.boxes}
         sentences = [f"{box.title}: {', '.join(box.details)}." for box in self.boxes if box.details]
+        sentences += [
+            f"{box.title} is metered at {', '.join(box.meters)}." for box in self.boxes if box.meters
+        ]
         for arrow in self.arrows:
             label = f": {arrow.label}" if arrow.label else ""
             meters = f", metered at {', '.join(arrow.meters)}" if arrow.meters else ""

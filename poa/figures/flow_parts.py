@@ -7,7 +7,7 @@ from typing import Literal
 from poa.figures.canvas import BLUE, GREEN, INK, MUTED, ORANGE, PALE, SIZE, Canvas, meter_width
 from poa.figures.lettering import text_width, wrapped
 
-SMALL, LEADING, PADDING = 11, 13, 6
+SMALL, LEADING, PADDING, METER_ROW = 11, 13, 6, 22
 BOUNDARY_DASHES = "7 4"
 _LOOKS = {
     "source": ("#e6f5f0", GREEN),
@@ -24,6 +24,8 @@ class Box:
     details: Sequence[str] = ()
     kind: Literal["source", "process", "burner", "other"] = "process"
     outside: bool = False
+    # Tags of what is measured in the box itself.
+    meters: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Card:
         widths = [text_width(line, SIZE, bold=True) for line in self.title]
         self.width = max([30, *widths, *(text_width(line, SMALL) for line in self.details)]) + 2 * PADDING
         self.height = LEADING * (len(self.title) + len(self.details)) + 2 * PADDING - 2
+        self.height += METER_ROW * bool(box.meters)
 
     def draw(self, canvas: Canvas, x: float, middle: float, width: float, height: float) -> None:
         fill, edge = _LOOKS[self.box.kind]
@@ -57,6 +60,7 @@ class Card:
                 {"font_weight": "bold"} if row < len(self.title) else {"font_size": SMALL}
             )
             canvas.text(x + width / 2, y + row * LEADING, line, "middle", INK, **face)
+        _meters(canvas, self.box.meters, x + width / 2, middle + self.height / 2 - PADDING - 8)
 
 
 class Tag:
@@ -73,10 +77,14 @@ class Tag:
     def draw(self, canvas: Canvas, middle: float, y: float) -> None:
         for row, line in enumerate(self.lines):
             canvas.text(middle, y - self.above + 10 + row * LEADING, line, "middle", font_size=SMALL)
-        x = middle - self._meters_width / 2
-        for meter in self.meters:
-            canvas.meter(x + meter_width(meter) / 2 + 1, y, meter)
-            x += meter_width(meter) + 2
+        _meters(canvas, self.meters, middle, y)
+
+
+def _meters(canvas: Canvas, meters: Sequence[str], middle: float, y: float) -> None:
+    x = middle - sum(meter_width(meter) + 2 for meter in meters) / 2
+    for meter in meters:
+        canvas.meter(x + meter_width(meter) / 2 + 1, y, meter)
+        x += meter_width(meter) + 2
 
 
 def arrowhead(canvas: Canvas, x: float, y: float, direction: int) -> None:

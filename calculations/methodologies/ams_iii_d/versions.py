@@ -142,6 +142,7 @@ V21 = replace(
     flaring_tools=(4,),
     additional_by_regulation=True,
     additional_energy_mw=5,
+    additionality_clause="paragraphs 15 and 16",
     sectoral_scopes=(13,),
     tools=(*tool_versions.LATER, tool_versions.DIGESTERS),
 )

@@ -83,10 +83,14 @@ def _contract(facts: Facts) -> Answer:
     supplied = [use for use in facts.site.energy_uses if use.third_party]
     if unbound := [use for use in supplied if not use.evidence_id]:
         return Status.NOT_MET, f"{USES[unbound[0].use].label} goes to a third party. Attach their contract."
-    return (
-        Status.MET,
-        "The design holds the contract." if supplied else "Nothing is supplied to a third party.",
-    )
+    if supplied:
+        return Status.MET, "The design holds the contract."
+    if any(use.use == "exported" for use in facts.site.energy_uses):
+        return (
+            Status.MET,
+            "No third party is supplied but the grid. This CPA claims the reductions from those exports.",
+        )
+    return Status.MET, "Nothing is supplied to a third party."
 
 
 def _fossil_heat(facts: Facts) -> Answer:
@@ -200,10 +204,9 @@ class Energy(Activity):
                 for maker in makers_of(use):
                     sketch.arrow(maker.ref, use.ref, meters=sketch.meters(use.ref))
                 continue
-            sketch.box(Box("switchboard", "Switchboard", kind="other"))
             for maker in makers_of(use):
-                sketch.arrow(maker.ref, "switchboard", meters=sketch.meters("generated"))
-            sketch.arrow("switchboard", use.ref, meters=sketch.meters(use.ref))
+                sketch.meter_in(maker.ref, "generated")
+                sketch.arrow(maker.ref, use.ref, meters=sketch.meters(use.ref))
         return []
 
 

@@ -28,7 +28,7 @@ class DescribedWastewater(DescribedActivity):
         "wastewater_flow": "read each stream's meter at the digester's inlet, and record the month's total",
         "cod_in": _SAMPLE,
         "cod_digested": _SAMPLE,
-        "cod_out": f"{_SAMPLE}. Where no stage follows the digester, its outlet is the point of discharge",
+        "cod_out": _SAMPLE,
         "warm_share": "record each month's mean air temperature",
         "sludge": "record where each load goes and, unless it is burnt or spread on soil, its dry weight",
     }

@@ -64,6 +64,8 @@ def _evidence(subject: Subject) -> c.Table:
     ids |= {found.pk for site in subject.sites if (found := milestones_of(site).evidence)}
     ids |= {file.pk for file in evidence_of(subject.cpa)} if is_assessed_in_full(subject) else set()
     ids |= {letter.evidence_id for letter in letters_for(subject.cpa)}
+    ids |= {passage.evidence_id for passage in subject.passages.values() if passage.evidence_id}
+    ids |= {site.evidence_id for site in subject.stages if site.evidence_id}
     files = Evidence.objects.filter(pk__in=ids).select_related("stored").order_by("pk")
     rows = [
         [file.name, file.description, f"{file.stored.sha256[:32]}\n{file.stored.sha256[32:]}"]

@@ -3,19 +3,21 @@
 from collections.abc import Iterator
 
 from calculations.defaults.animals import ANIMALS, DEVELOPED, REGIONS
+from calculations.defaults.countries import USUAL_HOST, country_named
 from calculations.defaults.ipcc2019 import ZONES
 from calculations.expressions.nodes import Input
-from calculations.formatting import listed, number
+from calculations.formatting import listed, number, percent
 from calculations.methodologies.declarations import Methodology, Parameter
 from cpas.design.digestate import composts, gas_is_unknown
 from cpas.design.flares import allowed_tool, within_limits
 from cpas.design.history import burners_for, rated_kw
-from cpas.design.items import BurnerDesign, SiteDesign
+from cpas.design.items import BurnerDesign, SiteDesign, given
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.subject import Subject
 from cpas.write_up.practice import efficiency_without_a_log
 from poa.documents import content as c
+from poa.evidence.models import Evidence
 
 
 def sources_and_gases(subject: Subject) -> c.Table:
@@ -67,24 +69,52 @@ def flare_options(subject: Subject) -> c.Table:
 def _flare_option(flare: BurnerDesign, rules: Methodology) -> str:
     rule = within_limits(flare, allowed_tool(flare, rules))
     tool = in_words("burner", "tool", rule.tool)[1].lower()
-    text = f"The default efficiencies of the flaring tool ({tool}), applied to the flare's log."
+    logged = "flame, temperature and flow" if rule.enclosed else "flame and flow"
+    text = (
+        f"The default of the flaring tool ({tool}): {percent(rule.best_efficiency)} at best, judged from a log of "
+        f"{logged} that is due from the first day of crediting."
+    )
     limits = flare.temp_low_c, flare.temp_high_c, flare.flow_low_m3h, flare.flow_high_m3h
     if flare.kind != "open" and None not in limits:
         text += " The maker's limits are {} to {} °C and {} to {} m³/h.".format(*map(number, limits))
+    if rule.tool == 1:
+        text += (
+            " This is the version that the programme's generic CPA names."
+            if rules.activity == "manure" and rules.scale == "small"
+            else " The design keeps this version, although version 04.0 has superseded it."
+            if rules.scale == "small"
+            else f" This is the version of the tool that goes with {rules.name}."
+        )
     if rule.enclosed:
-        text += " An exhaust test can lower the default" + (
-            "; the mean of a year's tests, six months apart, less 0.05, replaces it."
-            if rule.tool == 4
-            else ", but not raise it."
+        text += (
+            "\nThe plan needs no exhaust test in a monitoring period. If one is made, it can lower the default"
+            + (
+                ". Two in a year, six months apart, replace it by their mean less 0.05."
+                if rule.tool == 4
+                else ", but not raise it."
+            )
         )
     if flare.logged:
-        return f"{text} Time without a log earns nothing."
+        return f"{text}\nTime without a log earns nothing."
     if (entered := efficiency_without_a_log(flare, rules)) is not None:
+        shown = flare.evidence_shows.rstrip(".") or "The design does not give its date and result"
         return (
-            f"{text} A month with only a total takes {number(entered)}%, on the evidence held. That is a deviation "
-            "from the tool: it is accepted for each period with the flare's own records, and reported with its tonnes."
+            f"{text}\nA month with a total but no log is a temporary deviation, not an option. It takes "
+            f"{number(entered)}% only if it is accepted with the flare's own records, and is reported with its "
+            f"tonnes. Evidence: {Evidence.objects.get(pk=given(flare.evidence_id)).name}. {shown}."
         )
-    return f"{text} A month with only a total takes 0."
+    return f"{text}\nA month with only a total takes 0."
+
+
+def why_no_leakage(subject: Subject) -> list[c.Block]:
+    keys = set().union(*(calculation.keys for calculation in subject.calculations))
+    if any(row.side == "leakage" for row in subject.rules.boundary_for(keys)):
+        return []
+    text = (
+        "Leakage is 0, as no source outside the boundary is counted under this methodology. Gas that escapes from "
+        "the digester is a project emission."
+    )
+    return [c.Paragraph(text)]
 
 
 def options(subject: Subject) -> c.Table:
@@ -167,7 +197,11 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
     elif table == "fuels":
         yield "It is the IPCC's value for the fuel in the design, at the bound that credits less."
     elif parameter.key in ("grid_factor", "export_factor", "displaced_grid_factor"):
-        yield f"It describes the power pool's grid, which the programme applies in {programme.host_country}."
+        yield (
+            f"It describes the power pool's grid, and is the value that the programme's generic CPA adopts for "
+            f"{programme.host_country}. Its source is {country_named(USUAL_HOST).grid_study}. It is fixed ex ante, "
+            "and has not been worked out again from later data."
+        )
     elif parameter.monitored and parameter.columns:
         yield "The estimate uses it because nothing has been measured yet. Reports follow the method above."
     else:

@@ -4,23 +4,32 @@ from collections.abc import Iterator
 
 from calculations.formatting import day, number
 from cpas.design.activities import ACTIVITIES
-from cpas.design.coordinates import OUTLINE_CREDIT, format_point
+from cpas.design.coordinates import OUTLINE_CREDIT, distance_km, format_point
 from cpas.design.diagrams import metering_points, project_diagram
+from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
+from cpas.design.models import CPA, Farm, Site
+from cpas.design.streams import streams_of
+from cpas.design.values import MEASURED
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DESCRIBED
-from cpas.design_document.narratives import NARRATIVES, text_of
+from cpas.design_document.narratives import NARRATIVES, evidence_for, text_of
 from cpas.design_document.parts import standard
 from cpas.design_document.parts.eligibility import how_met
 from cpas.design_document.subject import Subject
-from cpas.inclusion.double_counting import NOT_DEBUNDLED
+from cpas.inclusion.double_counting import DEBUNDLING_KM, NOT_DEBUNDLED
 from cpas.inclusion.maps import cpa_maps
+from cpas.inclusion.neighbours import plain_name
 from cpas.write_up.plant import technical_description
 from poa.documents import content as c
 
+_NOT_DESCRIBED = "Not described in the design."
+
 
 def narrated(subject: Subject, key: str, *blocks: c.Block) -> c.Section:
-    return c.Section(NARRATIVES[key].title, [c.UserText(text_of(subject, key)), *blocks])
+    return c.Section(
+        NARRATIVES[key].title, [c.UserText(text_of(subject, key)), *evidence_for(subject, key), *blocks]
+    )
 
 
 def section(subject: Subject) -> c.Section:
@@ -33,7 +42,7 @@ def section(subject: Subject) -> c.Section:
             narrated(subject, "implementer"),
             narrated(subject, "funding"),
             narrated(subject, "history"),
-            c.Section("De-bundling", [_debundling(subject)]),
+            c.Section("De-bundling", [_debundling(subject), *_large_scale_cpas(subject)]),
             standard.section(subject.cpa),
         ],
     )
@@ -88,6 +97,7 @@ def _plant(subject: Subject, site: SiteDesign) -> c.Section:
             burners,
             caption=f"Uses of the gas at {site.name}",
         ),
+        *_in_words(site, subject),
         c.Figure(
             project_diagram(site, subject.rules),
             f"The project at {site.name}, with its metering points, {as_designed(subject, site)}",
@@ -95,6 +105,48 @@ def _plant(subject: Subject, site: SiteDesign) -> c.Section:
         c.Table([c.Column("Tag", width=1), c.Column("Measures", width=8)], points, caption="Metering points"),
     ]
     return c.Section(site.name, blocks)
+
+
+def _in_words(site: SiteDesign, subject: Subject) -> Iterator[c.Block]:
+    facts: list[tuple[c.Text, c.Text]] = []
+    if burners_for(site, "energy"):
+        facts.append(("Use of the power or heat", site.energy_purpose or _NOT_DESCRIBED))
+    for leg in site.transport if subject.rules.uses("transport") else ():
+        text = (
+            f"{number(leg.per_year)} wet tonnes a year, in loads of {number(leg.truck_tonnes)} t, each of which adds "
+            f"{number(leg.km)} km."
+        )
+        facts.append((f"{in_words('transport', 'cargo', leg.cargo)[1]} by truck", text))
+    if site.laboratory or streams_of(site) or any(herd.solids in MEASURED for herd in herds_of(site)):
+        facts.append(("Laboratory and test methods", site.laboratory or _NOT_DESCRIBED))
+    if facts:
+        yield c.Parameters(facts)
+
+
+def plant_before(subject: Subject) -> c.Table:
+    rows = [[site.name, site.plant_before or _NOT_DESCRIBED] for site in subject.latest]
+    columns = [c.Column("Site", width=2), c.Column("As surveyed", width=7)]
+    return c.Table(columns, rows, caption="The plant before the project")
+
+
+def _large_scale_cpas(subject: Subject) -> Iterator[c.Block]:
+    """Those of the same programme, which a verifier will find in its register."""
+    others = CPA.objects.exclude(pk=subject.cpa.pk).exclude(included_on=None)
+    large = [cpa for cpa in others if cpa.rules.scale == "large"] if subject.rules.yearly_cap else []
+    own = [(place.latitude, place.longitude) for site in subject.stages for place in site.places]
+    for cpa in large:
+        theirs = [
+            *Site.objects.filter(cpa=cpa).values_list("latitude", "longitude"),
+            *Farm.objects.filter(site__cpa=cpa).values_list("latitude", "longitude"),
+        ]
+        if own and theirs:
+            km = min(distance_km(one, other) for one in own for other in theirs)
+            is_same = plain_name(cpa.implementer) == plain_name(subject.cpa.implementer)
+            yield c.Paragraph(
+                f"The programme also holds {cpa.reference}, which is large-scale ({cpa.rules.name}). It has "
+                f"{'the same' if is_same else 'another'} implementer, {cpa.implementer}, and its nearest point is "
+                f"{number(km, 0 if km >= 10 else 2)} km from this CPA's. The rule reaches {DEBUNDLING_KM} km."
+            )
 
 
 def _debundling(subject: Subject) -> c.Block:

@@ -7,12 +7,18 @@ from cpas.additionality.document import sections as additionality_sections
 from cpas.design.calendar import years_after
 from cpas.design.eligibility import Status
 from cpas.design.models.cpa import CPA, RENEWABLE_YEARS
-from cpas.design_document.narratives import text_of
+from cpas.design_document.narratives import evidence_for, text_of
 from cpas.design_document.subject import Subject
 from cpas.inclusion.conditions import ADDITIONAL, milestones_of, programme_end
 from cpas.inclusion.criteria import Assessed
+from cpas.inclusion.double_counting import NO_LARGE_PROGRAMME
 from cpas.inclusion.models import Milestones
 from poa.documents import content as c
+
+_SEE_ALSO = {
+    ADDITIONAL.key: " Section F.2 gives the argument.",
+    NO_LARGE_PROGRAMME.key: " See also section A.7.",
+}
 
 
 def how_met(assessed: Assessed) -> list[c.Inline]:
@@ -63,7 +69,12 @@ def dates(subject: Subject) -> c.Section:
 
 def section(subject: Subject) -> c.Section:
     rows: list[list[c.Text]] = [
-        [str(place), assessment.criterion.text, assessment.criterion.evidence, how_met(assessment)]
+        [
+            str(place),
+            assessment.criterion.text,
+            assessment.criterion.evidence,
+            [*how_met(assessment), _SEE_ALSO.get(assessment.criterion.key, "")],
+        ]
         for place, assessment in enumerate(subject.assessed, 1)
     ]
     widths = {"No.": 1.1, "Criterion": 5, "Evidence required": 3.5, "How it is met": 8}
@@ -83,13 +94,14 @@ def is_assessed_in_full(subject: Subject) -> bool:
 
 def _additionality(subject: Subject) -> list[c.Block]:
     argument = c.UserText(text_of(subject, "additionality"))
+    cited = evidence_for(subject, "additionality")
     if is_assessed_in_full(subject):
-        return [argument, *additionality_sections(subject.cpa)]
+        return [argument, *cited, *additionality_sections(subject.cpa)]
     found = next(assessment for assessment in subject.assessed if assessment.criterion == ADDITIONAL)
     return (
         [c.Paragraph("Additionality has not yet been shown.")]
         if found.unmet
-        else [argument, c.Paragraph(how_met(found))]
+        else [argument, *cited, c.Paragraph(["The criterion is attested as follows. ", *how_met(found)])]
     )
 
 

@@ -12,8 +12,9 @@ from calculations.methodologies.declarations import Parameter
 from cpas.design.confirmations import confirmations_of, confirmed_keys
 from cpas.design.diagrams import baseline_diagram
 from cpas.design_document import plan
+from cpas.design_document.ex_post import equations_of
 from cpas.design_document.parts import choices, monitoring, standard
-from cpas.design_document.parts.description import as_designed, narrated
+from cpas.design_document.parts.description import as_designed, narrated, plant_before
 from cpas.design_document.subject import Subject
 from cpas.write_up.equations import Equations
 from cpas.write_up.lines import adjustment_in
@@ -22,9 +23,10 @@ from cpas.write_up.plant import sectoral_scopes, tools_of
 from cpas.write_up.unseen import unseen_notes
 from poa.documents import content as c
 
-_TWO_FORMS = (
-    "Emission reductions have two equations: one with a minimum for monitoring reports, and one without for the "
-    "estimate."
+_WHICH_FORM = (
+    "These are the equations of the estimate and of the monitoring reports. Where one has a form with an m, reports "
+    "use that form whenever they have its terms, and always for the minimum. If a month's record lacks one source's "
+    "figures, that source has no baseline, and only the others' designed share of the gas and energy is credited."
 )
 _EMISSIONS = {"baseline": "Baseline emissions", "project": "Project emissions", "leakage": "Leakage"}
 
@@ -33,7 +35,7 @@ def section(subject: Subject) -> c.Section:
     rules, confirmed = subject.rules, confirmed_keys()
     year, worked = subject.worked_year
     as_monitored = calculate(worked.case | {"ex_ante": False})
-    equations = Equations(calculation.trace for calculation in (as_monitored, *subject.calculations))
+    equations = equations_of(subject)
     baselines = (
         c.Figure(baseline_diagram(site, rules), f"The baseline at {site.name}, {as_designed(subject, site)}")
         for site in subject.latest
@@ -63,15 +65,16 @@ def section(subject: Subject) -> c.Section:
                 [
                     choices.sources_and_gases(subject),
                     *choices.against_the_generic_cpa(subject),
+                    *choices.why_no_leakage(subject),
                     choices.flare_options(subject),
                 ],
             ),
-            narrated(subject, "baseline", *baselines),
+            narrated(subject, "baseline", plant_before(subject), *baselines),
             narrated(
                 subject,
                 "choices",
                 choices.options(subject),
-                c.Section("Equations", [c.Paragraph(_TWO_FORMS), *equations.listed()]),
+                c.Section("Equations", [c.Paragraph(_WHICH_FORM), *equations.listed()]),
             ),
             c.Section("Parameters fixed ex ante", fixed),
             c.Section(
@@ -81,7 +84,10 @@ def section(subject: Subject) -> c.Section:
                         "A worked year",
                         [c.Paragraph(introduction), *equations.worked(worked.calculation.trace)],
                     ),
-                    c.Section("The limit that applies ex post", list(_limit(equations, as_monitored))),
+                    c.Section(
+                        "The limit that applies ex post",
+                        [*_limit(equations, as_monitored), *_adjusted_year(subject, equations, as_monitored)],
+                    ),
                 ],
             ),
             c.Section("Summary by year", list(_summary(subject))),
@@ -117,6 +123,17 @@ def _limit(equations: Equations, as_monitored: Calculation) -> Iterator[c.Block]
     )
     yield from equations.limit(as_monitored.trace)
     yield c.Note(as_monitored.outcome.explanation, warning=as_monitored.outcome.limit == "metered")
+
+
+def _adjusted_year(subject: Subject, equations: Equations, worked: Calculation) -> Iterator[c.Block]:
+    """The first year with a downward adjustment, unless the year that is worked has one."""
+    adjusted = (year for year in subject.typical_years if adjustment_in(year.estimate.calculation.trace))
+    if not adjustment_in(worked.trace) and (year := next(adjusted, None)):
+        yield c.Paragraph(
+            f"The downward adjustment is taken off after the minimum. Here it is for {year.site.name}, "
+            f"{span(*year.span)}."
+        )
+        yield from equations.limit(calculate(year.estimate.case | {"ex_ante": False}).trace)
 
 
 def _summary(subject: Subject) -> Iterator[c.Block]:

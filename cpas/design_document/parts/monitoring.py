@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from calculations.formatting import MISSING, day, number, percent
+from calculations.formatting import MISSING, day, listed, number, percent
 from calculations.tools.sampling import samples_needed
+from cpas.design.gas_balance import excused_share
 from cpas.design.history import burners_for
 from cpas.design.items import SiteDesign
 from cpas.design_document.activities import DESCRIBED, Sampled
+from cpas.design_document.contributions import contributed
 from cpas.design_document.subject import Subject
 from poa.documents import content as c
 
@@ -59,27 +61,18 @@ def _of_the_gas(site: SiteDesign) -> Iterator[Sampled]:
 
 
 def rules(subject: Subject) -> Iterator[c.Block]:
-    rows = [
-        [
-            site.name,
-            number(site.flow_accuracy_percent),
-            "Not measured" if site.methane_method == "default" else number(site.methane_accuracy_percent),
-            "Short ones may be filled" if site.fills_gaps else "Not filled",
-        ]
-        for site in subject.latest
-    ]
-    accuracies = (c.Column(name, "right") for name in ("Gas meters (± %)", "Methane content (± points)"))
-    columns = [c.Column("Site"), *accuracies, c.Column("Gaps in a meter log")]
-    yield c.Table(columns, rows, caption="Accuracy that the instruments must have, and the rule for gaps")
+    yield from contributed(subject)
     points = [
-        "Time without data earns nothing, its project emissions are taken at full capacity, and it is reported as a "
-        "temporary deviation.",
         "When a calibration is late, each reading from the due date on is corrected by the larger of the permissible "
         "error and the error found, in the direction that credits less.",
     ]
-    if any(site.fills_gaps for site in subject.latest):
+    points += _unburnt_gas(subject)
+    if unfilled := listed(site.name for site in subject.latest if not site.fills_gaps):
+        points.append(f"Gaps in a meter log are not filled at {unfilled}.")
+    if filled := listed(site.name for site in subject.latest if site.fills_gaps):
         points.append(
-            "Where gaps may be filled: under 6 hours, by the mean of the 4 hours on either side; up to 24 hours, "
+            f"Gaps in a meter log may be filled at {filled}: under 6 hours, by the mean of the 4 hours on either "
+            "side; up to 24 hours, "
             "by the conservative 95% limit of the 24 hours on either side; up to 7 days, by that of the 72 hours. "
             "Flow or methane content may be filled, but never both, and never flame or flare temperature."
         )
@@ -92,3 +85,16 @@ def rules(subject: Subject) -> Iterator[c.Block]:
         f"{subject.rules.retention_years} years after the crediting period ends."
     )
     yield c.Bullets(points)
+
+
+def _unburnt_gas(subject: Subject) -> Iterator[str]:
+    if subject.rules.charges_vented_gas:
+        yield "Methane that is produced and reaches no combustion device is charged in full, as pipeline leakage."
+        return
+    for site in (site for site in subject.latest if site.produced_metered):
+        yield (
+            f"At {site.name}, the methane burnt is balanced against the methane produced, on each year's totals. A "
+            f"shortfall of up to {percent(excused_share(site))} of what was produced is put down to the meters. The "
+            "rest counts as vented, at an efficiency of 0. If more is burnt than produced, the methane destroyed is "
+            "scaled down."
+        )

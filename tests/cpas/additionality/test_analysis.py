@@ -10,6 +10,7 @@ from cpas.additionality import services
 from cpas.additionality.analysis import Analysis, renewal_review, verdict
 from cpas.additionality.document import sections
 from cpas.additionality.models import Assessment, RenewalReview
+from cpas.additionality.tables import period_of
 from cpas.design.models import CPA, Route
 from cpas.design.services import save_item
 from poa.documents.content import Document
@@ -229,3 +230,14 @@ def test_an_additional_project_that_pays_by_itself_draws_a_caution(study):
     found = verdict(study.cpa)
     assert found.is_additional
     assert "earns more than the discount rate of 10% without credits" in found.cautions[0]
+
+
+def test_the_value_left_in_the_plant_is_tested_and_decides_nothing(study):
+    study.money(revenue=400)
+    study.site.lifetime_years = 5
+    save_item(study.user, study.site)
+    analysis = Analysis(study.cpa)
+    project, current = analysis.over_lifetime.appraisals
+    assert (project.net, current.net) == ([-1000, 400, 400, 400, 400], [-10] * 5)
+    assert period_of(analysis).endswith(f"The baseline then would be “{study.project}”.")
+    assert analysis.verdict.is_additional

@@ -47,7 +47,11 @@ def test_burners_that_share_a_meter_have_one_point(programme, staff):
         staff, energy_metered_apart=False, produced_metered=False, methane_method="default"
     )
     points = diagrams.metering_points(services.history_of(site).on(date.max), site.cpa.rules)
-    assert [(point.tag, point.key) for point in points] == [("F1", "shared"), ("E1", "electricity")]
+    assert [(point.tag, point.key) for point in points] == [
+        ("F1", "shared"),
+        ("FD", f"flame:burner:{site.burners.get(name='Flare').pk}"),
+        ("E1", "electricity"),
+    ]
 
 
 def test_many_like_herds_share_a_box(programme, staff):

@@ -120,7 +120,8 @@ def test_an_override_speaks_for_one_fuel_and_a_baseline_never_takes_the_fallback
 def test_the_diagram_has_a_meter_on_each_use(staff):
     site = make_feedlot(staff)
     drawn = diagrams.project_diagram(design_of(site), site.cpa.rules)
-    assert {"E2", "E3", "EG", "H"} <= {tag for arrow in drawn.arrows for tag in arrow.meters}
+    assert {"E2", "E3", "H"} <= {tag for arrow in drawn.arrows for tag in arrow.meters}
+    assert {box.title: box.meters for box in drawn.boxes if box.meters} == {"Engine": ["EG"], "Flare": ["FD"]}
     before = diagrams.baseline_diagram(design_of(site), site.cpa.rules)
     assert {"Grid power stations", "The site's generator"} <= {box.title for box in before.boxes}
 

@@ -59,6 +59,7 @@ def test_each_equation_stands_once_and_the_sample_shows_both_sides_of_the_minimu
     listed, worked = equations.listed(), equations.worked(calculation.trace)
     printed = [block.latex for block in listed if isinstance(block, c.Equation)]
     assert len(printed) == len(set(printed))
+    assert all(block.number for block in listed if isinstance(block, c.Equation))
     assert any(r"\min\left(ER_{baseline}, ER_{metered}\right)" in latex for latex in printed)
     sample = {block.latex.split(" = ")[0] for block in worked if isinstance(block, c.Equation)}
     assert {"ER_{baseline}", "ER_{metered}", "ER_{y}"} <= sample

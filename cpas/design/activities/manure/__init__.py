@@ -9,7 +9,7 @@ from cpas.design.activities import Activity
 from cpas.design.activities.manure.diagram import draw_manure
 from cpas.design.activities.manure.eligibility import CRITERIA
 from cpas.design.activities.manure.gaps import herd_conflicts, herd_gaps
-from cpas.design.diagrams import Sketch, herd_size
+from cpas.design.diagrams import MeteringPoint, Sketch, herd_size
 from cpas.design.gaps import Gap
 from cpas.design.history import herds_of, routes_of
 from cpas.design.items import HerdDesign, SiteDesign
@@ -54,6 +54,10 @@ class Manure(Activity):
                     yield from values.stage_values(route, position, site.temperature_c, rules).values()
             for store in herd.stores if rules.uses("herds.storage") else ():
                 yield from values.storage_values(store, site.temperature_c, rules).values()
+
+    def metering_points(self, site: SiteDesign, rules: Methodology) -> Iterator[MeteringPoint]:
+        if any(herd.solids in values.MEASURED for herd in herds_of(site)):
+            yield MeteringPoint("W", "manure", "Weight or volume of the manure delivered")
 
     def draw_baseline(self, sketch: Sketch, site: SiteDesign, rules: Methodology) -> list[str]:
         return list(draw_manure(sketch, site, rules, "baseline"))

@@ -11,8 +11,12 @@ from cpas.design.diagrams import MOST_HERDS_DRAWN, Sketch, herd_size
 from cpas.design.digestate import composts
 from cpas.design.history import herd_label, herds_of, routes_of
 from cpas.design.items import HerdDesign, RouteDesign, SiteDesign, StorageDesign
-from cpas.design.values import stage_values
+from cpas.design.values import MEASURED, stage_values
 from poa.figures import Box
+
+# How manure reaches the first stage, and the tags of what weighs it there.
+_Delivery = tuple[str, Sequence[str]]
+_PLAIN: _Delivery = ("", ())
 
 
 def draw_manure(sketch: Sketch, site: SiteDesign, rules: Methodology, side: str) -> dict[str, str]:
@@ -40,7 +44,9 @@ def draw_manure(sketch: Sketch, site: SiteDesign, rules: Methodology, side: str)
             last = _draw_digestate(sketch, site, rules, keys[-1]) if side == "project" else keys[-1]
             sketch.arrow(last, "land")
         stores = herd.stores if side == "project" and rules.uses("herds.storage") else []
-        _draw_collection(sketch, herd, stores, shares)
+        _draw_collection(
+            sketch, herd, stores, shares, _delivery(sketch, site, herd) if side == "project" else _PLAIN
+        )
     return stages
 
 
@@ -58,28 +64,37 @@ def _draw_digestate(sketch: Sketch, site: SiteDesign, rules: Methodology, last_s
 
 
 def _draw_collection(
-    sketch: Sketch, herd: HerdDesign, stores: Sequence[StorageDesign], shares: dict[str, float]
+    sketch: Sketch,
+    herd: HerdDesign,
+    stores: Sequence[StorageDesign],
+    shares: dict[str, float],
+    delivery: _Delivery,
 ) -> None:
     for store in stores:
         key = f"store:{store.system}:{store.interval_days}"
         sketch.box(Box(key, "Store", [SYSTEMS[store.system].label, f"{number(store.interval_days)} days"]))
         sketch.arrow(herd.ref, key, percent(store.share_percent / 100))
         for first_stage in shares:
-            sketch.arrow(key, first_stage)
+            sketch.arrow(key, first_stage, *delivery)
     if sum(store.share_percent for store in stores) < sum(shares.values()):
         for first_stage, share in shares.items():
-            sketch.arrow(herd.ref, first_stage, "The rest" if stores else percent(share / 100))
+            label = ", ".join(
+                filter(None, ("The rest" if stores else percent(share / 100), delivery[0].lower()))
+            )
+            sketch.arrow(herd.ref, first_stage, label, delivery[1])
+
+
+def _delivery(sketch: Sketch, site: SiteDesign, herd: HerdDesign) -> _Delivery:
+    is_trucked = any(leg.cargo == "manure" for leg in site.transport)
+    return "By truck" * is_trucked, sketch.meters("manure") if herd.solids in MEASURED else ()
 
 
 def _stage_details(site: SiteDesign, route: RouteDesign, position: int, rules: Methodology) -> list[str]:
     values = stage_values(route, position, site.temperature_c, rules)
     details = [f"MCF {percent(values['mcf'].applied)}"] if "mcf" in values else []
-    # No equation needs a last stage's removal unless nitrogen is followed, but a reader still wants it.
     published = systems.removal(route.systems[position], "vs", route.side)
     if "rvs" in values and (values["rvs"].override or published.key):
         details.append(f"Solids degraded: {percent(values['rvs'].applied)}")
-    elif published.key:
-        details.append(f"Solids degraded: {percent(published.value)}")
     return details
 
 
