@@ -34,9 +34,7 @@ def _misfits(cpa: CPA) -> Iterator[c.Note]:
     )
     for misfit in misfits(named):
         if misfit.kind == "superseded":
-            needed = (
-                "These days need the standard's acceptance of the older version, or a change of version."
-            )
+            needed = "These days need the standard's acceptance of the older version, or a change of version."
             yield c.Note(f"{misfit.text} {needed}", warning=True)
         elif misfit.kind != "low_gwp":
             yield c.Note(misfit.text, warning=True)

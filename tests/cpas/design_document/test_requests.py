@@ -49,9 +49,7 @@ def test_an_adjusted_year_is_worked_with_the_minimum_and_an_old_version_is_flagg
     adjusted = [line for line in items(cpa, c.Equation) if line.number == "E7.7ma"]
     assert [bool(line.with_values) for line in adjusted] == [False, True]
     assert adjusted[0].latex.endswith(r"ER_{metered}\right) - BE_{adj}")
-    assert "31/12/2033 is under AMS-III.D v18. AMS-III.D v21 has superseded" in said(
-        cpa, c.Note
-    )
+    assert "31/12/2033 is under AMS-III.D v18. AMS-III.D v21 has superseded" in said(cpa, c.Note)
 
 
 def test_the_plan_fixes_each_instrument_and_prices_time_without_data(staff):
@@ -70,7 +68,7 @@ def test_the_plan_fixes_each_instrument_and_prices_time_without_data(staff):
     assert rows["Gas flow at the digester's outlet"][:2] == ["Not yet registered", "±2% of the reading"]
     ((_, taken, charged),) = table(site.cpa, "Time without data")
     assert "Biogas: 1,000 m³ a day" in taken and "10 kW, day and night, × 1.1" in taken
-    # In 31 days: the leak is 0.1 × 0.01407 × 0.13 × 1,900 kg × 31 = 10.77, the flare 3,100 × 0.6 × 0.1 × 0.01407 = 2.62,
+    # The leak is 0.1 × 0.01407 × 0.13 × 1,900 kg × 31 = 10.77, the flare 3,100 × 0.6 × 0.1 × 0.01407 = 2.62,
     # and power 8.184 MWh × 0.9644 × 1.2 = 9.47.
     assert charged.startswith("22.9 tCO₂e")
 
