@@ -1,8 +1,11 @@
+from contextlib import suppress
+
 from django.conf import settings
 from django.core.mail import send_mail
 from django.db import transaction
 from django.utils import timezone
 
+from calculations.refusal import Refusal
 from poa.accounts.models import User
 from poa.jobs.services import enqueue, failures, retry
 from poa.mail.models import Message
@@ -55,7 +58,9 @@ def send_again(by: User, to: User) -> None:
     unsent = set(Message.objects.filter(recipient=to, sent_at=None).values_list("pk", flat=True))
     for job in failures("mail"):
         if job.arguments.get("user_id") == to.pk or job.arguments.get("message_id") in unsent:
-            retry(by, job)
+            # Someone may just have tried it again from the status page.
+            with suppress(Refusal):
+                retry(by, job)
 
 
 def _draft(to: User, subject: str, body: str) -> Message:

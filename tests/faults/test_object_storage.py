@@ -141,6 +141,17 @@ def test_a_missing_file_is_named_and_mended_by_sending_it_again(may_list, s3):
     assert store(b"abc").read() == b"abc"
 
 
+def test_a_very_large_file_goes_in_parts(s3, monkeypatch):
+    monkeypatch.setattr("poa.evidence.bucket.ONE_REQUEST_BYTES", 1024**2)
+    content = bytes(range(256)) * 36_000
+    s3.fault = only("PUT", BUSY)
+    with pytest.raises(Outage, match="503"):
+        store(content)
+    assert not s3.objects()
+    s3.mend()
+    assert store(content).read() == content
+
+
 def test_one_denied_file_is_not_missing_where_the_bucket_would_have_said_so(s3):
     stored = store(b"abc")
     s3.fault = lambda request: stored.sha256 in request.path and DENIED(request)
