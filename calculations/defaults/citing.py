@@ -24,6 +24,8 @@ _WORDS = {
     "liquid slurry crust": "slurry with a crust",
     "liquid slurry no crust": "slurry without a crust",
 }
+# ACM0010 has no such default.
+_RECITED = {"The methodologies' default of 60%": "The default of 60% in AMS-III.D"}
 
 
 def citation(source: str) -> str:
@@ -33,12 +35,12 @@ def citation(source: str) -> str:
         words = ", ".join(filter(None, map(_word, cell[2].split(", "))))
         return f"{cell[1]} ({words})" if words else cell[1]
 
-    return _CELL.sub(in_words, source)
+    return _CELL.sub(in_words, _RECITED.get(source, source))
 
 
 def table_of(source: str) -> str:
     """The same, without the cell."""
-    return _CELL.sub(r"\1", source)
+    return _CELL.sub(r"\1", _RECITED.get(source, source))
 
 
 def _word(token: str) -> str:

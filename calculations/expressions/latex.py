@@ -19,7 +19,7 @@ _TEMPLATES = {
     "sum": r"\sum_{{{}}} {}",
     "product": r"\prod_{{{}}} {}",
     "below": "{} < {}",
-    "when": r"{} \;\text{{if}}\; {}, \;\text{{else}}\; 0",
+    "when": r"\left[{} \;\text{{if}}\; {}, \;\text{{else}}\; 0\right]",
     "and": r" \;\text{and}\; ",
     "limited_ratio": r"\min\left(1, \frac{{{}}}{{{}}}\right)",
 }

@@ -74,6 +74,7 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
     manager = subject.programme.managing_entity
     own = {
         "soil_application": "record the date, field and method each time that digestate is put on land",
+        "running": "read each engine's and boiler's hour meter daily, and record the month's hours",
         "flare_efficiency": "keep the record of each flare's flame, temperature and flow",
     }
     for activity in DESCRIBED.of_any(subject.stages, subject.rules):

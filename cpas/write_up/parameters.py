@@ -73,7 +73,7 @@ def values_cell(parameter: Parameter, values: Sequence[Applied], with_source: bo
         marks = source_with_marks(applied, "" if with_source else parameter.source)
         # "1. The default" would read as the first item of a list.
         is_bare = applied.value == "1" and not (where or applied.spread)
-        stop = ": " if is_bare else ". "
+        stop = " (100%). " if is_bare else ". "
         cell += [
             "\n" if cell else "",
             *value_of(parameter, applied, values),

@@ -105,6 +105,7 @@ def is_called_for(parameter: Parameter, sites: Sequence[SiteDesign]) -> bool:
         ("aerobic_share",): "aerobic" in stages,
         ("sludge_mcf",): bool(stages - {"digester"}) or any(herd.stores for herd in herds),
         ("applied", "applied_nitrogen"): any(site.land_measured for site in sites),
+        ("running",): any(burners_for(site, "energy") for site in sites),
         ("fuel_emissions",): any(site.fuels for site in sites),
         ("export_factor",): any(site.expected_export_mwh is not None for site in sites),
         ("baseline_electricity_factor",): any(site.baseline_mwh_1 is not None for site in sites),
@@ -265,7 +266,10 @@ def _weight(practice: Practice) -> str:
 
 
 def _cod_frequency(practice: Practice) -> str:
-    ways = {"monthly": "Each month's own analyses", "sampled": "Samples over the year, which must meet 90/10"}
+    ways = {
+        "monthly": "One composite sample a month",
+        "sampled": "Samples over the year, which must meet 90/10",
+    }
     return practice.by_stream(lambda stream: ways[stream.cod_method])
 
 
@@ -314,7 +318,10 @@ _SOURCES: dict[str, Words] = {
     "fuel_factor": "The fuel's calorific value, CO₂ factor and density, as cited with each",
     "developed_values": "Breeders' certificates, and feed records",
     "digestibility": "The analysis of the ration",
-    "air_temperature": "The site's record of air temperature",
+    **dict.fromkeys(
+        ("air_temperature", "warm_share"),
+        lambda practice: practice.by_site(lambda site: site.temperature_source),
+    ),
     "fuel": "The site's fuel records",
     "flare_efficiency": "The flaring tool, and the flare's records",
     "methane_fraction": lambda practice: practice.by_site(
@@ -349,9 +356,9 @@ _METHODS: dict[str, Words] = {
     ),
     "wastewater_corrections": lambda practice: practice.by_symbol(
         {
-            "UF_{BL}": "It lowers the baseline.",
-            "UF_{campaign}": "It does so a second time, since the COD removed comes from a campaign.",
-            "UF_{PJ}": "It raises project emissions.",
+            "UF_{BL}": "One factor lowers the baseline for the model's uncertainty.",
+            "UF_{campaign}": "Another lowers it again, since the COD removed comes from a campaign.",
+            "UF_{PJ}": "The factor above 1 raises project emissions.",
         }
     ),
     "baseline_removal": lambda practice: practice.by_stream(lambda stream: _REMOVAL[stream.baseline_basis]),
@@ -411,6 +418,6 @@ _PURPOSES: dict[str, Words] = {
 }
 # Any other comment only says when the parameter is needed.
 _COMMENTED = frozenset(
-    {"baseline_share", "storage_interval", "storage_dry_matter", "gas_burnt", "rated_power", "operating_days"}
+    {"baseline_share", "storage_interval", "storage_dry_matter", "rated_power", "operating_days"}
     | {"digester_share", "aerobic_share", "effluent"}
 )

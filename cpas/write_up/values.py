@@ -181,5 +181,10 @@ def _source(lines: list[Line], figures_source: str) -> str:
         dict.fromkeys(_cited(source) for source in factors if source.kind in ("correction", "design"))
     )
     if len(reasons) == 1:
-        return reasons[0] if reasons[0].startswith(text) else f"{text}. {reasons[0]}"
+        reason, again = reasons[0], f"{_DESIGN_VALUE}: "
+        if reason.startswith(text):
+            return reason
+        if text.startswith(_DESIGN_VALUE) and reason.startswith(again):
+            reason = f"Multiplied by {reason.removeprefix(again)}"
+        return f"{text}. {reason}"
     return f"{text}, with corrections" if reasons else text

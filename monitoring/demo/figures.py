@@ -92,6 +92,14 @@ def _site_row(site: Site, month: date) -> Row:
         "energy_m3": round(burnt - flared, 1),
         "electricity_mwh": round(site.expected_mwh / 12 * draw.uniform(0.92, 1.08), 2),
     }
+    row["energy_hours"] = round(days * 24 * dice(site, month, "hours").uniform(0.86, 0.93))
+    if site.cpa.rules.uses("land"):
+        own = dice(site, month, "effluent")
+        row["ambient_temp_c"] = _air_temperature(site, month, own)
+        row |= {
+            "effluent_n_mg_l": own.randrange(1800, 2100, 10),
+            "effluent_cod_mg_l": own.randrange(3900, 4400, 10),
+        }
     if site.methane_method == Site.MethaneMethod.CONTINUOUS:
         row["methane_percent"] = round(draw.uniform(58.5, 62), 1)
     for fuel in site.fuels.all():
@@ -121,16 +129,20 @@ def _site_row(site: Site, month: date) -> Row:
 def _stream_row(stream: Stream, month: date) -> Row:
     draw, share = dice(stream, month), whole_month(month).days / 365
     assert stream.cod_out_mg_l and stream.sludge_per_year
-    # The coldest days come at the end of June.
-    warmth = SEASONAL_SWING_C * math.cos((month.month - 0.5) * math.pi / 6)
     return {
         "wastewater_m3": round(stream.m3_per_year * share * draw.uniform(0.92, 1.02)),
         "cod_in_mg_l": round(stream.cod_in_mg_l * draw.uniform(0.93, 1.05), -1),
         "cod_digested_mg_l": round(stream.cod_digested_mg_l * draw.uniform(0.94, 1.06), -1),
         "cod_out_mg_l": round(stream.cod_out_mg_l * draw.uniform(0.94, 1.06)),
         "sludge_dry_tonnes": round(stream.sludge_per_year * share * draw.uniform(0.7, 1.3), 1),
-        "ambient_temp_c": round(stream.design_site.temperature_c + warmth + draw.uniform(-0.2, 0.2), 1),
+        "ambient_temp_c": _air_temperature(stream.design_site, month, draw),
     }
+
+
+def _air_temperature(site: Site, month: date, draw: Random) -> float:
+    # The coldest days come at the end of June.
+    warmth = SEASONAL_SWING_C * math.cos((month.month - 0.5) * math.pi / 6)
+    return round(site.temperature_c + warmth + draw.uniform(0, 0.2), 1)
 
 
 @cache

@@ -56,7 +56,7 @@ def keep_registers(cast: Cast, site: Site) -> None:
         enter(
             models.FlareService, day, burner=flare, work="Cleaned the burner and igniter.", done_by="Fitter"
         )
-    for day in timeline.each_year(start, 10, 12):
+    for day in timeline.each_year(start, 10, 12) if cpa.rules.uses("herds") else ():
         enter(
             models.Application, day, site=site, land="North field", method="By tanker, thinly", aerobic=True
         )

@@ -96,6 +96,8 @@ def asked_of_site(site: SiteDesign, rules: Methodology) -> Asked:
     (needed if site.gas_basis == "actual" else optional).extend(["gas_temp_c", "pressure_kpa"])
     if burners_for(site, "flare"):
         optional.append("flare_efficiency_percent")
+    if burners_for(site, "energy"):
+        optional.append("energy_hours")
     (needed if site.supply == "metered" else optional).append("electricity_mwh")
     optional += ["invoiced_mwh", "generated_mwh", "diesel_litres", "ambient_temp_c"]
     needed += [FUEL_COLUMNS[fuel.fuel] for fuel in site.fuels]

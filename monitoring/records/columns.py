@@ -92,6 +92,7 @@ _SITE = [
     Column("produced_m3", "Gas produced", "m³", "total"),
     Column("flared_m3", "Gas to the flare", "m³", "total"),
     Column("energy_m3", "Gas to the engine or boiler", "m³", "total"),
+    Column("energy_hours", "Hours the engine or boiler ran", "hours", "total", highest=744),
     Column("sold_m3", "Gas sold or piped elsewhere", "m³", "total"),
     _percent("methane_percent", "Methane in the gas"),
     Column("gas_temp_c", "Gas temperature", "°C", "mean", lowest=-50, highest=150),

@@ -7,6 +7,7 @@ _METERED_UNITS = ("m³", "litres", "kWh", "MWh", "GJ", "TJ")
 # Kept only to check other figures against: they enter no equation.
 CROSS_CHECKS = frozenset(
     {"bought", "born", "sold", "died", "feed_tonnes", "invoiced_mwh", "export_receipt_mwh"}
+    | {"energy_hours"}
     | {name for name in ALL_COLUMNS if "receipt" in name}
 )
 # A book notes these on the days when they happen, so a blank in a day's row does not leave the day open.

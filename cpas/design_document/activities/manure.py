@@ -23,6 +23,7 @@ _SOLIDS = {
     "wet": "the measured weight and dry matter of manure",
     "volume": "the measured volume, density and dry matter of manure",
 }
+WEIGHT_SPREAD = 0.2
 _DRY = {"Specific volatile solids": 0.15}
 _WET = _DRY | {"Dry matter": 0.2}
 # By the way to a herd's solids: what is sampled, and the spread that is planned for.
@@ -77,7 +78,7 @@ class DescribedManure(DescribedActivity):
             if needs_weight(herd, subject.rules):
                 head = round((herd.animals if herd.counting == "average" else herd.produced_per_year) or 0)
                 frame = f"The herd register: {number(head)} head" if head else "The herd register"
-                yield Sampled("Animal weight", where, frame, 0.2, head or None)
+                yield Sampled("Animal weight", where, frame, WEIGHT_SPREAD, head or None)
             for what, spread in _OF_THE_MANURE.get(herd.solids, {}).items():
                 yield Sampled(what, where, "The year's deliveries of manure", spread)
 

@@ -20,6 +20,14 @@ class InstructedActivity:
     daily_entries: ClassVar[str] = ""
     changes: ClassVar[str] = ""
     inspected: ClassVar[str] = ""
+    # For a main activity: what is left after digestion, how to deal with it, and when to record what of it.
+    leftover: ClassVar[str] = ""
+    leftover_care: ClassVar[str] = ""
+    on_removal: ClassVar[tuple[str, str]] = ("", "")
+
+    def spreads_on_soil(self, site: SiteDesign) -> bool:
+        """Whether the design puts what is left on land, so that each batch is to be recorded."""
+        return True
 
     def notes(self, site: SiteDesign) -> Iterable[c.Block]:
         """For the site's chapter."""

@@ -7,3 +7,10 @@ class InstructedManure(InstructedActivity):
     daily_entries = "animals in and out"
     changes = "herd, barn or way of handling manure"
     inspected = "herds, manure routes"
+    leftover = "residue"
+    leftover_care = (
+        "Residue, also called digestate, is what comes out of the digester. Spread it thinly or work it into the "
+        "soil. Left in pools, pits or heaps, it makes methane again. Record every batch, and say so if one was "
+        "not open to the air."
+    )
+    on_removal = ("When residue is spread", "Record the date, the field and how it was spread.")

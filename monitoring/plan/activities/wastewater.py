@@ -27,15 +27,25 @@ class InstructedWastewater(InstructedActivity):
         "reading at its end less the reading at its start. 1,000 litres is 1 m³. Water that goes round the "
         "digester must not pass this meter.",
         "COD": "COD, or chemical oxygen demand, says how much waste the water carries. Sample each point on the "
-        "same working day. Mix small amounts taken through the shift in a clean bottle, fill it to the top, and "
-        "label it with the point and the date. Keep it cold and send it to the laboratory that day. Send the "
-        "result in mg/l: 1 g/l is 1,000 mg/l. Keep the report.",
+        "same working day, picked by chance. "
+        "Mix small amounts taken through the shift in a clean bottle, fill it to the top, and "
+        "label it with the point and the date. Keep it cold and send it to an accredited laboratory that day, "
+        "for the dichromate test. Send the result in mg/l: 1 g/l is 1,000 mg/l. Keep the report.",
         "Sludge": "Weigh each load that leaves, and have a sample tested for dry matter. The dry weight is the "
         "load times its dry matter: 10 t at 20% is 2 t. Write down where each load went. If none left, write 0.",
     }
     daily_entries = "any sludge taken away"
     changes = "drain or pond, or a new place for the sludge"
     inspected = "drains, ponds, sampling points"
+    leftover = "sludge"
+    leftover_care = (
+        "Take it only to the place named for its stream under “What to measure”, and keep each load's weigh slip "
+        "and receipt. Do not leave it lying wet on the site: it makes methane again."
+    )
+    on_removal = ("When sludge is taken away", "Record the date, the weight and where the load went.")
+
+    def spreads_on_soil(self, site: SiteDesign) -> bool:
+        return any(stream.sludge_site == "soil" for stream in streams_of(site))
 
     def notes(self, site: SiteDesign) -> Iterator[c.Block]:
         for stream in streams_of(site):

@@ -6,6 +6,7 @@ from calculations.defaults.animals import DEVELOPED
 from calculations.formatting import day
 from cpas.design.calendar import Span, whole_year
 from cpas.design.history import burners_for, herds_of
+from monitoring.plan.activities import INSTRUCTED
 from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
 from monitoring.plan.intervals import next_service, yearly_deadline
@@ -61,10 +62,11 @@ def flares(scope: Scope) -> Duty:
 
 def residue(scope: Scope) -> Duty:
     batches = list(scope.entries(Application).filter(day__range=scope.span))
-    recorded = {batch.site_id for batch in batches}
+    recorded, activity = {batch.site_id for batch in batches}, INSTRUCTED.main(scope.cpa.rules)
+    spreading = scope.present(lambda site: [site] if activity.spreads_on_soil(site) else [])
     shortfalls = [
         scope.missing(f"Nothing shows what became of the digestate from {site.item.name}.", scope.span.end)
-        for site_id, site in scope.sites.items()
+        for site_id, site in spreading.items()
         if site_id not in recorded
     ]
     measured = scope.present(lambda site: [site] if site.land_measured else [])
@@ -74,16 +76,19 @@ def residue(scope: Scope) -> Duty:
         stretches = measured[batch.site_id].stretches if batch.site_id in measured else []
         if None in (batch.kg, batch.nitrogen_percent) and any(a <= batch.day <= b for a, b in stretches):
             shortfalls.append(Shortfall(f"{batch}: its mass or nitrogen is missing."))
+        if batch.site_id in scope.sites and batch.site_id not in spreading:
+            shortfalls.append(Shortfall(f"{batch}: the design puts nothing on soil."))
     aerobic = sum(batch.aerobic for batch in batches)
+    spread = f"Batches spread open to the air: {aerobic} of {len(batches)}."
     return judged(
         "residue",
         "The digestate is put on soil in a way that makes no methane.",
-        f"Batches spread open to the air: {aerobic} of {len(batches)}." if batches else "",
+        spread if batches else "The design puts nothing on soil." * bool(scope.sites and not spreading),
         shortfalls,
         batches,
         register="residue",
         section=SECTION,
-        applies=bool(scope.sites),
+        applies=bool(spreading),
     )
 
 

@@ -84,7 +84,7 @@ def soft_copies(scope: Scope) -> Duty:
         shortfalls.append(scope.missing(f"The last month's records are due on {day(last_due)}.", last_due))
     return judged(
         "records",
-        "The monitored data are recorded and sent to the managing entity.",
+        "Each month's record is sent to the managing entity.",
         f"Monthly records received: {expected - lacking:,} of the {expected:,} due.",
         shortfalls,
         applies=bool(keepers),

@@ -42,9 +42,9 @@ def manual_document(cpa: CPA, version: int | None, farm: Farm | None = None) -> 
         guidance.safety(),
         organisation.who_does_what(cpa, team),
         c.Section("What to measure", places or [c.Paragraph("The design has no site yet.")]),
-        methods.how_to_measure(needed),
+        methods.how_to_measure(needed, rules),
         guidance.meter_failure([site.name for site in designs if site.fills_gaps]),
-        guidance.upkeep([site.name for site in designs if burners_for(site, "sold")]),
+        guidance.upkeep([site.name for site in designs if burners_for(site, "sold")], rules),
         organisation.quality_control(cpa, designs),
         organisation.keeping_records(cpa),
     ]

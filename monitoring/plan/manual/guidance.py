@@ -21,7 +21,7 @@ def introduction(office: str, days_allowed: int, rules: Methodology | None = Non
             f"Send the month's figures through Kraal within {days_allowed} days of its end. "
             "If you have a logger, send its file too, just as it comes.",
         ),
-        ("When residue is spread", "Record the date, the field and how it was spread."),
+        activity.on_removal,
         ("When the flare is serviced", "Record the work, with a photograph or the fitter's report."),
         ("When something is wrong", "Make it safe, then choose “Report a problem” in Kraal the same day."),
         (
@@ -113,32 +113,25 @@ def meter_failure(sites_that_fill_gaps: list[str]) -> c.Section:
     )
 
 
-def upkeep(sites_that_sell_gas: list[str]) -> c.Section:
+def upkeep(sites_that_sell_gas: list[str], rules: Methodology | None = None) -> c.Section:
+    activity = INSTRUCTED.main(rules or methodology_named(DEFAULT_METHODOLOGY))
     flare = (
         "The flare must be ready to burn all the gas whenever nothing else does. Have it serviced as its maker "
         "advises, and at least once a year: the igniter, the flame sensor, the flame arrester and the water "
         "drains. Keep air out of the gas pipes."
     )
-    residue = (
-        "Residue, also called digestate, is what comes out of the digester. Spread it thinly or work it into the "
-        "soil. Left in pools, pits or heaps, it makes methane again. Record every batch, and say so if one was "
-        "not open to the air."
-    )
-    who_sells = (
-        f"This applies at {', '.join(sites_that_sell_gas)}."
-        if sites_that_sell_gas
-        else "No site in this design does so. Tell the office before you start."
-    )
     sold = (
         "Gas that is sold, bottled or piped elsewhere must be monitored by the procedure for that use in "
-        "another methodology, AMS-III.H, which this manual does not reproduce. It needs its own meter, and it "
-        f"earns nothing without evidence of how it was used. {who_sells}"
+        "AMS-III.H, which this manual does not reproduce. It needs its own meter, and it earns nothing without "
+        f"evidence of how it was used. This applies at {', '.join(sites_that_sell_gas)}."
+        if sites_that_sell_gas
+        else "No gas is sold, bottled or piped elsewhere. Tell the office before you start."
     )
     return c.Section(
-        "The flare, the residue and gas sold",
+        f"The flare, the {activity.leftover} and gas sold",
         [
             c.Paragraph([c.Bold("The flare. "), flare]),
-            c.Paragraph([c.Bold("The residue. "), residue]),
+            c.Paragraph([c.Bold(f"The {activity.leftover}. "), activity.leftover_care]),
             c.Paragraph([c.Bold("Gas sold. "), sold]),
         ],
     )

@@ -19,7 +19,14 @@ _HOW = (
     "days run for a whole day. Leave a box empty if there was no reading: 0 means none. Keep the signed sheets."
 )
 _BLANK = "_" * 22
-_FLARE = ("Time looked at", "Flame seen (yes or no)", "Temperature (°C)", "Hours without a flame", "Initials")
+_FLARE = (
+    "Time looked at",
+    "Flame seen (yes or no)",
+    "Temperature (°C)",
+    "Gas flow (m³/h)",
+    "Hours without a flame",
+    "Initials",
+)
 
 
 def log_sheets(designs: Sequence[SiteDesign], rules: Methodology) -> c.Section:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from calculations.defaults.animals import DEVELOPED
 from calculations.methodologies.declarations import Methodology
+from calculations.tools.sampling import samples_needed
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
+from cpas.design_document.activities.manure import WEIGHT_SPREAD
 from cpas.write_up.parameters import symbol_of
 from cpas.write_up.practice import Practice, as_applied, is_called_for
 from cpas.write_up.unseen import unseen_notes
@@ -33,6 +35,7 @@ METHODS = {
     for names, method in [
         ("operating_days", Method("Days run", "Logbook", _DAILY)),
         ("produced_m3 flared_m3 energy_m3 sold_m3", Method("Gas", "Gas meter", _METERED)),
+        ("energy_hours", Method("Hours run", "Hour meter", _DAILY)),
         ("gas_temp_c", Method("Gas", "Thermometer", "With each methane reading")),
         ("pressure_kpa", Method("Gas", "Pressure gauge", "With each methane reading")),
         ("methane_percent", Method("Methane", "Methane analyser", _METERED)),
@@ -66,22 +69,26 @@ METHODS = {
 
 _TOPICS = {
     "Days run": "Count the days on which the digester was fed and worked. Note each stoppage and its cause.",
+    "Hours run": "Read the hour meter of the engine or boiler every day, and write down how long it ran. With "
+    "more than one, count the hours in which any ran. Send the gas to the flare whenever none is running.",
     "Gas": "Read each meter at the same time every day. The month's gas is the reading at its end less the reading "
     "at its start. Send the figure as the meter gives it: Kraal does any converting. Read temperature and "
     "pressure, if asked for, beside the gas meter.",
     "Methane": "Use an analyser that measures methane itself; a figure worked out from carbon dioxide is not "
-    "allowed. Measure close to a gas meter, and on the same gas: both wet, or both dried.",
+    "allowed. Measure close to a gas meter, and on the same gas: {basis}.",
     "Power": "Read the meter on the last day of the month, and take away last month's reading. 1,000 kWh is 1 MWh. "
     "Keep the invoice or the buyer's receipt.",
     "Fuel": "Write down all fuel burnt for the project, each kind apart. Keep the invoices.",
     "Trucks": "Write down the date, the farm or field, and the weight of each load.",
     "Compost": "Weigh the digestate, wet, as it goes into the composting. Write down the date and weight of each load.",
-    "Weather": "Take the month's average air temperature from your own readings or the nearest weather station.",
+    "Weather": "Take the month's average air temperature from the record named in the table, and from no other. "
+    "Keep a copy of it.",
     "Animals": "Count each herd apart, leaving out dead animals. Add the daily counts and divide by the days in the "
     "month. For animals raised in batches, note how many left and how many days each stayed. Also write down "
     "animals bought, born, sold and dead, and the feed used: the office checks your counts against them.",
     "Weight": "Weigh every animal, or a sample picked by chance. Do not pick the biggest or the easiest to catch. "
-    "Write down each weight, not only the average.",
+    "Write down each weight, not only the average, and send the single weights under “Add samples”: at least "
+    "{weighings} a year from each herd, spread over the year.",
     "Manure": "Keep each farm and each kind of animal apart. Write down how much went to the digester and how much "
     "went anywhere else, and the days on which it was collected and fed in.",
     "Feed": "Write down the feed given to each herd, and keep the supplier's analysis of each ration.",
@@ -105,14 +112,18 @@ def method_of(column: str) -> Method:
     return known[base_column(column)]
 
 
-def how_to_measure(needed: set[str]) -> c.Section:
+def how_to_measure(needed: set[str], rules: Methodology | None = None) -> c.Section:
     methods = [method_of(name) for name in needed]
     topics = {method.topic for method in methods}
     texts = _TOPICS | {
         topic: text for activity in INSTRUCTED.all() for topic, text in activity.topics.items()
     }
+    basis = "both wet, never dried" if rules and rules.wet_basis_methane else "both wet, or both dried"
+    filled = {"basis": basis, "weighings": samples_needed(1, WEIGHT_SPREAD)}
     blocks: list[c.Block] = [
-        c.Paragraph([c.Bold(f"{topic}. "), text]) for topic, text in texts.items() if topic in topics
+        c.Paragraph([c.Bold(f"{topic}. "), text.format_map(filled)])
+        for topic, text in texts.items()
+        if topic in topics
     ]
     if topics & _FROM_SAMPLES or any(method.is_sampled for method in methods):
         text = (

@@ -38,6 +38,7 @@ def _site_columns(site: SiteDesign, rules: Methodology) -> list[str]:
     columns += [GAS_COLUMNS[USES[burner.kind]] for burner in site.burners if burner.logged]
     if site.methane_method == "sampled":
         columns.append("methane_percent")
+    columns += ["energy_hours"] * bool(burners_for(site, "energy"))
     columns += sampled_columns(site, rules)
     if rules.uses("land"):
         columns += ["ambient_temp_c", "effluent_n_mg_l", "effluent_cod_mg_l"]
@@ -90,7 +91,8 @@ def _readings(caption: str, columns: list[str], site: SiteDesign, instruments: l
         often = method.often
         if name == "methane_percent" and site.methane_method == "sampled":
             often = "Spot readings spread over the year; the office says how many"
-        rows.append([f"{column.label} ({column.unit})", "\n".join(used) or method.tool, often, method.topic])
+        tool = site.temperature_source if name == "ambient_temp_c" else method.tool
+        rows.append([f"{column.label} ({column.unit})", "\n".join(used) or tool, often, method.topic])
     headings = (("What", 3), ("With what", 2.5), ("How often", 2.7), ("Under “How to measure”", 1.9))
     return c.Table([c.Column(text, width=width) for text, width in headings], rows, caption=caption)
 
@@ -105,12 +107,15 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
             )
             if low is not None and high is not None
         ]
-        watched = "flame and temperature" if flare.kind in ENCLOSED_FLARES else "flame"
+        watched = "flame, temperature and gas flow" if flare.kind in ENCLOSED_FLARES else "flame"
         step = "minute" if allowed_tool(flare, rules) == Burner.Tool.BY_MINUTE else "hour"
-        text = f"Log its {watched} at least once every {step}. Time missing from a log counts as not burning."
+        text = (
+            f"Log its {watched} at least once every {step}; the flame is seen by the flare's own detector. "
+            "Time missing from a log counts as not burning."
+        )
         if not flare.logged:
             text += (
-                " Without a log, keep the flare's own records, such as a daily sheet of its flame and temperature:"
+                " Without a log, fill in the flare's daily sheet at the back:"
                 " its gas earns nothing in a month that has none."
             )
         if limits:

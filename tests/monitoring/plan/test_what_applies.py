@@ -1,0 +1,43 @@
+"""The manual and the duties speak only of what the design has."""
+
+from datetime import date
+
+import pytest
+
+from cpas.design.calendar import whole_year
+from monitoring.plan.duties import Status, duties
+from monitoring.plan.manual.document import manual_document
+from monitoring.plan.models import Application
+from monitoring.plan.services import add_entry
+from tests.abattoirs import make_abattoir
+from tests.designs import make_cpa, make_site
+
+pytestmark = pytest.mark.usefixtures("programme")
+
+
+def residue_duty(site):
+    return next(duty for duty in duties(site.cpa, whole_year(2025)) if duty.key == "residue")
+
+
+def test_an_abattoir_that_dumps_its_sludge_is_not_told_to_spread_it(staff):
+    site = make_abattoir(staff, stream={"sludge_site": "shallow_dump"})
+    said = repr(manual_document(site.cpa, 1))
+    assert "where the load went" in said and "Spread it thinly" not in said
+    assert "Weather station" in said and "your own readings" not in said
+    assert residue_duty(site).status == Status.NOT_NEEDED
+
+    spread = {"site": site, "land": "North field", "method": "By tanker", "aerobic": True}
+    add_entry(staff, Application(cpa=site.cpa, day=date(2025, 3, 1), **spread))
+    assert residue_duty(site).is_unmet
+
+
+def test_the_manual_asks_for_all_that_the_plan_relies_on(staff):
+    said = repr(manual_document(make_site(staff, make_cpa(staff, methodology="ACM0010 v04")).cpa, 1))
+    # A spread of 20% needs 13 samples: t(12) × 0.2 / √13 = 9.9%, and t(11) × 0.2 / √12 = 10.4%.
+    for words in (
+        "flame, temperature and gas flow",
+        "Hours the engine or boiler ran",
+        "never dried",
+        "least 13",
+    ):
+        assert words in said
