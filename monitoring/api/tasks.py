@@ -9,7 +9,7 @@ from poa.jobs.services import scheduled, task
 KEEP_REPLIES = timedelta(days=30)
 
 
-@task(IMPORT)
+@task(IMPORT, long=True)
 def import_upload(reply_id: int, reason: str) -> None:
     # Not at the top: every process imports this module, and few need the serializers.
     from monitoring.api.resources.uploads import import_handed_over
