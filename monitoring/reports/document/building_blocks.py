@@ -1,6 +1,6 @@
 """What the report's chapters share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from cpas.design.items import SiteDesign
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
+from monitoring.reports.snapshot import CpaPart, File, SitePart, SiteResult
 from poa.documents import content as c
 
 
@@ -24,6 +24,8 @@ class Worked(NamedTuple):
 
 # By the result's id.
 Workings = Mapping[int, Worked]
+# The cited file, by its evidence's id.
+FileOf = Callable[[int | None], File | None]
 
 
 def figures(*headings: str) -> list[c.Column]:

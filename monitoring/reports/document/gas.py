@@ -10,8 +10,8 @@ from calculations.months import month_ordinal
 from cpas.design.flares import allowed_tool
 from cpas.design.history import burners_for
 from monitoring.assembly.dossier import Dossier
-from monitoring.reports.document.building_blocks import Workings, designs_in, designs_of
-from monitoring.reports.snapshot import CpaPart, Snapshot
+from monitoring.reports.document.building_blocks import FileOf, Workings, designs_in, designs_of
+from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
 # As the data check words it, whatever the tool.
@@ -36,7 +36,7 @@ def record_needed(cpas: Iterable[CpaPart], workings: Workings) -> str:
     return _RECORDS[tools.pop()] if len(tools) == 1 else "a record by the hour or minute"
 
 
-def unlogged_flares(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Block]:
+def unlogged_flares(file_of: FileOf, cpa: CpaPart, workings: Workings) -> list[c.Block]:
     sites = {result.id: site.name for site, result in cpa.site_results}
     own = cpa.flare_deviations
     if not own:
@@ -45,7 +45,7 @@ def unlogged_flares(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> lis
         [
             sites[found.result_id],
             month_runs(found.months),
-            " ".join(_grounds(snapshot, workings[found.result_id].dossier, found.months)),
+            " ".join(_grounds(file_of, workings[found.result_id].dossier, found.months)),
             tonnes(found.tonnes),
         ]
         for found in own
@@ -62,10 +62,10 @@ def unlogged_flares(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> lis
     return [c.Paragraph(_UNLOGGED.format(record=record)), table]
 
 
-def _grounds(snapshot: Snapshot, dossier: Dossier, unlogged: Sequence[date]) -> Iterator[str]:
+def _grounds(file_of: FileOf, dossier: Dossier, unlogged: Sequence[date]) -> Iterator[str]:
     flares = [flare for design in designs_in(dossier) for flare in burners_for(design, "flare")]
     for flare in {(own.id, own.efficiency_percent, own.evidence_id): own for own in flares}.values():
-        if flare.efficiency_percent and (file := snapshot.file_of(flare.evidence_id)):
+        if flare.efficiency_percent and (file := file_of(flare.evidence_id)):
             yield f"{flare.name}: {number(flare.efficiency_percent)}% in the design. Evidence: {file.name}."
             yield f"{flare.evidence_shows.rstrip('.') or 'Its date and result are not entered'}."
     if tests := [f"{percent(test.efficiency)} on {day(test.day)}" for test in dossier.flare_tests]:

@@ -20,6 +20,7 @@ from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.months import Status
 from monitoring.reports.document import gas, without_data
 from monitoring.reports.document.building_blocks import (
+    FileOf,
     Workings,
     design_document_of,
     designs_in,
@@ -29,7 +30,7 @@ from monitoring.reports.document.building_blocks import (
 )
 from monitoring.reports.document.instruments import instrument_table, late_calibration_note
 from monitoring.reports.document.unmonitored import unmonitored
-from monitoring.reports.snapshot import CpaPart, DesignChange, FindingPart, SitePart, SiteResult, Snapshot
+from monitoring.reports.snapshot import CpaPart, DesignChange, FindingPart, SitePart, SiteResult
 from poa.documents import content as c
 
 _KINDS = {
@@ -63,11 +64,11 @@ class Deviation(NamedTuple):
     note: str
 
 
-def sections(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Section]:
+def sections(cpa: CpaPart, workings: Workings, file_of: FileOf = lambda _: None) -> list[c.Section]:
     designs = [(site, _last_design(site, workings)) for site in cpa.sites]
     return [
         c.Section("Implementation", _implementation(cpa, designs)),
-        c.Section("Deviations and post-registration changes", _deviations(snapshot, cpa, workings)),
+        c.Section("Deviations and post-registration changes", _deviations(file_of, cpa, workings)),
         c.Section("Monitoring system", [block for design in designs for block in _meters(cpa, *design)]),
     ]
 
@@ -133,7 +134,7 @@ def _implementation(cpa: CpaPart, designs: list[tuple[SitePart, SiteDesign]]) ->
     ]
 
 
-def _deviations(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Block]:
+def _deviations(file_of: FileOf, cpa: CpaPart, workings: Workings) -> list[c.Block]:
     gaps = [row for site in cpa.sites for row in _gaps(site, workings)]
     gaps += (
         [site.name, cpa.label_of(result), "Not recorded", MISSING, f"{parameter.description}. {instead}"]
@@ -150,13 +151,13 @@ def _deviations(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.
             )
         ),
         *without_data.charges(cpa, workings),
-        *gas.unlogged_flares(snapshot, cpa, workings),
+        *gas.unlogged_flares(file_of, cpa, workings),
         *written(cpa.texts["deviations"]),
     ]
     return [
         c.Section("Temporary deviations", temporary),
         c.Section("Post-registration changes", _changes(cpa, workings)),
-        c.Section("Data checks", _findings(snapshot, cpa, gas.record_needed([cpa], workings))),
+        c.Section("Data checks", _findings(file_of, cpa, gas.record_needed([cpa], workings))),
     ]
 
 
@@ -214,12 +215,12 @@ def _gaps(site: SitePart, workings: Workings) -> Iterator[list[c.Text]]:
         yield [site.name, when, kind, number(round(math.fsum(month.days for month in months), 2)), note]
 
 
-def _findings(snapshot: Snapshot, cpa: CpaPart, flare_record: str) -> list[c.Block]:
+def _findings(file_of: FileOf, cpa: CpaPart, flare_record: str) -> list[c.Block]:
     def title(finding: FindingPart) -> str:
         return finding.title.replace(gas.HOURLY, flare_record)
 
     def why(finding: FindingPart) -> str:
-        file = snapshot.file_of(finding.evidence_id)
+        file = file_of(finding.evidence_id)
         evidence = f" Evidence: {file.name}" if file else ""
         return f"{finding.reason}{evidence}\n{finding.closed_by}, {day(finding.closed_on)}"
 

@@ -14,13 +14,20 @@ from cpas.write_up.lines import rounded
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.columns import ALL_COLUMNS, Column
 from monitoring.reports.document.balances import balances
-from monitoring.reports.document.building_blocks import Workings, column_label, figures, label_of, words
+from monitoring.reports.document.building_blocks import (
+    FileOf,
+    Workings,
+    column_label,
+    figures,
+    label_of,
+    words,
+)
 from monitoring.reports.document.digestate import applications
 from monitoring.reports.document.meter_logs import logged_tables
 from monitoring.reports.document.parameters import EXPORTED, RECEIPT, gas_conditions, monitored_parameters
 from monitoring.reports.document.reconciling import reconciliation
 from monitoring.reports.document.sampling import sampling
-from monitoring.reports.snapshot import CpaPart, Snapshot
+from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
 COLUMNS_ACROSS = 8
@@ -48,7 +55,7 @@ class Series(NamedTuple):
         return [record.values[self.column.name] for record in self.records]
 
 
-def sections(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Section]:
+def sections(cpa: CpaPart, workings: Workings, file_of: FileOf = lambda _: None) -> list[c.Section]:
     reconciled: list[c.Block] = []
     monthly: list[c.Block] = []
     for site, result in cpa.site_results:
@@ -56,7 +63,7 @@ def sections(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> list[c.Sec
         reconciled += reconciliation(name, worked, cpa.rules)
         monthly += _monthly(name, worked.dossier, cpa.rules)
     parts: list[c.Block] = [
-        monitored_parameters(snapshot, cpa, workings),
+        monitored_parameters(file_of, cpa, workings),
         *gas_conditions(cpa, workings),
         *reconciled,
         *balances(cpa, workings),

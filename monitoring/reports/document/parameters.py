@@ -20,11 +20,18 @@ from monitoring.assembly.gas import STREAM_NAMES
 from monitoring.assembly.part_months import share_within
 from monitoring.assembly.temperature import COLUMN as TEMPERATURE
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.reports.document.building_blocks import Worked, Workings, column_label, designs_in, designs_of
+from monitoring.reports.document.building_blocks import (
+    FileOf,
+    Worked,
+    Workings,
+    column_label,
+    designs_in,
+    designs_of,
+)
 from monitoring.reports.document.digestate import applications_in_words
 from monitoring.reports.document.instruments import with_basis
 from monitoring.reports.document.unmonitored import TRUCK_LOAD, temperature_used
-from monitoring.reports.snapshot import CpaPart, Snapshot
+from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
 MOST_INSTRUMENTS_NAMED = 6
@@ -84,7 +91,7 @@ class FixedParameters:
         return [c.Table(_columns(_FIXED), rows, caption=caption)]
 
 
-def monitored_parameters(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -> c.Table:
+def monitored_parameters(file_of: FileOf, cpa: CpaPart, workings: Workings) -> c.Table:
     traces, designs = _traces(cpa, workings, with_data_only=True), designs_of(cpa, workings)
     rows: list[list[c.Text]] = []
     found = {
@@ -104,7 +111,7 @@ def monitored_parameters(snapshot: Snapshot, cpa: CpaPart, workings: Workings) -
             continue
         practice = Practice(cpa.rules, designs, values, is_reported=True)
         parameter = as_applied(declared, practice)
-        remarks = [_laboratory(parameter, designs), _remark(snapshot, cpa, workings, declared)]
+        remarks = [_laboratory(parameter, designs), _remark(file_of, cpa, workings, declared)]
         how = _how(parameter, practice, " ".join(filter(None, remarks)))
         if equipment := _equipment(cpa, parameter):
             how += ["\n", c.Emphasis("Instruments: "), equipment]
@@ -145,7 +152,7 @@ def _laboratory(parameter: Parameter, designs: Sequence[SiteDesign]) -> str:
     return f"Laboratory and method: {'; '.join(unsaid)}." if unsaid else ""
 
 
-def _remark(snapshot: Snapshot, cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
+def _remark(file_of: FileOf, cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
     """What it can be checked against, or how to read its value."""
     if EXPORTED in parameter.columns:
         return _receipts(cpa, workings)
@@ -157,7 +164,7 @@ def _remark(snapshot: Snapshot, cpa: CpaPart, workings: Workings, parameter: Par
         return ""
 
     def names(ids: Iterable[int | None]) -> str:
-        return listed(file.name for file in map(snapshot.file_of, ids) if file)
+        return listed(file.name for file in map(file_of, ids) if file)
 
     sampled = (own for site in cpa.sites for own in site.samples if own.column in parameter.columns)
     if reports := names(sample.evidence_id for own in sampled for sample in own.samples):

@@ -187,9 +187,9 @@ def _chapter(
         return c.Section(f"{cpa.reference} {cpa.title}", [nothing], new_page=new_page)
     sections = [
         *standards.sections(cpa),
-        *implementation.sections(snapshot, cpa, workings),
+        *implementation.sections(cpa, workings, snapshot.file_of),
         c.Section("Parameters fixed ex ante", fixed.own(cpa)),
-        *measurements.sections(snapshot, cpa, workings),
+        *measurements.sections(cpa, workings, snapshot.file_of),
         *reductions.sections(cpa, workings, snapshot.deductions),
     ]
     return c.Section(f"{cpa.reference} {cpa.title}", sections, new_page=new_page)
