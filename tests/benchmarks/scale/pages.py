@@ -8,12 +8,15 @@ from monitoring.api.tokens.services import make_token
 from poa.accounts.models import RateCount, User
 from tests.benchmarks.scale import stack
 from tests.benchmarks.scale.designs import operator_name
-from tests.benchmarks.scale.routes import Crawl, all_routes, demonstration, subjects
+from tests.benchmarks.scale.routes import Crawl, all_routes
 from tests.benchmarks.scale.showcase import unlinked
+from tests.benchmarks.scale.subjects import demonstration, subjects
 
-MOST_MS = 200
+MOST_MS = 150
 # Opened only by a link in an e-mail or on the console.
 NEED_A_SECRET = {"accounts:set_password", "accounts:first_run"}
+# Staff open every subject.
+SUBJECTS_OF = {"operator": ["central plant"], "verifier": ["largest report"]}
 
 
 class Survey:
@@ -21,7 +24,7 @@ class Survey:
 
     def __init__(self, only, runs):
         self.visits, self.times, self.post_only, self.headers = {}, {}, set(), {}
-        chosen = list(subjects())
+        chosen = dict(subjects())
         users = {role: User.objects.get(username=role) for role in ("staff", "manager", "verifier")}
         users["operator"] = User.objects.get(username=operator_name(1))
         for role, user in users.items():
@@ -33,7 +36,7 @@ class Survey:
                 client.defaults["HTTP_AUTHORIZATION"] = self.headers[role]["Authorization"]
             crawl = Crawl(client, lambda name, seen=seen: name not in seen)
             crawl.run(
-                {"staff": chosen, "operator": chosen[2:3]}.get(role, []),
+                [(label, chosen[label]) for label in SUBJECTS_OF.get(role, chosen)],
                 unlinked(user) if role == "staff" else (),
             )
             if role == "staff":

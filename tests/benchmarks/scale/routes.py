@@ -10,15 +10,17 @@ import lxml.html
 from django.db import connection
 from django.urls import Resolver404, get_resolver, resolve
 
-from cpas.design.models import CPA, Herd, Site
-from monitoring.results.models import SiteYear
-from tests.benchmarks.scale.designs import ACM0010, site_name
+from poa.jobs.services import run_pending
 
 _ARGUMENT = re.compile(r"<(?:(\w+):)?(\w+)>")
 # These arguments choose between different pages of one route.
 _VARIANTS = ("register", "what", "kind")
 # A route with no link to it is tried with these, and with the demonstration's first row of its kind.
 _GUESSES = {"kind": "site", "what": "site", "register": "inspections", "column": "animals", "key": "history"}
+# Words that most rows match, and one that makes the database look through them all in vain.
+_SEARCHES = {"wide search": "e+0", "vain search": "zebra"}
+_ASKED_FOR = {r"\bpage=": "last page", r"\basked=": "answered"}
+_ASKED_FOR |= {f"={re.escape(words)}$": name for name, words in _SEARCHES.items()}
 PAGE_TYPES = ("text/html", "application/json")
 
 
@@ -44,27 +46,6 @@ def all_routes(patterns=None, path="/", space=""):
             yield from all_routes(route.url_patterns, path + str(route.pattern), inner)
         else:
             yield space + route.name, path + str(route.pattern)
-
-
-def subjects():
-    """The seeded rows whose pages have most to show, by the beginning of their addresses."""
-    sites = {
-        "two herds": Site.objects.get(name=site_name(0)),
-        "central plant": Site.objects.get(name=site_name(1)),
-        "ACM0010": Site.objects.filter(cpa__reference__startswith="BULK", cpa__methodology=ACM0010)
-        .filter(farms__herds__name="Heifers", instruments__isnull=False)
-        .earliest("pk"),
-    }
-    yield "largest CPA", {"cpas": CPA.objects.get(reference="BULK-001").pk}
-    for label, site in sites.items():
-        herd = Herd.objects.filter(farm__site=site).earliest("pk")
-        result = SiteYear.objects.filter(site=site).earliest("year").result_id
-        yield label, {"sites": site.pk, "farms": herd.farm_id, "herds": herd.pk, "results": result}
-
-
-def demonstration():
-    for site in Site.objects.exclude(cpa__reference__startswith="BULK").order_by("pk"):
-        yield site.name, {"cpas": site.cpa_id, "sites": site.pk}
 
 
 def visit(client, address):
@@ -111,12 +92,12 @@ class Crawl:
             apps = {name.partition(":")[0] for name, _ in routes if name not in done}
             self.wanted, before = lambda name, apps=apps: name.partition(":")[0] in apps, dict(self.visits)
             self.tried.clear()
-            self._follow(_starts(routes, ids), label)
+            self._follow(_starts(routes, ids), label, known=found)
             self.visits = before | {key: visit for key, visit in self.visits.items() if key[0] not in found}
             found |= {name for name, _ in self.visits}
         self.wanted = wanted
 
-    def _follow(self, starts, label, is_relevant=lambda address: True):
+    def _follow(self, starts, label, is_relevant=lambda address: True, known=()):
         waiting = deque(starts)
         while waiting:
             address = waiting.popleft()
@@ -130,20 +111,20 @@ class Crawl:
                 self.refused.setdefault(key[0], set()).add(seen.status)
                 continue
             # The first request also loads code and templates.
-            self.visits[key] = visit(self.client, address)[0]
+            self.visits[key] = seen if key[0] in known else visit(self.client, address)[0]
+            if b"asked=" in getattr(response, "content", b""):
+                # The page has asked a worker for something, and is measured again with the answer.
+                run_pending()
             waiting += _links(address, response) if seen.is_page else ()
 
 
 def _starts(routes, ids):
-    return filter(None, (_filled(path, pk) for _, path in routes if (pk := _id_for(path, ids))))
-
-
-def _id_for(path, ids):
-    return ids.get(path.removeprefix("/api/v1").split("/")[1])
+    found = ((path, ids.get(path.removeprefix("/api/v1").partition("<")[0].strip("/"))) for _, path in routes)
+    return filter(None, (_filled(path, pk) for path, pk in found if pk))
 
 
 def _is_about(address, ids):
-    return urlsplit(address).path.removeprefix("/api/v1").split("/")[2:3] == [str(_id_for(address, ids))]
+    return address.removeprefix("/api/v1").startswith(tuple(f"/{start}/{pk}/" for start, pk in ids.items()))
 
 
 def _filled(path, pk, guess=False):
@@ -160,7 +141,8 @@ def _key(address, label):
     except Resolver404:
         return None
     variant = [match.kwargs[name] for name in _VARIANTS if name in match.kwargs]
-    return match.view_name, ", ".join(filter(None, [label, *variant, "page=" in parts.query and "last page"]))
+    variant += [name for mark, name in _ASKED_FOR.items() if re.search(mark, parts.query)]
+    return match.view_name, ", ".join(filter(None, [label, *variant]))
 
 
 def _links(address, response):
@@ -168,7 +150,11 @@ def _links(address, response):
         return [response.url] if response.status_code == 302 and response.url.startswith("/") else []
     if response["Content-Type"].startswith("application/json"):
         return _rows_of_list(address, response.json())
-    found = lxml.html.fromstring(response.content.strip() or "<p></p>").xpath("//a/@href | //*/@hx-get")
+    page = lxml.html.fromstring(response.content.strip() or "<p></p>")
+    found = page.xpath("//a/@href | //*/@hx-get")
+    for box in page.xpath("//form[not(@method='post')]//input[@type='search' or @type='text']"):
+        action = next(box.iterancestors("form")).get("action", "")
+        found += [f"{action}?{box.get('name')}={words}" for words in _SEARCHES.values()]
     links = [urljoin(address, link).partition("#")[0] for link in found if link[:1] in ("/", "?")]
     # Exports are files of any length, not pages. Of a list's further pages, only the last is opened.
     return [re.sub(r"\bpage=\d+", "page=999999", link) for link in links if "export=" not in link]
