@@ -9,15 +9,17 @@ from django.urls import reverse
 
 from cpas.design.models import CPA
 from monitoring.elsewhere import services
-from monitoring.elsewhere.comparing import comparisons, has_records
+from monitoring.elsewhere.comparing import COMPARE, has_records, site_years_recorded
 from monitoring.ledger.balances import standing
 from monitoring.ledger.models import Claim
 from monitoring.periods.models import Coverage, Period
 from monitoring.periods.services import next_starts
 from monitoring.plan.forms import FilesField
+from monitoring.reports.asking import is_quick
 from monitoring.reports.views.periods import trail
 from monitoring.verification.views.requests import requests_of
 from poa.accounts.access import MANAGERS, STAFF, allow
+from poa.jobs.asking import Wait, ask
 from poa.pages.editing import ServiceFormView
 from poa.pages.withdrawing import WithdrawView
 
@@ -158,7 +160,11 @@ class PeriodPage(ServiceFormView):
 @allow(*STAFF)
 def comparison(request: HttpRequest, pk: int, cpa: int) -> HttpResponse:
     coverage = get_object_or_404(Coverage.objects.exclude(period__verified_on=None), period=pk, cpa=cpa)
-    return render(request, "elsewhere/comparison.html", {"cpa": coverage.cpa, "rows": comparisons(coverage)})
+    results = site_years_recorded(coverage)
+    answer = ask(request, COMPARE, is_quick=is_quick(results), coverage_id=coverage.pk)
+    context = {"cpa": coverage.cpa, "place": f"figure-of-{cpa}"}
+    context["wait" if isinstance(answer, Wait) else "rows"] = answer
+    return render(request, "elsewhere/comparison.html", context)
 
 
 class Withdraw(WithdrawView):

@@ -14,6 +14,8 @@ from monitoring.reports.freshness import Notice
 from monitoring.reports.models import Draft
 from poa.audit.approval import fingerprint
 
+DOUBTS = "ledger.doubts"
+
 
 def warning_about(claim: Any) -> str:
     """Takes a row of `balances`. Only a correction can bring either about."""

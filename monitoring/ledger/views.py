@@ -13,14 +13,15 @@ from calculations.formatting import number
 from calculations.formatting import span as span_text
 from monitoring.ledger import services
 from monitoring.ledger.balances import balances, excess_of, movements_of, standing
-from monitoring.ledger.cautions import doubts_about, fingerprint_of, warning_about
-from monitoring.ledger.models import Claim, Movement
+from monitoring.ledger.cautions import DOUBTS, fingerprint_of, warning_about
+from monitoring.ledger.models import Claim, ClaimedDays, Movement
 from monitoring.ledger.over_issues import unsettled
 from monitoring.ledger.serials import LONGEST, serials_between
+from monitoring.reports.asking import ask_notices, is_quick, notices_in
 from monitoring.reports.freshness import Notice
-from monitoring.reports.views.overview import standings_of
 from poa.accounts.access import STAFF
 from poa.evidence.services import attach
+from poa.jobs.asking import Wait, ask
 from poa.pages.approving import ApprovalView
 from poa.pages.listing import NumberColumn, TableView
 from poa.pages.reasons import LONGEST_REASON
@@ -105,10 +106,13 @@ class Ledger(TableView):
         return [row.record for row in table.page.object_list]
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        versions = dict.fromkeys(
-            claim.version for claim in self.claims_shown(extra["table"]) if claim.version
-        )
-        return super().get_context_data(standings=standings_of(list(versions)), **extra)
+        claims = self.claims_shown(extra["table"])
+        versions = list(dict.fromkeys(claim.version for claim in claims if claim.version))
+        results = ClaimedDays.objects.filter(claim__version__in=versions).count()
+        answer = ask_notices(self.request, [version.draft_id for version in versions], results)
+        if isinstance(answer, Wait):
+            return super().get_context_data(wait=answer, **extra)
+        return super().get_context_data(standings=list(zip(versions, answer, strict=True)), **extra)
 
 
 class Vintages(Ledger):
@@ -187,8 +191,20 @@ class ClaimPage(ApprovalView):
         return get_object_or_404(balances(), pk=self.kwargs["pk"])
 
     @cached_property
+    def answer(self) -> list[Notice] | Wait:
+        claim = self.claim
+        results = (
+            0
+            if claim.superseded_at
+            else ClaimedDays.objects.filter(claim__version=claim.version_id, claim__cpa=claim.cpa_id).count()
+        )
+        answer = ask(self.request, DOUBTS, is_quick=is_quick(results), claim_id=claim.pk)
+        return answer if isinstance(answer, Wait) else notices_in(answer)
+
+    @property
     def doubts(self) -> list[Notice]:
-        return doubts_about(self.claim)
+        """While it waits for them, the page has no form."""
+        return [] if isinstance(self.answer, Wait) else self.answer
 
     def fingerprint(self) -> str:
         return fingerprint_of(self.claim, self.doubts)
@@ -225,6 +241,7 @@ class ClaimPage(ApprovalView):
             movements=movements,
             warning=warning_about(claim),
             doubts=self.doubts,
+            wait=self.answer if isinstance(self.answer, Wait) else None,
             to_settle=sum(
                 tonnes for over, tonnes in unsettled(claim.cpa_id) if over.period_id == claim.period_id
             ),

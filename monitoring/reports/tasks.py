@@ -1,4 +1,4 @@
-from monitoring.reports import preparing, signing
+from monitoring.reports import asking, preparing, signing
 from poa.jobs.services import task
 
 
@@ -10,3 +10,7 @@ def prepare(period_id: int) -> None:
 @task(signing.SEAL, long=True)
 def seal(version_id: int) -> None:
     signing.seal(version_id)
+
+
+task(asking.COMPARE)(asking.compare)
+task(asking.JUDGE)(asking.judge)

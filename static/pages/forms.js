@@ -6,7 +6,8 @@
   const KEEP_MS = 7 * 24 * 3600 * 1000;
   const PATIENCE_MS = 20000;
   const user = document.body.dataset.user;
-  const forms = [...document.querySelectorAll("main form[method=post]")];
+  const formsOnPage = () => [...document.querySelectorAll("main form[method=post]")];
+  const forms = formsOnPage();
 
   // Storage can be switched off or full; forms must work all the same.
   const safely = (action) => { try { return action(); } catch { return null; } };
@@ -116,6 +117,12 @@
     }
     safely(() => sessionStorage.setItem(SENT, keyOf(form)));
     if (!("download" in form.dataset)) showSending(form);
+  });
+  // A form may arrive after its page, once a job has answered.
+  document.addEventListener("htmx:afterSettle", () => {
+    const late = formsOnPage().filter((form) => !forms.includes(form));
+    forms.push(...late);
+    late.forEach(restore);
   });
   window.addEventListener("pageshow", (event) => event.persisted && forms.forEach(settle));
 

@@ -6,21 +6,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from calculations.old_names import moved_names
+from cpas.design.models import Site
 from monitoring.periods.models import Period
 from monitoring.plan.people import responsible_manager
-from monitoring.reports.doubts import doubts_since
-from monitoring.reports.freshness import moved_on, results_of
+from monitoring.reports.asking import ask_conditions, ask_notices, is_quick
 from monitoring.reports.gaps import gaps_in
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import open_draft
-from monitoring.reports.readiness import conditions, waiting_years
+from monitoring.reports.readiness import waiting_years
 from monitoring.reports.signing import objection_to
+from monitoring.reports.snapshot import Snapshot
 from monitoring.reports.views.periods import trail
 from poa.accounts.access import STAFF, allow, signed_in_user
+from poa.jobs.asking import Wait
 from poa.jobs.services import failures, pending
-
-# Above this, the comparison with today's data is fetched after the page has loaded.
-MOST_RESULTS_COMPARED_AT_ONCE = 8
 
 
 @allow(*STAFF)
@@ -36,9 +36,13 @@ def period_page(request: HttpRequest, pk: int) -> HttpResponse:
     if draft and not draft.finished_at:
         context |= _progress(draft)
     if draft and draft.is_complete:
-        context |= {"snapshot": draft.snapshot, "gaps": gaps_in(draft.snapshot), **_standing_if_quick(draft)}
+        context |= {
+            "snapshot": draft.snapshot,
+            "gaps": gaps_in(draft.snapshot),
+            **_standing_if_quick(request, draft, draft.snapshot),
+        }
     elif version:
-        context |= _signed(version)
+        context |= _signed(request, version)
     return render(request, "reports/period.html", context)
 
 
@@ -46,7 +50,7 @@ def period_page(request: HttpRequest, pk: int) -> HttpResponse:
 def version_page(request: HttpRequest, pk: int) -> HttpResponse:
     version = get_object_or_404(Version, pk=pk)
     context = {"title": str(version), "breadcrumbs": trail(version.period), "period": version.period}
-    return render(request, "reports/version.html", context | _signed(version))
+    return render(request, "reports/version.html", context | _signed(request, version))
 
 
 @allow(*STAFF)
@@ -61,9 +65,17 @@ def readiness(request: HttpRequest, pk: int) -> HttpResponse:
     elif waiting := waiting_years(period).first():
         context["recalculating"] = f"site:{waiting.site_id}"
     if not period.withdrawn_at and (draft or not period.signed_at):
-        found = sorted(conditions(period), key=lambda condition: not condition.blockers)
+        is_prepared = draft and draft.is_complete
+        size = (
+            len(draft.snapshot.results)
+            if draft and is_prepared
+            else Site.objects.filter(cpa__periods=period).count()
+        )
+        if isinstance(answer := ask_conditions(request, period, size), Wait):
+            return render(request, "reports/readiness.html", context | {"wait": answer})
+        found = sorted(answer, key=lambda condition: not condition.blockers)
         context |= {"conditions": found, "unmet": sum(bool(condition.blockers) for condition in found)}
-        if draft and draft.is_complete:
+        if draft and is_prepared:
             context["gaps"] = gaps_in(draft.snapshot)
         if any(condition.blockers and condition.can_forfeit for condition in found):
             context["may_forfeit"] = period.cpas.all()
@@ -86,22 +98,15 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(*STAFF)
 def standing(request: HttpRequest, pk: int) -> HttpResponse:
     draft = get_object_or_404(Draft, pk=pk, snapshot_file__isnull=False)
-    return render(
-        request, "reports/standing.html", _standing(draft) | {"names_period": "named" in request.GET}
-    )
+    return render(request, "reports/standing_alone.html", standing_of(request, draft, draft.snapshot))
 
 
-def standings_of(versions: list[Version]) -> list[dict[str, Any]]:
-    """For a list of claims. Each is for the template reports/standing.html, and all but a lone one load later."""
-    if len(versions) == 1 and len(versions[0].snapshot.results) <= MOST_RESULTS_COMPARED_AT_ONCE:
-        return [_standing(versions[0].draft)]
-    return [
-        {
-            "period": version.period,
-            "standing_url": reverse("reports:standing", args=[version.draft_id], query={"named": 1}),
-        }
-        for version in versions
-    ]
+def standing_of(request: HttpRequest, draft: Draft, snapshot: Snapshot) -> dict[str, Any]:
+    """Of a draft, or of the version that it became."""
+    answer = ask_notices(request, [draft.pk], len(snapshot.results))
+    if isinstance(answer, Wait):
+        return {"wait": answer}
+    return {"period": draft.period, "notices": answer[0], "is_signed": hasattr(draft, "version")}
 
 
 def _frame(period: Period) -> dict[str, Any]:
@@ -119,23 +124,21 @@ def _progress(draft: Draft) -> dict[str, Any]:
     return {"draft": draft, "is_working": pending(scope).exists(), "error": error}
 
 
-def _signed(version: Version) -> dict[str, Any]:
+def _signed(request: HttpRequest, version: Version) -> dict[str, Any]:
     context = {"version": version, "snapshot": version.snapshot}
     if not version.is_sealed:
         context["is_sealing"] = pending(version.audit_scope).exists()
-    return context if version.superseded_at else context | _standing_if_quick(version.draft)
+    if version.superseded_at:
+        return context
+    return context | _standing_if_quick(request, version.draft, version.snapshot)
 
 
-def _standing_if_quick(draft: Draft) -> dict[str, Any]:
+def _standing_if_quick(request: HttpRequest, draft: Draft, snapshot: Snapshot) -> dict[str, Any]:
     if draft.period.withdrawn_at:
         return {}
-    if len(draft.snapshot.results) > MOST_RESULTS_COMPARED_AT_ONCE:
-        return {"standing_url": reverse("reports:standing", args=[draft.pk])}
-    return _standing(draft)
+    if is_quick(len(snapshot.results)):
+        return standing_of(request, draft, snapshot)
+    return {"standing_url": reverse("reports:standing", args=[draft.pk])}
 
 
-def _standing(draft: Draft) -> dict[str, Any]:
-    if hasattr(draft, "version"):
-        return {"period": draft.period, "notices": doubts_since(draft.version), "is_signed": True}
-    notices = moved_on(draft.period, draft.snapshot, results_of(draft.snapshot))
-    return {"period": draft.period, "notices": notices, "is_signed": False}
+moved_names(__name__, MOST_RESULTS_COMPARED_AT_ONCE="monitoring.reports.asking:MOST_RESULTS_COMPARED_AT_ONCE")

@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from monitoring.reports.doubts import doubts_since
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.snapshot import Snapshot
 from monitoring.reports.views.downloads import document_response
+from monitoring.reports.views.overview import standing_of
 from monitoring.verification import packaging
 from monitoring.verification.access import (
     READERS,
@@ -104,10 +104,8 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(*READERS)
 def standing(request: HttpRequest, pk: int) -> HttpResponse:
     version = version_of(request, pk)
-    notices = [] if version.superseded_at else doubts_since(version)
-    return render(
-        request, "reports/standing.html", {"period": version.period, "notices": notices, "is_signed": True}
-    )
+    context = {} if version.superseded_at else standing_of(request, version.draft, version.snapshot)
+    return render(request, "reports/standing_alone.html", context)
 
 
 @allow(*READERS)

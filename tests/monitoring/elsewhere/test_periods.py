@@ -127,7 +127,7 @@ def test_tonnes_are_entered_corrected_and_compared_on_its_page(site, staff, mana
     address = reverse("elsewhere:comparison", args=[period.pk, cpa.pk])
     assert address in client.get(page).text
     (row,) = client.get(address).context["rows"]
-    assert (row.vintage, row.difference) == (2025, pytest.approx(by_hand(181, 6) - 380))
+    assert (row["vintage"], row["difference"]) == (2025, pytest.approx(by_hand(181, 6) - 380))
 
     with pytest.raises(Refusal, match="Withdraw that first"):
         services.withdraw_period(manager, period, "Mistake")
