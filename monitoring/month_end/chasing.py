@@ -13,6 +13,7 @@ from django.utils import timezone
 from calculations.formatting import listed
 from calculations.formatting import month as month_text
 from calculations.refusal import Refusal
+from cpas.design.calendar import Span
 from cpas.design.models import Farm, Site
 from cpas.design.services import lock_sites
 from monitoring.conversations.contacts import ReadyMessage, ready_message
@@ -91,9 +92,13 @@ def arrears_of(farms: QuerySet[Farm], since: date | None = None) -> list[Arrears
     roster, last = Roster(farms), month_to_close()
     ids = [farm.pk for farm in roster.farms]
     unsent = late_farms(Site.objects.filter(pk__in={farm.site_id for farm in roster.farms}))
-    first = min(since or last, shifted(last, 1 - MONTHS_BACK), *(late.months[0] for late in unsent))
+    first = min(since or last, shifted(last, 1 - MONTHS_BACK))
+    recent_months = [days.start for days in Span(first, last).months()]
+    older = {late.farm.pk: [month for month in late.months if month < first] for late in unsent}
     owed: dict[int, list[FarmMonth]] = defaultdict(list)
-    for cell in roster.months(first, last):
+    for cell in roster.chosen_months(
+        {farm: older.get(farm.pk, []) + recent_months for farm in roster.listed}
+    ):
         if cell.is_owed:
             owed[cell.farm.pk].append(cell)
     contacts = {contact.farm_id: contact for contact in Contact.objects.filter(farm__in=ids)}
@@ -116,7 +121,7 @@ def arrears_of(farms: QuerySet[Farm], since: date | None = None) -> list[Arrears
 
 def late_among(farms: QuerySet[Farm], month: date) -> list[Arrears]:
     """Those that are late with this month, or that have left any month unsent."""
-    late = {cell.farm.pk for cell in Roster(farms).months(month, month) if cell.is_late}
+    late = {cell.listed.pk for cell in Roster(farms).months(month, month) if cell.is_late}
     late |= {farm.farm.pk for farm in late_farms(Site.objects.filter(pk__in=farms.values("site")))}
     return [arrears for arrears in arrears_of(farms.filter(pk__in=late), month) if arrears.is_late]
 

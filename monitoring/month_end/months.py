@@ -1,8 +1,10 @@
 """How one farm's month stands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -10,6 +12,7 @@ from django.utils import timezone
 
 from calculations.formatting import month as month_text
 from calculations.months import month_from_ordinal, month_ordinal
+from cpas.design.calendar import Span
 from cpas.design.models import Farm
 from monitoring.conversations.models import Question
 
@@ -52,13 +55,28 @@ def month_to_close() -> date:
     return shifted(timezone.localdate(), -1)
 
 
-@dataclass
-class FarmMonth:
-    farm: Farm
-    month: date
-    is_overdue: bool
+@dataclass(eq=False)
+class Listed:
+    """A farm on the roster. Its model is made only if it is asked for, since a thousand take a while."""
+
+    pk: int
+    site_id: int
     # Whether the site's own figures and logs are looked at with this farm's.
     has_site: bool
+    is_reporting: bool
+    monitored: Span
+    make: Callable[[int], Farm]
+
+    @cached_property
+    def farm(self) -> Farm:
+        return self.make(self.pk)
+
+
+@dataclass
+class FarmMonth:
+    listed: Listed
+    month: date
+    is_overdue: bool
     records: list[int]
     logs: str
     earned: Earned | None
@@ -75,8 +93,16 @@ class FarmMonth:
         return f"{self.farm}, {month_text(self.month)}"
 
     @property
+    def farm(self) -> Farm:
+        return self.listed.farm
+
+    @property
+    def has_site(self) -> bool:
+        return self.listed.has_site
+
+    @property
     def url(self) -> str:
-        return reverse("month_end:month", args=[self.farm.pk, f"{self.month:%Y-%m}"])
+        return reverse("month_end:month", args=[self.listed.pk, f"{self.month:%Y-%m}"])
 
     @property
     def is_begun(self) -> bool:

@@ -4,23 +4,24 @@ A design is read only for a month that has been begun, and that its result does 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
+from django.db import DEFAULT_DB_ALIAS
 from django.db.models import BooleanField, Exists, ExpressionWrapper, F, Max, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from cpas.design.calendar import Span, whole_month
-from cpas.design.models import CPA, DesignChange, Farm, Herd, Stream
+from cpas.design.models import CPA, DesignChange, Farm, Herd, Site, Stream
 from monitoring.assembly.months import Status
 from monitoring.conversations.models import OPEN, Question
 from monitoring.intake.record_books import books_of
 from monitoring.meters.models import standing_months
 from monitoring.month_end.models import MonthApproval
-from monitoring.month_end.months import Approved, Asked, Earned, FarmMonth
+from monitoring.month_end.months import Approved, Asked, Earned, FarmMonth, Listed
 from monitoring.records.lateness import days_allowed, due_on
 from monitoring.records.models import current_records
 from monitoring.results.models import SiteMonth, SiteYear
@@ -28,11 +29,12 @@ from monitoring.results.models import SiteMonth, SiteYear
 SETTLED = (Status.COMPLETE, Status.STOPPED)
 # Past so many, naming them costs more than reading everyone's rows.
 _MOST_NAMED = 400
-_FIELDS = ("name", "keeps_site_records", "removed")
-_SITE_FIELDS = ("name", "cpa", "starts_on", "ends_on", "removed")
+_FIELDS = ("id", "site_id", "name", "keeps_site_records", "removed")
+_SITE_FIELDS = ("id", "cpa_id", "name", "starts_on", "ends_on", "removed")
 
 # The id of a farm or a site, and a month.
 Key = tuple[int, date]
+Row = TypeVar("Row", Farm, Site)
 
 
 def among(path: str, ids: Collection[int]) -> Q:
@@ -43,28 +45,44 @@ def among(path: str, ids: Collection[int]) -> Q:
 class Roster:
     def __init__(self, farms: QuerySet[Farm] | None = None) -> None:
         keepers = Farm.objects.filter(site=OuterRef("site"), keeps_site_records=True)
-        rows = (Farm.objects.all() if farms is None else farms).annotate(
-            is_kept=Exists(keepers), has_sent=Exists(current_records().filter(site=OuterRef("site")))
+        rows = (Farm.objects.all() if farms is None else farms).values_list(
+            *_FIELDS,
+            *(f"site__{name}" for name in _SITE_FIELDS),
+            Exists(keepers),
+            Exists(current_records().filter(site=OuterRef("site"))),
         )
-        rows = rows.select_related("site").only(*_FIELDS, *(f"site__{name}" for name in _SITE_FIELDS))
-        found = list(rows.order_by("name", "pk"))
-        self.farms: list[Farm] = list(found)
-        cpas = {cpa.pk: cpa for cpa in CPA.ever.filter(among("pk", {farm.site.cpa_id for farm in found}))}
-        for farm in found:
-            farm.site.cpa = cpas[farm.site.cpa_id]
-        self._days = _monitored_days(found)
-        # A site whose records no farm keeps is looked at with each of its farms.
-        self._with_site = {farm.pk for farm in found if farm.keeps_site_records or not farm.is_kept}
-        self._reporting = {
-            farm.pk for farm in found if farm.has_sent or farm.site.cpa.status == CPA.Status.INCLUDED
+        self._rows: dict[int, Any] = {row[0]: row for row in rows.order_by("name", "pk")}
+        self._cpas = {
+            cpa.pk: cpa for cpa in CPA.ever.filter(among("pk", {row[6] for row in self._rows.values()}))
         }
+        self.listed = list(self._listed())
         self._allowed = days_allowed()
         self._read_sources()
 
+    @property
+    def farms(self) -> list[Farm]:
+        return [listed.farm for listed in self.listed]
+
+    def _listed(self) -> Iterator[Listed]:
+        # Most of a CPA's sites have the same days, which are then worked out once.
+        days: dict[object, Span] = {}
+        for pk, site_id, _, keeps, _, _, cpa_id, _, *dates, is_kept, has_sent in self._rows.values():
+            if (alike := (cpa_id, *dates)) not in days:
+                days[alike] = self._farm(pk).site.monitored_span
+            is_reporting = has_sent or self._cpas[cpa_id].status == CPA.Status.INCLUDED
+            # A site whose records no farm keeps is looked at with each of its farms.
+            yield Listed(pk, site_id, keeps or not is_kept, is_reporting, days[alike], self._farm)
+
+    def _farm(self, pk: int) -> Farm:
+        row = self._rows[pk]
+        farm, site = _model(Farm, _FIELDS, row), _model(Site, _SITE_FIELDS, row[len(_FIELDS) :])
+        farm.site, site.cpa = site, self._cpas[site.cpa_id]
+        return farm
+
     def _read_sources(self) -> None:
-        ids = [farm.pk for farm in self.farms]
+        ids = list(self._rows)
         added = DesignChange.objects.filter(
-            among("site", {farm.site_id for farm in self.farms}),
+            among("site", {farm.site_id for farm in self.listed}),
             action="add",
             kind__in=("herd", "stream"),
             holds_from__isnull=False,
@@ -85,19 +103,27 @@ class Roster:
             own[None] = min(own.get(None, date.max), joined.get(("stream", pk), date.min))
 
     def months(
-        self, first: date, last: date, farms: Sequence[Farm] | None = None, *, in_brief: bool = False
+        self, first: date, last: date, farms: Sequence[Listed] | None = None, *, in_brief: bool = False
     ) -> list[FarmMonth]:
         """By farm, then month. `in_brief` does not find out what a begun month still lacks."""
-        farms = self.farms if farms is None else farms
-        tables = _Tables(farms, first, last, self._farm_of_herd)
+        farms = self.listed if farms is None else farms
+        months = [days.start for days in Span(first, whole_month(last).end).months()]
+        return self.chosen_months(dict.fromkeys(farms, months), in_brief=in_brief)
+
+    def chosen_months(
+        self, wanted: Mapping[Listed, Sequence[date]], *, in_brief: bool = False
+    ) -> list[FarmMonth]:
+        """As `months`, where each farm has its own."""
         today, found, doubtful = timezone.localdate(), [], []
-        calendar = [
-            (days, today > due_on(days.start, self._allowed))
-            for days in Span(first, whole_month(last).end).months()
-        ]
-        for farm in farms:
-            has_site, monitored, owing = farm.pk in self._with_site, self._days[farm.pk], self._owing[farm.pk]
-            for (month, end), is_overdue in calendar:
+        calendar = {
+            month: (whole_month(month).end, today > due_on(month, self._allowed))
+            for month in set().union(*wanted.values())
+        }
+        tables = _Tables(wanted, calendar, self._farm_of_herd)
+        for farm, months in wanted.items():
+            has_site, monitored, owing = farm.has_site, farm.monitored, self._owing[farm.pk]
+            for month in months:
+                end, is_overdue = calendar[month]
                 if max(month, monitored.start) > min(end, monitored.end):
                     continue
                 own, at_site = (farm.pk, month), (farm.site_id, month)
@@ -108,7 +134,6 @@ class Roster:
                     farm,
                     month,
                     is_overdue,
-                    has_site,
                     sorted(sent.values()),
                     tables.logs.get(at_site, "") if has_site else "",
                     tables.earned.get(at_site),
@@ -118,7 +143,7 @@ class Roster:
                 )
                 owners = {herd for herd, since in owing.items() if since <= end}
                 status = cell.earned.status if cell.earned else None
-                is_wanted = owners and farm.pk in self._reporting and status != Status.GIVEN_UP
+                is_wanted = owners and farm.is_reporting and status != Status.GIVEN_UP
                 if cell.is_begun or cell.approval or cell.questions or is_wanted:
                     found.append(cell)
                 is_whole = (
@@ -133,21 +158,18 @@ class Roster:
         return found
 
 
-def _monitored_days(farms: Iterable[Farm]) -> dict[int, Span]:
-    """By farm. Most of a CPA's sites have the same, which is then worked out once."""
-    known: dict[object, Span] = {}
-    days = {}
-    for farm in farms:
-        site = farm.site
-        if (dates := (site.cpa_id, site.starts_on, site.ends_on, site.removed)) not in known:
-            known[dates] = site.monitored_span
-        days[farm.pk] = known[dates]
-    return days
+def _model(model: type[Row], names: Sequence[str], values: Sequence[Any]) -> Row:
+    """As `only` would load it."""
+    known = dict(zip(names, values, strict=False))
+    in_order = [field.attname for field in model._meta.concrete_fields if field.attname in known]
+    return model.from_db(DEFAULT_DB_ALIAS, in_order, [known[name] for name in in_order])
 
 
 class _Tables:
-    def __init__(self, farms: Sequence[Farm], first: date, last: date, farm_of_herd: dict[int, int]) -> None:
-        sites, months = among("site", {farm.site_id for farm in farms}), Q(month__range=(first, last))
+    def __init__(
+        self, farms: Collection[Listed], wanted: Collection[date], farm_of_herd: dict[int, int]
+    ) -> None:
+        sites, months = among("site", {farm.site_id for farm in farms}), Q(month__in=sorted(wanted))
         of_farms = among("farm", [farm.pk for farm in farms]) & months
         self._read_records(sites & months, farm_of_herd)
         # Bundling a logger's posts changes neither the number of files and batches nor the last of them.
@@ -160,7 +182,7 @@ class _Tables:
         }
         self.earned = earned_in(sites & months)
         behind = SiteYear.objects.filter(
-            sites, year__range=(first.year, last.year), calculated__lt=F("revision")
+            sites, year__in={month.year for month in wanted}, calculated__lt=F("revision")
         )
         self.waiting = set(behind.values_list("site", "year"))
         approvals = MonthApproval.objects.filter(of_farms).values_list("farm", "month", *Approved._fields)

@@ -38,7 +38,7 @@ class Unapproved(NamedTuple):
 def late_farm_ids(cells: Iterable[FarmMonth]) -> set[int]:
     """With the calendar's, since looking through every farm's every month takes too long for a page."""
     overdue = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate(), farm__removed=False)
-    return {cell.farm.pk for cell in cells if cell.is_late} | set(overdue.values_list("farm", flat=True))
+    return {cell.listed.pk for cell in cells if cell.is_late} | set(overdue.values_list("farm", flat=True))
 
 
 def needs_today() -> list[Need]:

@@ -25,9 +25,10 @@ class Wait(NamedTuple):
 
 def ask(request: HttpRequest, task: str, *, is_quick: bool, **arguments: Any) -> Any:
     """What the task returns, as it reads from JSON, or else a `Wait`. The task must change nothing that counts."""
+    asked, polls = _taken_from(request, "asked"), _taken_from(request, "polls")
     if not is_quick and request.method == "GET":
-        key, polls = fingerprint(arguments), _whole(request, "polls")
-        job = Job.objects.filter(pk=_whole(request, "asked"), name=task, key=key).first()
+        key = fingerprint(arguments)
+        job = Job.objects.filter(pk=asked, name=task, key=key).first()
         if job and job.status == Job.Status.DONE:
             return job.result
         if polls < MOST_POLLS or (job and job.status == Job.Status.RUNNING):
@@ -38,8 +39,13 @@ def ask(request: HttpRequest, task: str, *, is_quick: bool, **arguments: Any) ->
     return json.loads(json.dumps(TASKS[task](**arguments), default=str))
 
 
-def _whole(request: HttpRequest, name: str) -> int:
-    text = request.GET.get(name, "")
+def _taken_from(request: HttpRequest, name: str) -> int:
+    """Taken out of the address, so that no link on the page leads back to this answer."""
+    if name not in request.GET:
+        return 0
+    query = request.GET.copy()
+    text = str(query.pop(name)[-1])
+    request.GET, request.META["QUERY_STRING"] = query, query.urlencode()  # type: ignore[assignment]
     return int(text) if text.isascii() and text.isdigit() and len(text) < 18 else 0
 
 

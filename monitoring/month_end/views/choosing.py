@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from cpas.design.models import Farm
+from monitoring.month_end.listing import farms_in
 from monitoring.month_end.months import month_to_close
 from monitoring.records.services import EARLIEST
 
@@ -44,7 +45,7 @@ class Choice:
 
     @property
     def farms(self) -> QuerySet[Farm]:
-        return Farm.objects.filter(site__cpa=self.cpa) if self.cpa else Farm.objects.all()
+        return farms_in(self.cpa)
 
     @property
     def of_the_cpa(self) -> str:

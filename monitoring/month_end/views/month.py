@@ -22,7 +22,7 @@ from monitoring.month_end import approving
 from monitoring.month_end.beside import Comparison, Part
 from monitoring.month_end.chasing import arrears_of
 from monitoring.month_end.models import MonthApproval
-from monitoring.month_end.months import FarmMonth, State, month_to_close, shifted
+from monitoring.month_end.months import State, month_to_close, shifted
 from monitoring.month_end.reopening import changes_since
 from monitoring.month_end.reviews import Review, reviews_of
 from monitoring.month_end.roster import Roster, month_of
@@ -139,19 +139,34 @@ def _standing(review: Review) -> dict[str, object]:
 @allow(*STAFF)
 def next_month(request: HttpRequest) -> HttpResponse:
     farm = Farm.objects.filter(pk=id_in(request.GET.get("after", "")) or 0).first()
-    return redirect(_next_after(farm, Choice(request)))
+    choice = Choice(request)
+    address = _next_after(farm, choice)
+    if not address.startswith(reverse("month_end:next")):
+        return redirect(address)
+    # A browser follows only so many redirects.
+    context = {
+        "title": "Looking for the next month that is worth a look",
+        "address": address,
+        "choice": choice,
+    }
+    response = render(request, "month_end/looking.html", context)
+    response["Refresh"] = f"0; url={address}"
+    return response
 
 
 def _next_after(farm: Farm | None, choice: Choice) -> str:
-    """The next farm whose month is worth a look, or the grid if there is none."""
+    """The next farm whose month is worth a look, or the grid if there is none, or else where the search goes on."""
     roster = Roster(choice.farms)
-    later = roster.farms[roster.farms.index(farm) + 1 :] if farm in roster.farms else roster.farms
-    cells: list[FarmMonth] = roster.months(choice.month, choice.month, later)
-    cells = [cell for cell in cells if cell.state != State.APPROVED]
-    for start in range(0, len(cells), JUDGED_AT_ONCE):
-        for review in reviews_of(cells[start : start + JUDGED_AT_ONCE]):
-            if review.reasons:
-                return review.cell.url + choice.of_the_cpa
+    ids = [listed.pk for listed in roster.listed]
+    later = roster.listed[ids.index(farm.pk) + 1 :] if farm and farm.pk in ids else roster.listed
+    cells = [
+        cell for cell in roster.months(choice.month, choice.month, later) if cell.state != State.APPROVED
+    ]
+    for review in reviews_of(cells[:JUDGED_AT_ONCE]):
+        if review.reasons:
+            return review.cell.url + choice.of_the_cpa
+    if len(cells) > JUDGED_AT_ONCE:
+        return choice.address("next", after=cells[JUDGED_AT_ONCE - 1].listed.pk)
     return choice.address()
 
 

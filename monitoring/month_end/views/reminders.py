@@ -1,15 +1,20 @@
 """Remind now: all the late farms, or one."""
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from calculations.formatting import counted, listed
 from cpas.design.models import Farm
 from monitoring.month_end import chasing
+from monitoring.month_end.listing import FIND_LATE
 from monitoring.month_end.models import Chase
 from monitoring.month_end.views.choosing import Choice, id_in
 from poa.accounts.access import STAFF, allow, signed_in_user
+from poa.jobs.asking import Wait, ask
+
+FARMS_A_PAGE = 20
 
 
 @allow(*STAFF)
@@ -19,14 +24,18 @@ def remind(request: HttpRequest) -> HttpResponse:
         ids = [pk for word in request.POST.get("farms", "").split() if (pk := id_in(word))]
         _tell(request, chasing.remind_by_email(signed_in_user(request), ids, choice.month))
         return redirect(choice.address("remind"))
-    late = chasing.late_among(choice.farms, choice.month)
+    is_quick = choice.farms.count() <= FARMS_A_PAGE
+    answer = ask(request, FIND_LATE, is_quick=is_quick, cpa_id=choice.cpa, month=str(choice.month))
     context = {
         "title": "Remind the late farms",
         "breadcrumbs": [("Month end", choice.address())],
         "choice": choice,
-        "late": late,
-        "with_operators": [arrears.farm.pk for arrears in late if arrears.operators],
     }
+    if isinstance(answer, Wait):
+        return render(request, "month_end/remind.html", context | {"wait": answer})
+    page = Paginator(answer["late"], FARMS_A_PAGE).get_page(request.GET.get("page"))
+    shown = chasing.arrears_of(Farm.objects.filter(pk__in=list(page)), choice.month)
+    context |= answer | {"page": page, "shown": shown}
     return render(request, "month_end/remind.html", context)
 
 

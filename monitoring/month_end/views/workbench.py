@@ -1,5 +1,6 @@
 """The grid of farms by months, and the approval of all that are unremarkable."""
 
+from collections import Counter
 from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
@@ -14,10 +15,12 @@ from django.utils.safestring import SafeString, mark_safe
 
 from calculations.formatting import counted, listed
 from calculations.formatting import month as month_text
+from calculations.months import month_ordinal
 from cpas.design.models import CPA, Farm
 from monitoring.conversations.models import Question
 from monitoring.month_end.approving import approve_unremarkable
-from monitoring.month_end.months import FarmMonth, State, month_to_close, shifted
+from monitoring.month_end.listing import MOST_MONTHS_AT_ONCE, OFFER
+from monitoring.month_end.months import FarmMonth, Listed, State, month_to_close, shifted
 from monitoring.month_end.reopening import reopened_approvals
 from monitoring.month_end.reviews import Review, reviews_of
 from monitoring.month_end.roster import Key, Roster
@@ -25,13 +28,11 @@ from monitoring.month_end.today import late_farm_ids
 from monitoring.month_end.views.choosing import Choice, id_in, month_in
 from monitoring.records.services import EARLIEST
 from poa.accounts.access import STAFF, allow, signed_in_user
+from poa.jobs.asking import Wait, ask
 
 FARMS_A_PAGE = 50
 MONTHS_SHOWN = 12
 MOST_LISTED = 8
-MOST_APPROVED_AT_ONCE = 3000
-# The figures by which a month is known at a glance.
-HEADLINES = ("animals", "animals_produced", "wastewater_m3", "produced_m3")
 
 _MARKS = {State.MISSING: "–", State.PART: "½", State.RECEIVED: "•", State.QUERIED: "?", State.APPROVED: "✓"}
 _OTHER_FILTERS: dict[str, Callable[[FarmMonth], bool]] = {"reopened": lambda cell: cell.is_reopened}
@@ -51,19 +52,20 @@ def workbench(request: HttpRequest) -> HttpResponse:
     choice, state = Choice(request), request.GET.get("state", "")
     month, roster = choice.month, Roster(choice.farms)
     cells = roster.months(month, month)
-    late = late_farm_ids(cells) & {farm.pk for farm in roster.farms}
-    page = Paginator(_filtered(roster.farms, cells, late, state), FARMS_A_PAGE).get_page(
+    late = late_farm_ids(cells) & {farm.pk for farm in roster.listed}
+    page = Paginator(_filtered(roster.listed, cells, late, state), FARMS_A_PAGE).get_page(
         request.GET.get("page")
     )
     months = [shifted(month, back) for back in range(1 - MONTHS_SHOWN, 1)]
     on_the_page = {farm.pk for farm in page}
-    shown = [cell for cell in cells if cell.farm.pk in on_the_page]
+    shown = [cell for cell in cells if cell.listed.pk in on_the_page]
     reviews = reviews_of([cell for cell in shown if cell.state != State.APPROVED])
     earlier = roster.months(months[0], months[-2], list(page))
     to_look_at = [review for review in reviews if review.reasons]
     of_the_cpa = {"farm__site__cpa": choice.cpa} if choice.cpa else {}
     answered = Question.objects.filter(status=Question.Status.ANSWERED, **of_the_cpa).exclude(month=month)
     reopened = reopened_approvals().filter(**of_the_cpa).exclude(month=month)
+    states = Counter(cell.state for cell in cells)
     context = {
         "title": f"Month end: {month_text(month)}",
         "choice": choice,
@@ -72,10 +74,10 @@ def workbench(request: HttpRequest) -> HttpResponse:
         "cpas": CPA.objects.values_list("pk", "reference"),
         "earlier_url": choice.address(month=f"{shifted(month, -1):%Y-%m}") if month > EARLIEST else "",
         "later_url": choice.address(month=f"{shifted(month, 1):%Y-%m}") if month < month_to_close() else "",
-        "shares": _shares(cells, choice),
+        "shares": _shares(states, choice),
         "total": len(cells),
-        "approved": sum(cell.state == State.APPROVED for cell in cells),
-        "received": sum(cell.state == State.RECEIVED for cell in cells),
+        "approved": states[State.APPROVED],
+        "received": states[State.RECEIVED],
         "to_look_at": to_look_at,
         "most_listed": f":{MOST_LISTED}",
         "unremarkable": sum(review.is_unremarkable for review in reviews),
@@ -90,27 +92,27 @@ def workbench(request: HttpRequest) -> HttpResponse:
         "backlog_url": choice.address("approve", since=f"{max(months[0], EARLIEST):%Y-%m}"),
         "remind_url": choice.address("remind"),
         "months": [(own, choice.address(month=f"{own:%Y-%m}")) for own in months],
-        "rows": _rows(list(page), months, [*earlier, *shown], to_look_at, choice),
+        "rows": _rows([farm.farm for farm in page], months, [*earlier, *shown], to_look_at, choice),
         "page": page,
-        "has_farms": bool(roster.farms),
+        "has_farms": bool(roster.listed),
     }
     return render(request, "month_end/workbench.html", context)
 
 
-def _filtered(farms: list[Farm], cells: list[FarmMonth], late: set[int], state: str) -> list[Farm]:
+def _filtered(farms: list[Listed], cells: list[FarmMonth], late: set[int], state: str) -> list[Listed]:
     if state == "late":
         return [farm for farm in farms if farm.pk in late]
     if state in _OTHER_FILTERS:
-        return [cell.farm for cell in cells if _OTHER_FILTERS[state](cell)]
-    return [cell.farm for cell in cells if cell.state == state] if state in _MARKS else farms
+        return [cell.listed for cell in cells if _OTHER_FILTERS[state](cell)]
+    return [cell.listed for cell in cells if cell.state == state] if state in _MARKS else farms
 
 
-def _shares(cells: list[FarmMonth], choice: Choice) -> list[Share]:
-    states, shares, start = [cell.state for cell in cells], [], 0.0
+def _shares(states: Counter[State], choice: Choice) -> list[Share]:
+    shares, start = [], 0.0
     for state in (State.APPROVED, State.RECEIVED, State.QUERIED, State.PART, State.MISSING):
-        width = 100 * states.count(state) / max(1, len(states))
+        width = 100 * states[state] / max(1, states.total())
         shares.append(
-            Share(state, states.count(state), f"{start:.2f}", f"{width:.2f}", choice.address(state=state))
+            Share(state, states[state], f"{start:.2f}", f"{width:.2f}", choice.address(state=state))
         )
         start += width
     return shares
@@ -156,30 +158,17 @@ def approve_many(request: HttpRequest) -> HttpResponse:
         return redirect(choice.address())
     earliest = shifted(choice.month, 1 - MONTHS_SHOWN)
     since = min(max(month_in(request.GET.get("since", "")) or choice.month, earliest), choice.month)
-    received = [
-        cell for cell in Roster(choice.farms).months(since, choice.month) if cell.state == State.RECEIVED
-    ]
-    reviews = reviews_of(received)
-    plain = [review for review in reviews if review.is_unremarkable]
-    listed_here = plain[:MOST_APPROVED_AT_ONCE]
+    months = month_ordinal(choice.month) - month_ordinal(since) + 1
+    is_quick = choice.farms.count() * months <= MOST_MONTHS_AT_ONCE
+    answer = ask(
+        request, OFFER, is_quick=is_quick, cpa_id=choice.cpa, since=str(since), until=str(choice.month)
+    )
     context = {
         "title": "Approve the unremarkable months",
         "breadcrumbs": [("Month end", choice.address())],
         "choice": choice,
         "since": since,
-        "rows": [
-            (
-                review.cell,
-                [figure for figure in review.figures if figure.column.name in HEADLINES],
-                review.usual_tonnes,
-            )
-            for review in listed_here
-        ],
-        "more": len(plain) - len(listed_here),
-        "left_out": [review for review in reviews if not review.is_unremarkable],
-        "seen": " ".join(
-            f"{review.cell.farm.pk}:{review.cell.month:%Y-%m}:{review.fingerprint}" for review in listed_here
-        ),
+        **({"wait": answer} if isinstance(answer, Wait) else answer),
     }
     return render(request, "month_end/approve.html", context)
 
