@@ -1,7 +1,9 @@
 """What the included CPAs' sites are likely to earn on the days that they have not yet reported."""
 
 import math
+from collections import defaultdict
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import Max, Min, Sum
@@ -73,8 +75,16 @@ class Outlook:
         return self.within(Span(date.min, last_day))
 
     def within(self, span: Span) -> Forecast:
-        days = [(site.days.overlap(span).days, site.per_day) for site in self._sites]
+        days = [(days.overlap(span).days, per_day) for days, per_day in self._by_days.items()]
         return Forecast(*(math.fsum(count * per_day[end] for count, per_day in days) for end in range(3)))
+
+    @cached_property
+    def _by_days(self) -> dict[Span, Forecast]:
+        """Most sites have the same days ahead, and their paces are added up once."""
+        alike: dict[Span, list[Forecast]] = defaultdict(list)
+        for site in self._sites:
+            alike[site.days].append(site.per_day)
+        return {days: Forecast(*map(math.fsum, zip(*paces, strict=True))) for days, paces in alike.items()}
 
     def year_end(self) -> YearEnd | None:
         """None if no included CPA earns in this year."""

@@ -18,7 +18,7 @@ from monitoring.plan.models import Appointment
 from monitoring.verification.models import Answer, Grant, Request, Status
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
-from tests.benchmarks.scale import bulk, reports
+from tests.benchmarks.scale import bulk, rarities, reports
 from tests.benchmarks.scale.designs import LARGEST
 from tests.benchmarks.scale.seeding import months_so_far
 
@@ -33,8 +33,13 @@ def has_worked():
     return Contact.objects.filter(farm__site__cpa__in=seeded_cpas()).exists()
 
 
-@transaction.atomic
 def work():
+    _do_the_usual()
+    rarities.add(User.objects.get(username="staff"), seeded_cpas())
+
+
+@transaction.atomic
+def _do_the_usual():
     """All but the last two years are signed. Last year has a draft."""
     staff, cpas, months = User.objects.get(username="staff"), list(seeded_cpas()), months_so_far()
     reporting, last_year = list(filter(reports.is_reporting, cpas)), months[-1].year - 1

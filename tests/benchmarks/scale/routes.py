@@ -92,7 +92,7 @@ class Crawl:
             apps = {name.partition(":")[0] for name, _ in routes if name not in done}
             self.wanted, before = lambda name, apps=apps: name.partition(":")[0] in apps, dict(self.visits)
             self.tried.clear()
-            self._follow(_starts(routes, ids), label, known=found)
+            self._follow(_starts(routes, ids), label, _has_an_id, known=found)
             self.visits = before | {key: visit for key, visit in self.visits.items() if key[0] not in found}
             found |= {name for name, _ in self.visits}
         self.wanted = wanted
@@ -111,7 +111,8 @@ class Crawl:
                 self.refused.setdefault(key[0], set()).add(seen.status)
                 continue
             # The first request also loads code and templates.
-            self.visits[key] = seen if key[0] in known else visit(self.client, address)[0]
+            is_wanted = key[0] not in known and (seen.is_page or seen.status != 200)
+            self.visits[key] = visit(self.client, address)[0] if is_wanted else seen
             if b"asked=" in getattr(response, "content", b""):
                 # The page has asked a worker for something, and is measured again with the answer.
                 run_pending()
@@ -121,6 +122,10 @@ class Crawl:
 def _starts(routes, ids):
     found = ((path, ids.get(path.removeprefix("/api/v1").partition("<")[0].strip("/"))) for _, path in routes)
     return filter(None, (_filled(path, pk) for path, pk in found if pk))
+
+
+def _has_an_id(address):
+    return bool(re.search(r"/\d+\b", urlsplit(address).path))
 
 
 def _is_about(address, ids):

@@ -1,0 +1,53 @@
+"""One of each thing that has a page, and that neither the demonstration nor the seeded sites have."""
+
+from datetime import date
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
+
+from cpas.design.models import CPA
+from cpas.inclusion.models import Registration
+from monitoring.credits.models import Party, Statement
+from monitoring.elsewhere.services import enter_period
+from monitoring.forfeits.services import give_up
+from monitoring.ledger.models import Movement
+from monitoring.outlook.models import BoardPage
+from monitoring.reports.models import Draft, Version
+from monitoring.setup import exporting
+from monitoring.setup.services import send_workbook
+from monitoring.verification.models import Proposal
+from poa.evidence.services import store
+from poa.jobs.services import run_pending
+from tests.benchmarks.scale.designs import LARGEST
+from tests.benchmarks.scale.reports import STAND_IN, is_reporting
+
+
+def add(staff, cpas):
+    today, stand_in = timezone.localdate(), store(STAND_IN)
+    seller = Party.objects.get(name=CPA.objects.get(reference=LARGEST).implementer)
+    Statement.objects.create(party=seller, token="invented", stored=stand_in, made_by=staff, made_on=today)
+    BoardPage.objects.create(token="invented", stored=stand_in, made_by=staff, made_at=timezone.now())
+    _move_in(staff, next(cpa for cpa in cpas if not is_reporting(cpa)))
+    version = Version.objects.earliest("pk")
+    _propose_correction(staff, version)
+    unnumbered = {"step": Movement.Step.ISSUED, "tonnes": 1, "on": today, "reference": "Another notice"}
+    Movement.objects.create(claim=version.claims.earliest("pk"), entered_by=staff, **unnumbered)
+    send_workbook(staff, SimpleUploadedFile("setup.xlsx", exporting.template()))
+    run_pending()
+
+
+def _move_in(staff, cpa):
+    """Its first half-year was verified elsewhere, and a later day is given up."""
+    start = cpa.crediting_start
+    days = {"included_on": start, "start": start, "end": cpa.crediting_end}
+    Registration.objects.create(cpa=cpa, estimates={}, covers={}, entered_by_name=str(staff), **days)
+    enter_period(staff, start, date(start.year, 6, 30), [cpa], date(start.year, 12, 1))
+    day = date(start.year + 1, 1, 1)
+    give_up(staff, cpa.sites.earliest("pk"), day, day, "The meter was away")
+
+
+def _propose_correction(staff, version):
+    draft = Draft.objects.get(pk=version.draft_id)
+    draft.pk, draft._state.adding, draft.number, draft.reason = None, True, 2, "An invented correction"
+    draft.save()
+    Proposal.objects.create(draft=draft, period=draft.period, number=1, shared_by=staff)
