@@ -7,13 +7,13 @@ from cpas.additionality.models import Alternative
 from cpas.design.calendar import whole_year
 from cpas.design.history import Change, History, herds_of, routes_of
 from cpas.design.models import CPA
-from cpas.design.services import histories_of
+from cpas.design.shared_histories import shared_histories
 from cpas.estimates.estimate import estimate
 
 
 def included_histories(cpa: CPA) -> list[History]:
     """Changes after inclusion are left out, so that they cannot alter a frozen conclusion."""
-    histories = histories_of(cpa.sites.values_list("pk", flat=True)).values()
+    histories = shared_histories(cpa.sites.values_list("pk", flat=True)).values()
     return [history.as_included() for history in histories if history.changes[0].version == 1]
 
 

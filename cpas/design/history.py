@@ -4,9 +4,10 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cached_property
 from typing import Any, Literal, overload
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 from calculations.tools.flaring import FLARES
 from cpas.design.calendar import ONE_DAY, Span
@@ -53,6 +54,9 @@ class Change(BaseModel):
         return self._has_begun(day) or (self.action == "change" and not UNDATED.isdisjoint(self.after))
 
 
+_CHANGES = TypeAdapter(list[Change])
+
+
 def herds_of(site: SiteDesign) -> list[HerdDesign]:
     return [herd for farm in site.farms for herd in farm.herds]
 
@@ -96,6 +100,15 @@ class History:
         )
         self._designs: dict[int, SiteDesign] = {}
         self._as_included: History | None = None
+
+    @classmethod
+    def from_json(cls, text: bytes) -> "History":
+        return cls(_CHANGES.validate_json(text))
+
+    @cached_property
+    def as_json(self) -> bytes:
+        """All that it holds, as a key for what is worked out from it."""
+        return _CHANGES.dump_json(list(self.changes))
 
     def as_included(self) -> "History":
         """The design of the first version that has this site, against which results are compared."""

@@ -1,7 +1,7 @@
 """What is read and calculated about a CPA once, for all the sections of its document."""
 
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from calculations.engine import Calculation
 from calculations.formatting import day
@@ -13,7 +13,7 @@ from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import CPA
 from cpas.design_document.models import Passage
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
-from cpas.estimates.table import SiteYear
+from cpas.estimates.table import SITES_REMEMBERED, SiteYear
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.criteria import Assessed
@@ -86,10 +86,11 @@ class Subject(Candidate):
     def workings(self) -> list[Working]:
         """For each site, 365 days of each design and setting, so that their values can be compared."""
         framework, workings = self.cpa.framework, []
+        settings = framework.model_dump_json()
         for site in sorted(self.designs if self.has_estimate else (), key=lambda site: site.name):
             for stretch, design in designed_stretches(site.history, framework, site.span):
                 for part in stretch.cut_at([*framework.cuts, *_GWP_CHANGES]):
-                    if found := _a_year_from(part.start, site.history, framework):
+                    if found := _a_year_from(part.start, site.history.as_json, settings):
                         trace, when = found.calculation.trace, f"from {day(part.start)}"
                         workings.append(Working(site.name, trace, when, True, design.figures_source))
         return workings
@@ -102,8 +103,10 @@ class Subject(Candidate):
         return chosen, estimate(chosen.site.history, self.cpa.framework, chosen.span) or chosen.estimate
 
 
-def _a_year_from(start: date, history: History, framework: Framework) -> Estimate | None:
-    """As if nothing changed after that day."""
+@lru_cache(SITES_REMEMBERED)
+def _a_year_from(start: date, design: bytes, settings: str) -> Estimate | None:
+    """As if nothing changed after that day. The arguments hold all the inputs, so none goes stale."""
+    history, framework = History.from_json(design), Framework.model_validate_json(settings)
     changes = [
         change.model_copy(update={"holds_until": None})
         for change in history.changes

@@ -167,7 +167,9 @@ class Issue(DocumentFormView, ApprovalView):
 
     @cached_property
     def brief(self) -> Brief:
-        return Brief(self.subject)
+        brief = Brief(self.subject)
+        brief.assessed = self.subject.assessed
+        return brief
 
     def fingerprint(self) -> str:
         return services.fingerprint_of(self.brief)

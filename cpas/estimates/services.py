@@ -6,7 +6,7 @@ from datetime import date
 from cpas.design.calendar import Span
 from cpas.design.framework import Framework
 from cpas.design.models import CPA, Site
-from cpas.design.services import histories_of
+from cpas.design.shared_histories import shared_histories
 from cpas.estimates.table import DatedSite, ExAnteTable, ex_ante_table
 
 
@@ -16,7 +16,7 @@ def crediting_period(cpa: CPA) -> Span:
 
 def designs_of(sites: Sequence[Site], as_included: bool = False) -> list[DatedSite]:
     """`as_included` takes each site's first version, and leaves out sites that joined after inclusion."""
-    histories = histories_of([site.pk for site in sites])
+    histories = shared_histories([site.pk for site in sites])
     if not as_included:
         return [
             DatedSite(site.pk, site.name, histories[site.pk], Span(*site.credited_span)) for site in sites

@@ -8,8 +8,6 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from pydantic import TypeAdapter
-
 from calculations import totals
 from calculations.defaults.gwp import gwp
 from calculations.expressions.nodes import Expr
@@ -19,11 +17,10 @@ from calculations.refusal import Refusal
 from cpas.design.activities import ACTIVITIES, activities_of
 from cpas.design.calendar import ONE_DAY, Span, whole_year, years_after
 from cpas.design.framework import Framework
-from cpas.design.history import Change, History
+from cpas.design.history import History
 from cpas.estimates.estimate import Estimate, designed_stretches, estimate
 
 SITES_REMEMBERED = 256
-_CHANGES = TypeAdapter(list[Change])
 
 
 class DatedSite(NamedTuple):
@@ -156,8 +153,7 @@ def _days_counted(span: Span, period: Span) -> int:
 
 def site_years(site: DatedSite, framework: Framework, period: Span) -> list[SiteYear]:
     """Raises `Refusal` if the design is not complete in any year."""
-    design = _CHANGES.dump_json(list(site.history.changes))
-    years = _estimates(design, framework.model_dump_json(), period.overlap(site.span))
+    years = _estimates(site.history.as_json, framework.model_dump_json(), period.overlap(site.span))
     found = [SiteYear(site, span, expected) for span, expected in years]
     if not found and period.overlap(site.span).days:
         raise Refusal(
@@ -169,7 +165,7 @@ def site_years(site: DatedSite, framework: Framework, period: Span) -> list[Site
 @lru_cache(SITES_REMEMBERED)
 def _estimates(design: bytes, settings: str, days: Span) -> tuple[tuple[Span, Estimate], ...]:
     """Several of a CPA's pages need every site's. The arguments hold all the inputs, so none goes stale."""
-    history, framework = History(_CHANGES.validate_json(design)), Framework.model_validate_json(settings)
+    history, framework = History.from_json(design), Framework.model_validate_json(settings)
     known: dict[object, Estimate | None] = {}
     found = []
     for span in framework.vintages(days):

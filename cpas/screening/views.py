@@ -19,6 +19,7 @@ from cpas.screening.forms import ASSUMPTIONS, ESSENTIALS, LocationForm, Screenin
 from cpas.screening.models import Screening
 from cpas.screening.options import COMBINATIONS, Option
 from cpas.screening.prospects import Outlook
+from cpas.screening.remembering import outlook_for
 from cpas.screening.verdict import cautions, energy_notes, verdict_on
 from poa.accounts.access import STAFF, allow
 from poa.figures import Tornado
@@ -119,8 +120,12 @@ class Withdraw(WithdrawView):
 @allow(*STAFF)
 def result(request: HttpRequest, pk: int) -> HttpResponse:
     screening = get_object_or_404(Screening.objects.select_related("cpa"), pk=pk)
-    outlook = Outlook(screening, Programme.current())
-    shown = outlook.shown(request.GET.get("option"))
+    with outlook_for(screening, Programme.current(), request.GET.get("option")) as outlook:
+        return _result_page(request, screening, outlook)
+
+
+def _result_page(request: HttpRequest, screening: Screening, outlook: Outlook) -> HttpResponse:
+    pk, shown = screening.pk, outlook.shown(request.GET.get("option"))
     actions = [
         ("Change the inputs", reverse("screening:edit", args=[pk])),
         ("Withdraw", reverse("screening:withdraw", args=[pk])),

@@ -1,10 +1,13 @@
 """The tonnes that hang on a regime which does not fit its dates, from the CPA's estimate."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from calculations.methodologies.registry import versions_of
 from cpas.design.calendar import Span
+from cpas.design.framework import Framework
+from cpas.design.history import History
 from cpas.design.models import CPA
 from cpas.design.regimes import RegimeChange, Regimes
 from cpas.estimates.services import designs_of
@@ -43,5 +46,13 @@ def _stake(cpa: CPA, designs: list[DatedSite], misfit: Misfit) -> Stake:
 
 def _estimated(cpa: CPA, designs: list[DatedSite], regimes: Regimes, span: Span) -> float | None:
     framework = cpa.framework.model_copy(update={"regimes": regimes if regimes.changes else None})
-    table = ex_ante_table(designs, framework, span)
-    return None if table.problems or not designs else math.fsum(row.credits for row in table.rows)
+    sites = tuple((design.history.as_json, design.span) for design in designs)
+    return _credits(sites, framework.model_dump_json(), span) if designs else None
+
+
+@lru_cache(maxsize=16)
+def _credits(sites: tuple[tuple[bytes, Span], ...], settings: str, span: Span) -> float | None:
+    """The arguments hold all the inputs, so none goes stale."""
+    designs = [DatedSite(0, "", History.from_json(design), days) for design, days in sites]
+    table = ex_ante_table(designs, Framework.model_validate_json(settings), span)
+    return None if table.problems else math.fsum(row.credits for row in table.rows)

@@ -52,7 +52,9 @@ def supply() -> Supply:
 def deliveries(available: Supply) -> list[Delivery]:
     """Soonest first, which is the order in which they draw on the supply."""
     outlook, owed, found = Outlook(), 0, []
-    contracts = Contract.objects.select_related("party").annotate(delivered=Sum("sales__disposal__tonnes"))
+    contracts = Contract.objects.select_related("party", "evidence").annotate(
+        delivered=Sum("sales__disposal__tonnes")
+    )
     for contract in contracts.order_by("due_on", "pk"):
         delivered = contract.delivered or 0
         owed += contract.volume - delivered

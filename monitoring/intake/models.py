@@ -51,6 +51,9 @@ class Upload(Withdrawable):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["step"], condition=models.Q(withdrawn_at=None), name="uploads_by_step")
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from django.db.models import F, Prefetch, Q, QuerySet, Sum
 
 from monitoring.ledger.models import Claim, Disposal, Movement
 from monitoring.ledger.serials import Serials, readings_of
+
+Fate = TypeVar("Fate")
 
 HELD, UNNUMBERED = "held", "unnumbered"
 STATES = {HELD: "Held", UNNUMBERED: "Held, with no serial numbers yet", **dict(Disposal.Kind.choices)}
@@ -64,16 +66,23 @@ def blocks_of(rows: QuerySet[Movement], *related: str) -> list[Block]:
 
 
 def _split(issuance: Movement) -> Iterator[Block]:
-    if (rest := issuance.serials) is None:
+    if (whole := issuance.serials) is None:
         yield Block(issuance, None)
         return
-    for disposal in issuance.disposals.all():
-        if disposal.first_number > rest.first:
-            yield Block(issuance, rest._replace(last=disposal.first_number - 1))
-        yield Block(issuance, disposal.serials, disposal)
-        rest = rest._replace(first=disposal.serials.last + 1)
-    if rest.tonnes:
-        yield Block(issuance, rest)
+    gone = ((disposal.first_number, disposal.tonnes, disposal) for disposal in issuance.disposals.all())
+    yield from (Block(issuance, serials, disposal) for serials, disposal in split(whole, gone))
+
+
+def split(whole: Serials, gone: Iterable[tuple[int, int, Fate]]) -> Iterator[tuple[Serials, Fate | None]]:
+    """`gone` gives the first number, the tonnes and the fate of each run that has left, in order. The rest are held."""
+    series, held_from, last = whole
+    for first, tonnes, fate in gone:
+        if first > held_from:
+            yield Serials(series, held_from, first - 1), None
+        held_from = first + tonnes
+        yield Serials(series, first, held_from - 1), fate
+    if held_from <= last:
+        yield Serials(series, held_from, last), None
 
 
 def issuances_with(serials: Serials) -> QuerySet[Movement]:

@@ -5,6 +5,7 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.db.models import F
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -19,6 +20,7 @@ from monitoring.ledger.over_issues import unsettled
 from monitoring.ledger.serials import LONGEST, serials_between
 from monitoring.reports.asking import ask_notices, is_quick, notices_in
 from monitoring.reports.freshness import Notice
+from monitoring.reports.models import Version
 from poa.accounts.access import STAFF
 from poa.evidence.services import attach
 from poa.jobs.asking import Wait, ask
@@ -102,12 +104,13 @@ class Ledger(TableView):
     def get_table(self, rows: Any) -> Any:
         return ClaimTable(rows, exclude=_idle_columns())
 
-    def claims_shown(self, table: Any) -> list[Claim]:
-        return [row.record for row in table.page.object_list]
+    def versions_shown(self, table: Any) -> list[int | None]:
+        return [row.record.version_id for row in table.page.object_list]
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        claims = self.claims_shown(extra["table"])
-        versions = list(dict.fromkeys(claim.version for claim in claims if claim.version))
+        ids = list(dict.fromkeys(filter(None, self.versions_shown(extra["table"]))))
+        found = Version.objects.select_related("period").in_bulk(ids)
+        versions = [found[pk] for pk in ids]
         results = ClaimedDays.objects.filter(claim__version__in=versions).count()
         answer = ask_notices(self.request, [version.draft_id for version in versions], results)
         if isinstance(answer, Wait):
@@ -121,7 +124,9 @@ class Vintages(Ledger):
 
     def get_table(self, rows: Any) -> VintageTable:
         totals = []
-        for (cpa, vintage), own in groupby(rows, lambda claim: (claim.cpa.reference, claim.vintage)):
+        rows = rows.annotate(methane_tonnes=F("tonnes") - F("energy_tonnes"))
+        rows = rows.values_list("cpa__reference", "vintage", "version", *_AMOUNTS, named=True)
+        for (cpa, vintage), own in groupby(rows, lambda claim: claim[:2]):
             claims = list(own)
             amounts = {name: [getattr(claim, name) for claim in claims] for name in _AMOUNTS}
             sums = {
@@ -142,8 +147,8 @@ class Vintages(Ledger):
             )
         return VintageTable(totals, exclude=_idle_columns())
 
-    def claims_shown(self, table: Any) -> list[Claim]:
-        return [claim for row in table.page.object_list for claim in row.record["claims"]]
+    def versions_shown(self, table: Any) -> list[int | None]:
+        return [claim.version for row in table.page.object_list for claim in row.record["claims"]]
 
     def get_actions(self) -> list[tuple[str, str]]:
         return [("Each claim", reverse("ledger:list"))]

@@ -50,7 +50,8 @@ def in_the_data(_: User) -> Iterator[Need]:
     )
     more = "more " if counts["blocking"] else ""
     yield need(counts["others"], f"{more}data check is open", f"{more}data checks are open", inbox)
-    unfinished = Upload.objects.exclude(step__in=(*Upload.CLOSED, Upload.Step.READING)).count()
+    waiting = [step for step in Upload.Step if step not in (*Upload.CLOSED, Upload.Step.READING)]
+    unfinished = Upload.objects.filter(step__in=waiting).count()
     yield need(
         unfinished, "file is not imported yet", "files are not imported yet", reverse("intake:uploads")
     )

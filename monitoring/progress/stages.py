@@ -14,7 +14,7 @@ from cpas.design.calendar import ONE_DAY
 from cpas.design.gaps import gaps_in
 from cpas.design.models import CPA, Farm
 from cpas.design.notices import unsettled_in
-from cpas.design.services import histories_of
+from cpas.design.shared_histories import shared_histories
 from cpas.design_document.state import changes_between, state_of
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
@@ -79,7 +79,7 @@ def _design(cpa: CPA, _: User) -> Step | None:
     if not sites:
         text = f"Describe the digester, and then the farms and {ACTIVITIES.main(cpa.rules).source_noun}s that feed it."
         return Step(text, "Add the digester's site", reverse("design:add", args=["site", cpa.pk]))
-    histories = histories_of([site.pk for site in sites])
+    histories = shared_histories([site.pk for site in sites])
     for site in sites:
         if gaps := gaps_in(histories[site.pk].on(date.max), cpa.rules):
             text = (

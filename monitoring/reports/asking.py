@@ -1,10 +1,11 @@
-"""Pages' comparisons of reports with today's data. Each reads every site-year again, so a job makes the large ones."""
+"""Pages' comparisons of reports with today's data. Each reads every site-year again, so most are left to a job."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.http import HttpRequest
 
+from cpas.design.models import Site
 from monitoring.periods.models import Period
 from monitoring.reports.doubts import doubts_since
 from monitoring.reports.freshness import BlockerNotice, Notice, RulesNotice, moved_on, results_of
@@ -13,13 +14,17 @@ from monitoring.reports.readiness import Condition, conditions
 from poa.jobs.asking import Wait, ask
 
 COMPARE, JUDGE = "reports.compare", "reports.judge"
-MOST_RESULTS_COMPARED_AT_ONCE = 2
+MOST_RESULTS_COMPARED_AT_ONCE = 8
+# Even one site-year takes a few tenths of a second. A small programme can spare that, and its one worker may be busy.
+MOST_SITES_OF_A_SMALL_PROGRAMME = 50
 
 _KINDS = {kind.__name__: kind for kind in (Notice, RulesNotice, BlockerNotice)}
 
 
 def is_quick(results: int) -> bool:
-    return results <= MOST_RESULTS_COMPARED_AT_ONCE
+    if results > MOST_RESULTS_COMPARED_AT_ONCE:
+        return False
+    return results == 0 or Site.objects.count() <= MOST_SITES_OF_A_SMALL_PROGRAMME
 
 
 def as_json(notices: Iterable[Notice]) -> list[list[str]]:

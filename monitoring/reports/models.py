@@ -1,4 +1,4 @@
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.conf import settings
 from django.db import models
@@ -16,6 +16,9 @@ from poa.evidence.models import StoredFile
 # By the extension under which each is downloaded.
 DOCUMENTS = {"pdf": manifest.PDF, "docx": manifest.DOCX, "xlsx": manifest.WORKBOOK}
 
+# Every page of a report reads its snapshot, and a large one is slow to parse. The file is still read and checked.
+_loaded = lru_cache(maxsize=4)(Snapshot.load)
+
 
 class Report(models.Model):
     """A snapshot, and the documents made from it."""
@@ -32,7 +35,7 @@ class Report(models.Model):
     def snapshot(self) -> Snapshot:
         if self.snapshot_file is None:
             raise Refusal("This report has not been prepared.")
-        return Snapshot.load(self.snapshot_file.read())
+        return _loaded(self.snapshot_file.read())
 
 
 class Draft(Report):

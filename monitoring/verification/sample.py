@@ -4,6 +4,7 @@ import hashlib
 import heapq
 from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from django.urls import reverse
@@ -39,6 +40,16 @@ def draw(keys: Iterable[str], package_hash: str, seed: str, size: int) -> list[s
     return heapq.nsmallest(
         size, keys, key=lambda key: hashlib.sha256(f"{package_hash}:{seed}:{key}".encode()).digest()
     )
+
+
+def as_last_described(version: Version, keys: list[str]) -> list[dict[str, Any]]:
+    """A verifier comes back to one draw after every tick. The package's hash covers all that its rows say."""
+    return _described(version.package_hash, version, tuple(keys))
+
+
+@lru_cache(maxsize=8)
+def _described(package_hash: str, version: Version, keys: tuple[str, ...]) -> list[dict[str, Any]]:
+    return described(version, list(keys))
 
 
 def described(version: Version, keys: list[str]) -> list[dict[str, Any]]:

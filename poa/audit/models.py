@@ -29,7 +29,11 @@ class AuditEntry(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["target_type", "target_id"])]
+        indexes = [
+            models.Index(fields=["target_type", "target_id"]),
+            # Nearly all of a CPA's entries are of records. Its few others are found without reading those.
+            models.Index(fields=["scope", "target_type", "id"], name="entries_by_scope_and_type"),
+        ]
         verbose_name_plural = "audit entries"
 
     def __str__(self) -> str:

@@ -16,6 +16,7 @@ from calculations import formatting
 from poa.pages.exports import CONTENT_TYPES, export_response
 from poa.pages.layout import PageMixin
 from poa.pages.paging import found_by_key
+from poa.pages.sorting import sort_by_keys
 
 
 class NumberColumn(tables.Column):
@@ -57,6 +58,7 @@ class TableView(PageMixin, TemplateView):
         if isinstance(rows, models.QuerySet) and not rows.ordered:
             rows = rows.order_by("pk")
         table = self.get_table(rows)
+        sort_by_keys(table)
         tables.RequestConfig(request, paginate=False).configure(table)
         if (kind := request.GET.get("export")) in CONTENT_TYPES:
             return export_response(_exported(table), self.get_title(), str(kind))

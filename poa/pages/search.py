@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import Case, Field, Lookup, Q, QuerySet, When
+from django.db.models.lookups import IContains
 
 from poa.accounts.access import STAFF, Roles
 from poa.accounts.models import User
@@ -14,10 +15,29 @@ _MOST_WORDS = 12
 LONGEST_SEARCH = 200
 
 
+@Field.register_lookup
+class HasText(Lookup[bool]):
+    """As `icontains`. PostgreSQL is four times as quick at it when it need not know the capitals of every alphabet."""
+
+    lookup_name = "has_text"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        if connection.vendor != "postgresql" or not self.rhs.isascii():
+            return IContains(self.lhs, self.rhs).as_sql(compiler, connection)
+        field, values = self.process_lhs(compiler, connection)
+        pattern = f"%{connection.ops.prep_for_like_query(self.rhs.upper())}%"
+        return f'UPPER(({field})::text COLLATE "C") LIKE %s', (*values, pattern)
+
+
 def matching(text: str, *fields: str) -> Q:
     """Every word is in one of the fields, so that a first name with a last, or a farm with its CPA, is found."""
     words = text.replace(",", " ").split()[:_MOST_WORDS]
-    return Q(*(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR) for word in words))
+    return Q(*(containing(word, *fields) for word in words))
+
+
+def containing(text: str, *fields: str) -> Q:
+    return Q(*((f"{field}__has_text", text) for field in fields), _connector=Q.OR)
 
 
 class Hit(NamedTuple):

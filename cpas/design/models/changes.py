@@ -36,6 +36,8 @@ class DesignChange(models.Model):
 
     class Meta:
         ordering = ["id"]
+        # Every inclusion looks for the few places that have moved.
+        indexes = [models.Index(fields=["action", "kind"], name="changes_by_action")]
 
     def __str__(self) -> str:
         until = f", until {day(self.holds_until)}" if self.holds_until else ""

@@ -21,6 +21,7 @@ from cpas.design.gaps import gaps_in
 from cpas.design.models import CPA
 from cpas.design.models.cpa import methodology_choices
 from cpas.design.notices import unsettled_in
+from cpas.design.shared_histories import shared_histories
 from cpas.design.trails import Links, trail_to, trail_to_cpas
 from cpas.design.versioning import lock_programme
 from poa.accounts.access import STAFF
@@ -127,7 +128,7 @@ class Overview(CPATab, TemplateView):
         page = Paginator(self.cpa.sites.order_by("name", "pk"), SITES_A_PAGE).get_page(
             self.request.GET.get("page")
         )
-        histories = services.histories_of([site.pk for site in page])
+        histories = shared_histories([site.pk for site in page])
         designs = [(site, histories[site.pk].on(date.max)) for site in page]
         sites = [
             {

@@ -9,9 +9,10 @@ from rest_framework import serializers
 
 from monitoring.api.endpoints import Listing, Resource
 from monitoring.api.fields import WholeFilter
+from monitoring.credits.block_rows import BlockRow, block_rows
 from monitoring.credits.models import Agreement, Contract, Party, Payment
 from monitoring.ledger.balances import standing
-from monitoring.ledger.blocks import STATES, Block, block_with, blocks_of, credit_balances, issuances
+from monitoring.ledger.blocks import STATES, block_with, credit_balances, issuances
 from monitoring.ledger.models import Claim, Movement
 from poa.accounts.access import STAFF
 
@@ -67,23 +68,23 @@ class Claims(Resource):
         return standing().order_by("pk")
 
 
-class BlockSerializer(serializers.Serializer[Block]):
-    issuance = serializers.IntegerField(source="issuance.pk")
-    claim = serializers.IntegerField(source="claim.pk")
-    version = serializers.IntegerField(source="claim.version_id", allow_null=True)
-    cpa = serializers.IntegerField(source="claim.cpa_id")
-    vintage = serializers.IntegerField(source="claim.vintage")
+class BlockSerializer(serializers.Serializer[BlockRow]):
+    issuance = serializers.IntegerField()
+    claim = serializers.IntegerField()
+    version = serializers.IntegerField(allow_null=True)
+    cpa = serializers.IntegerField(source="cpa_id")
+    vintage = serializers.IntegerField()
     first_serial = serializers.CharField(source="serials.first_serial", allow_null=True)
     last_serial = serializers.CharField(source="serials.last_serial", allow_null=True)
-    reference = serializers.CharField(source="issuance.reference")
+    reference = serializers.CharField()
     tonnes = serializers.IntegerField()
-    issued_on = serializers.DateField(source="issuance.on")
+    issued_on = serializers.DateField()
     state = serializers.ChoiceField(list(STATES.items()))
-    moved_on = serializers.DateField(source="disposal.on", allow_null=True)
-    buyer = serializers.IntegerField(source="disposal.sale.buyer_id", allow_null=True)
-    contract = serializers.IntegerField(source="disposal.sale.contract_id", allow_null=True)
-    price = serializers.DecimalField(14, 2, source="disposal.sale.price", allow_null=True)
-    currency = serializers.CharField(source="disposal.sale.currency", allow_null=True)
+    moved_on = serializers.DateField(allow_null=True)
+    buyer = serializers.IntegerField(source="buyer_id", allow_null=True)
+    contract = serializers.IntegerField(allow_null=True)
+    price = serializers.DecimalField(14, 2, allow_null=True)
+    currency = serializers.CharField(allow_null=True)
 
 
 class IssuanceFilter(filters.FilterSet):
@@ -111,10 +112,10 @@ class Blocks(Listing):
         return issuances().order_by("pk")
 
     def filter_queryset(self, queryset: Any) -> Any:
-        rows = super().filter_queryset(queryset)
-        if serial := self.request.query_params.get("serial"):
-            return _Rows(filter(None, [rows.exists() and block_with(serial, "sale")]))
-        return _Rows(blocks_of(rows, "sale"))
+        rows = block_rows(super().filter_queryset(queryset))
+        if block := block_with(self.request.query_params.get("serial", "")):
+            return _Rows(row for row in rows if row.serials == block.serials)
+        return _Rows(rows)
 
 
 class BalanceSerializer(serializers.Serializer[Any]):

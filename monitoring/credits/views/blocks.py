@@ -13,11 +13,12 @@ from django.utils.html import format_html
 from calculations.formatting import number
 from cpas.design.models import CPA
 from monitoring.credits import services
+from monitoring.credits.block_rows import BlockRow, block_rows
 from monitoring.credits.forms import DisposalForm, SerialsForm
 from monitoring.ledger import disposing
-from monitoring.ledger.blocks import HELD, Block, block_with, blocks_of, credit_balances, issuances
+from monitoring.ledger.blocks import HELD, block_with, credit_balances, issuances
 from monitoring.ledger.models import Disposal, Movement
-from monitoring.ledger.serials import serials_between
+from monitoring.ledger.serials import Serials, serials_between
 from monitoring.ledger.services import lock_ledger
 from monitoring.results.models import Result
 from poa.accounts.access import STAFF, allow
@@ -79,32 +80,36 @@ class Balances(CreditsList):
 class BlockTable(tables.Table):
     is_stacked = True
 
-    cpa = tables.Column("CPA", accessor="claim__cpa__reference", attrs={"td": {"class": "text-nowrap"}})
-    vintage = tables.Column(accessor="claim__vintage")
+    cpa = tables.Column("CPA", attrs={"td": {"class": "text-nowrap"}})
+    vintage = tables.Column()
     serials = tables.Column("Serial numbers", orderable=False, empty_values=())
     tonnes = NumberColumn("Credits")
-    issued_on = tables.DateColumn(verbose_name="Issued", accessor="issuance__on")
+    issued_on = tables.DateColumn(verbose_name="Issued")
     state_label = tables.Column("State")
-    moved_on = tables.DateColumn(verbose_name="On", accessor="disposal__on", orderable=False, default="")
-    buyer = tables.Column(accessor="disposal__sale__buyer", orderable=False, default="", linkify=True)
+    moved_on = tables.DateColumn(verbose_name="On", orderable=False, default="")
+    buyer = tables.Column(
+        orderable=False, default="", linkify=lambda record: reverse("credits:party", args=[record.buyer_id])
+    )
     action = tables.Column("Next", orderable=False, empty_values=(), exclude_from_export=True)
 
-    def render_serials(self, record: Block) -> str:
+    def render_serials(self, record: BlockRow) -> str:
         if record.serials is None:
-            return record.issuance.reference
+            return record.reference
         page = reverse("credits:serial", query={"q": record.serials.first_serial})
         return format_html('<a href="{}">{}</a>', page, record.serials)
 
-    def render_action(self, record: Block) -> str:
-        return format_html('<a href="{1}">{0}</a>', *_next_step(record))
+    def render_action(self, record: BlockRow) -> str:
+        return format_html(
+            '<a href="{1}">{0}</a>', *_next_step(record.issuance, record.serials, record.disposal)
+        )
 
 
-def _next_step(block: Block) -> tuple[str, str]:
-    if block.disposal:
-        return "Withdraw this entry", reverse("credits:withdraw_disposal", args=[block.disposal.pk])
-    if block.serials is None:
-        return "Give its serial numbers", reverse("credits:number", args=[block.issuance.pk])
-    ends = {"first_serial": block.serials.first_serial, "last_serial": block.serials.last_serial}
+def _next_step(issuance_id: int, serials: Serials | None, disposal_id: int | None) -> tuple[str, str]:
+    if disposal_id:
+        return "Withdraw this entry", reverse("credits:withdraw_disposal", args=[disposal_id])
+    if serials is None:
+        return "Give its serial numbers", reverse("credits:number", args=[issuance_id])
+    ends = {"first_serial": serials.first_serial, "last_serial": serials.last_serial}
     return "Transfer, retire or cancel", reverse("credits:dispose", query=ends)
 
 
@@ -123,7 +128,7 @@ class Blocks(CreditsList):
         return issuances().order_by("claim__cpa__reference", "claim__vintage", "on", "pk")
 
     def get_table(self, rows: QuerySet[Movement]) -> BlockTable:
-        return BlockTable(blocks_of(rows, *_WITH_BUYER))
+        return BlockTable(block_rows(rows))
 
     def get_actions(self) -> list[tuple[str, str]]:
         return [("Enter a transfer, retirement or cancellation", reverse("credits:dispose"))]
@@ -142,7 +147,9 @@ def serial_page(request: HttpRequest) -> HttpResponse:
             "claimed_days": days.order_by("site__name"),
             "is_held": block.state == HELD,
         }
-        context["actions"] = [_next_step(block)]
+        context["actions"] = [
+            _next_step(block.issuance.pk, block.serials, block.disposal.pk if block.disposal else None)
+        ]
     return render(request, "credits/serial.html", context)
 
 

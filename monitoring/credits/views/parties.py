@@ -5,6 +5,7 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -26,6 +27,8 @@ from poa.evidence.services import attach, download_response
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn
 from poa.pages.withdrawing import WithdrawView
+
+SALES_A_PAGE = 25
 
 _DEALINGS: dict[str, tuple[Any, Any, str]] = {
     "agreement": (Agreement, forms.AgreementForm, "Add an agreement"),
@@ -107,7 +110,8 @@ def party_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if party.is_buyer:
         context["deliveries"] = [row for row in deliveries(supply()) if row.contract.party_id == pk]
-        context["sales"] = party.sales.select_related("disposal__issuance", "contract")
+        sales = party.sales.select_related("disposal__issuance", "contract").reverse()
+        context["sales"] = Paginator(sales, SALES_A_PAGE).get_page(request.GET.get("page"))
     else:
         context["account"] = account_of(party)
     return render(request, "credits/party.html", context)

@@ -32,7 +32,7 @@ from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.pages.editing import show_refusal
 from poa.pages.withdrawing import WithdrawView
 
-JUDGED_AT_ONCE = 50
+JUDGED_AT_ONCE = 25
 
 
 class ApproveForm(forms.Form):

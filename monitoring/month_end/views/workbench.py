@@ -30,7 +30,7 @@ from monitoring.records.services import EARLIEST
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.jobs.asking import Wait, ask
 
-FARMS_A_PAGE = 50
+FARMS_A_PAGE = 25
 MONTHS_SHOWN = 12
 MOST_LISTED = 8
 
@@ -121,7 +121,7 @@ def _shares(states: Counter[State], choice: Choice) -> list[Share]:
 def _rows(
     farms: list[Farm], months: list[date], cells: list[FarmMonth], to_look_at: list[Review], choice: Choice
 ) -> list[tuple[Farm, SafeString]]:
-    """The cells are written here, as a template takes several times as long over six hundred of them."""
+    """The cells are written here, as a template takes several times as long over three hundred of them."""
     by_key = {(cell.farm.pk, cell.month): cell for cell in cells}
     odd = {(review.cell.farm.pk, review.cell.month) for review in to_look_at if review.remarks}
     above, names = reverse("month_end:workbench"), {month: month_text(month) for month in months}

@@ -16,7 +16,7 @@ from cpas.design.framework import rules_of
 from cpas.design.history import History
 from cpas.design.items import FarmDesign, Item, SiteDesign
 from cpas.design.models import CPA
-from cpas.design.services import histories_of
+from cpas.design.shared_histories import shared_histories
 from monitoring.plan.duties.outcome import Shortfall, Status
 from monitoring.plan.models import Appointment, Entry, Inspection, Manual, OutsideManual
 from monitoring.plan.people import Person, appointments_of, people_of
@@ -64,7 +64,7 @@ class Scope:
     @cached_property
     def _histories(self) -> list[tuple[History, tuple[date, date]]]:
         sites = list(self.cpa.sites.all())
-        histories = histories_of([site.pk for site in sites])
+        histories = shared_histories([site.pk for site in sites])
         return [(histories[site.pk], site.credited_span) for site in sites]
 
     def present(

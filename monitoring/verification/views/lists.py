@@ -71,7 +71,7 @@ class InstrumentTable(tables.Table):
     calibrated = tables.Column("Calibration valid", orderable=False)
     error_found_percent = NumberColumn("Error found, %")
     laboratory = tables.Column()
-    certificate = tables.Column(linkify=_link)
+    certificate = tables.Column(linkify=lambda record: _evidence_url(record["certificate_id"]))
     late = tables.Column("Not covered", orderable=False)
 
 
@@ -81,9 +81,8 @@ class Instruments(VersionList):
     empty_text = "This report lists no instruments."
 
     def get_queryset(self) -> list[dict[str, Any]]:
-        return [
-            instrument.model_dump()
-            | _calibration_cells(calibration)
+        instruments = (
+            vars(instrument)
             | {
                 "site": f"{site.name} ({cpa.reference})",
                 "late": "; ".join(span_text(lapse.start, lapse.end) for lapse in instrument.uncovered),
@@ -91,15 +90,18 @@ class Instruments(VersionList):
             for cpa in self.version.snapshot.cpas
             for site in cpa.sites
             for instrument in site.instruments
-            for calibration in instrument.calibrations or (None,)
+        )
+        return [
+            instrument | _calibration_cells(calibration)
+            for instrument in instruments
+            for calibration in instrument["calibrations"] or (None,)
         ]
 
 
 def _calibration_cells(calibration: CalibrationRow | None) -> dict[str, Any]:
     if calibration is None:
         return {"calibrated": "Never calibrated"}
-    valid = span_text(calibration.on, calibration.valid_until)
-    return calibration.model_dump() | {"calibrated": valid, "url": _evidence_url(calibration.certificate_id)}
+    return vars(calibration) | {"calibrated": span_text(calibration.on, calibration.valid_until)}
 
 
 class FindingTable(tables.Table):
@@ -241,7 +243,7 @@ class Sample(VersionList):
         drawn_with = f"{self.version.package_hash}:{self.form.cleaned_data['seed']}"
         return [
             row | {"drawn_with": drawn_with, "address": absolute_url(row["url"])} | self._check_of(row)
-            for row in sample.described(self.version, self.keys)
+            for row in sample.as_last_described(self.version, self.keys)
         ]
 
     def _check_of(self, row: dict[str, Any]) -> dict[str, object]:

@@ -5,14 +5,13 @@ from typing import Any
 from django import template
 from django.forms import BaseForm
 from django.http import HttpRequest
-from django.template.base import render_value_in_context
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from calculations import formatting
 from poa.pages import navigation
+from poa.pages.cells import rows_with_cells
 
 register = template.Library()
 
@@ -54,21 +53,7 @@ def field_groups(form: BaseForm) -> list[tuple[str, list[Any]]]:
     return [group for group in [*groups, ("", list(left.values()))] if group[1]]
 
 
-@register.filter
-def rows_with_cells(table: Any) -> list[tuple[Any, SafeString]]:
-    """The rows of a table's page. Each column's tag is written once: a template would work it out for every cell."""
-    tags = [
-        format_html("<td {}", column.attrs["td"].as_html())
-        + (format_html(' data-label="{}">', column.header) if getattr(table, "is_stacked", False) else ">")
-        for column in table.columns
-    ]
-    names, context = [column.name for column in table.columns], template.Context()
-
-    def written(row: Any) -> SafeString:
-        cells = (render_value_in_context(row.get_cell(name), context) for name in names)
-        return mark_safe("".join(f"{tag}{cell}</td>" for tag, cell in zip(tags, cells, strict=True)))
-
-    return [(row, written(row)) for row in table.paginated_rows]
+register.filter(rows_with_cells)
 
 
 @register.simple_tag(takes_context=True)

@@ -49,5 +49,6 @@ def _move_in(staff, cpa):
 def _propose_correction(staff, version):
     draft = Draft.objects.get(pk=version.draft_id)
     draft.pk, draft._state.adding, draft.number, draft.reason = None, True, 2, "An invented correction"
+    draft.snapshot_file = store(version.draft.snapshot.model_copy(update={"version": 2}).dump())
     draft.save()
     Proposal.objects.create(draft=draft, period=draft.period, number=1, shared_by=staff)

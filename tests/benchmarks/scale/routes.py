@@ -19,7 +19,7 @@ _VARIANTS = ("register", "what", "kind")
 _GUESSES = {"kind": "site", "what": "site", "register": "inspections", "column": "animals", "key": "history"}
 # Words that most rows match, and one that makes the database look through them all in vain.
 _SEARCHES = {"wide search": "e+0", "vain search": "zebra"}
-_ASKED_FOR = {r"\bpage=": "last page", r"\basked=": "answered"}
+_ASKED_FOR = {r"\bpage=": "last page", r"\bsort=": "sorted", r"\basked=": "answered"}
 _ASKED_FOR |= {f"={re.escape(words)}$": name for name, words in _SEARCHES.items()}
 PAGE_TYPES = ("text/html", "application/json")
 
