@@ -3,17 +3,24 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import TextField
+from django.db.models import Q, TextField
 from django.db.models.functions import Cast
 
 from cpas.design.history import Change, History
 from cpas.design.models import DesignChange
 
-_HISTORIES_REMEMBERED = 256
+_HISTORIES_REMEMBERED = 512
 _FIELDS = [name for name in Change.model_fields if name != "after"]
+
+
+class Log(NamedTuple):
+    history: History
+    # When each of its changes was made.
+    made_at: list[datetime]
 
 
 def shared_histories(site_ids: Iterable[int]) -> dict[int, History]:
@@ -21,11 +28,20 @@ def shared_histories(site_ids: Iterable[int]) -> dict[int, History]:
 
     The log is read every time, and its text is the key, so none goes stale.
     """
-    logs: dict[int, list[tuple[Any, ...]]] = defaultdict(list)
-    rows = DesignChange.objects.filter(site__in=site_ids)
-    for row in rows.values_list("site", Cast("after", TextField()), *_FIELDS):
-        logs[row[0]].append(row[1:])
-    return {site_id: _history(tuple(log)) for site_id, log in logs.items()}
+    return {site_id: log.history for site_id, log in shared_logs(Q(site__in=site_ids)).items()}
+
+
+def shared_logs(which: Q) -> dict[int, Log]:
+    """By site, of these changes alone."""
+    rows: dict[int, list[Any]] = defaultdict(list)
+    for row in DesignChange.objects.filter(which).values_list(
+        "site", "made_at", Cast("after", TextField()), *_FIELDS
+    ):
+        rows[row[0]].append(row)
+    return {
+        site_id: Log(_history(tuple(row[2:] for row in own)), [row[1] for row in own])
+        for site_id, own in rows.items()
+    }
 
 
 @lru_cache(_HISTORIES_REMEMBERED)

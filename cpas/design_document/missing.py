@@ -18,6 +18,7 @@ from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.narratives import NARRATIVES, to_do
 from cpas.design_document.subject import Subject
 from cpas.inclusion import conditions
+from poa.pages.addresses import address_of
 
 _COORDINATES = re.compile(
     r"\d\s*°\s*\d{1,2}(\.\d+)?\s*['′’]|\b\d{1,2}\.\d{3,}\s*°?\s*[NS]?\s*[,;]\s*[-−]?\d{1,3}\.\d{3,}"
@@ -71,15 +72,15 @@ def _eligibility(subject: Subject) -> Iterator[Missing]:
 def _plant(site: SiteDesign, rules: Methodology) -> Iterator[Missing]:
     for device in devices_of(site):
         if lacking := listed(lacking_of(device)):
-            url = reverse("design:edit", args=["digester" if device is site else device.item_kind, device.id])
+            url = address_of("design:edit", "digester" if device is site else device.item_kind, device.id)
             yield Missing(
                 "Technical description", f"{site.name}, {name_of(device)}: give its {lacking}.", url
             )
     for activity in DESCRIBED.of(site, rules):
         for item, text in activity.undescribed(site):
-            url = reverse("design:edit", args=[item.item_kind, item.id])
+            url = address_of("design:edit", item.item_kind, item.id)
             yield Missing("Technical description", f"{site.name}, {text}", url)
-    gas = reverse("design:edit", args=["gas", site.id])
+    gas = address_of("design:edit", "gas", site.id)
     if site.flow_accuracy_percent is None:
         yield Missing("Monitoring plan", f"{site.name}: state the accuracy of the gas meters.", gas)
     if site.methane_method != "default" and site.methane_accuracy_percent is None:
@@ -87,7 +88,7 @@ def _plant(site: SiteDesign, rules: Methodology) -> Iterator[Missing]:
     for flare in burners_for(site, "flare"):
         if flare.kind != "open" and any(getattr(flare, name) is None for name in _LIMITS):
             text = f"{site.name}: give the maker's temperature and flow limits for {flare.name}."
-            yield Missing("Monitoring plan", text, reverse("design:edit", args=["burner", flare.id]))
+            yield Missing("Monitoring plan", text, address_of("design:edit", "burner", flare.id))
 
 
 def _plan(subject: Subject) -> Iterator[Missing]:

@@ -21,6 +21,7 @@ from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.criteria import Assessed, Judgement
 from cpas.inclusion.energy import LISTED
 from cpas.inclusion.models import Milestones, Registration
+from poa.pages.addresses import address_of
 from poa.programme.years import PROGRAMME_YEARS
 
 COMPLETE = Criterion(
@@ -68,7 +69,7 @@ DEVELOPED_VALUES = (
 
 
 def site_url(site_id: int) -> str:
-    return reverse("design:site", args=[site_id])
+    return address_of("design:site", site_id)
 
 
 def complete(candidate: Candidate) -> Assessed:

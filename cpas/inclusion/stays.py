@@ -9,7 +9,8 @@ from django.db.models import Q
 
 from cpas.design.calendar import Span
 from cpas.design.history import Change, History
-from cpas.design.models import CPA, DesignChange, Site
+from cpas.design.models import CPA, Site
+from cpas.design.shared_histories import shared_logs
 from cpas.design.timeline import joined_up
 from cpas.inclusion.models import Decision
 
@@ -79,10 +80,7 @@ def spots_of(site_ids: Collection[int], farm_ids: Collection[int]) -> Iterator[S
     """The stays of these sites, and of these farms of theirs."""
     cpa_of = dict(Site.objects.filter(pk__in=site_ids).values_list("pk", "cpa_id"))
     cpas = CPA.objects.select_related("programme").in_bulk(set(cpa_of.values()))
-    logs: dict[int, list[_Logged]] = defaultdict(list)
-    rows = DesignChange.objects.filter(Q(kind="site") | Q(kind="farm", item_id__in=farm_ids), site__in=cpa_of)
-    for row in rows.values("site_id", "made_at", *Change.model_fields):
-        logs[row["site_id"]].append(_Logged(Change(**row), row["made_at"]))
+    logs = shared_logs(Q(Q(kind="site") | Q(kind="farm", item_id__in=farm_ids), site__in=cpa_of))
     decided: dict[int, list[datetime]] = defaultdict(list)
     steps = (Decision.Step.INCLUDED, Decision.Step.RENEWED)
     for cpa_id, at in Decision.objects.filter(cpa__in=cpas, step__in=steps).values_list("cpa", "decided_at"):
@@ -90,9 +88,9 @@ def spots_of(site_ids: Collection[int], farm_ids: Collection[int]) -> Iterator[S
     signed: dict[int, list[SignedDays]] = defaultdict(list)
     for days in (days for source in _SIGNED for days in source(list(logs))):
         signed[days.site_id].append(days)
-    for site_id, log in logs.items():
-        cpa = cpas[cpa_of[site_id]]
-        stays = _stays(log, cpa.credited_span)
+    for site_id, (history, made_at) in logs.items():
+        cpa, log = cpas[cpa_of[site_id]], list(map(_Logged, history.changes, made_at))
+        stays = _stays(history, cpa.credited_span)
         for place, spans in stays.items():
             times = _times(log, place, decided[cpa.pk]) if cpa.is_frozen else (_NEVER, _NEVER)
             yield from (Spot(*place, site_id, cpa, span, *times) for span in spans)
@@ -103,8 +101,7 @@ def spots_of(site_ids: Collection[int], farm_ids: Collection[int]) -> Iterator[S
                 )
 
 
-def _stays(log: list[_Logged], credited: Span) -> dict[_Place, list[Span]]:
-    history = History([entry.change for entry in log])
+def _stays(history: History, credited: Span) -> dict[_Place, list[Span]]:
     found: dict[_Place, list[Span]] = defaultdict(list)
     for span, site in history.stretches(credited.overlap(history.on(credited.end).life)):
         found[_Place("site", site.id, site.name, "", (site.latitude, site.longitude))].append(span)
@@ -118,9 +115,9 @@ def _stays(log: list[_Logged], credited: Span) -> dict[_Place, list[Span]]:
 def _only_signed(
     log: list[_Logged], days: SignedDays, stays: dict[_Place, list[Span]]
 ) -> Iterator[tuple[_Place, Span]]:
-    as_signed = [entry for entry in log if entry.made_at <= days.signed_at]
+    as_signed = [entry.change for entry in log if entry.made_at <= days.signed_at]
     if 0 < len(as_signed) < len(log):
-        for place, spans in _stays(as_signed, days.span).items():
+        for place, spans in _stays(History(as_signed), days.span).items():
             yield from ((place, part) for span in spans for part in span.without(stays.get(place, ())))
 
 

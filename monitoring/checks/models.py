@@ -55,7 +55,13 @@ class Finding(models.Model):
                 fields=["site", "year", "check_key", "subject"], name="one_finding_per_fault"
             )
         ]
-        indexes = [models.Index(fields=["status", "-tonnes"])]
+        indexes = [
+            models.Index(fields=["status", "-tonnes"]),
+            # The dashboard counts them from this alone.
+            models.Index(
+                fields=["can_accept", "id"], condition=models.Q(status="open"), name="open_findings"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.title}: {self.about}, {self.when}"

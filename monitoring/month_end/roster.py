@@ -52,9 +52,8 @@ class Roster:
             Exists(current_records().filter(site=OuterRef("site"))),
         )
         self._rows: dict[int, Any] = {row[0]: row for row in rows.order_by("name", "pk")}
-        self._cpas = {
-            cpa.pk: cpa for cpa in CPA.ever.filter(among("pk", {row[6] for row in self._rows.values()}))
-        }
+        cpa_ids = {row[len(_FIELDS) + _SITE_FIELDS.index("cpa_id")] for row in self._rows.values()}
+        self._cpas = {cpa.pk: cpa for cpa in CPA.ever.filter(among("pk", cpa_ids))}
         self.listed = list(self._listed())
         self._allowed = days_allowed()
         self._read_sources()
@@ -68,7 +67,7 @@ class Roster:
         days: dict[object, Span] = {}
         for pk, site_id, _, keeps, _, _, cpa_id, _, *dates, is_kept, has_sent in self._rows.values():
             if (alike := (cpa_id, *dates)) not in days:
-                days[alike] = self._farm(pk).site.monitored_span
+                days[alike] = (self._farm(pk).site if any(dates) else self._cpas[cpa_id]).monitored_span
             is_reporting = has_sent or self._cpas[cpa_id].status == CPA.Status.INCLUDED
             # A site whose records no farm keeps is looked at with each of its farms.
             yield Listed(pk, site_id, keeps or not is_kept, is_reporting, days[alike], self._farm)

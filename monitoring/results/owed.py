@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.db.models import F, Max
@@ -25,10 +26,8 @@ class MonitoredSite(NamedTuple):
 
 def monitored_sites() -> list[MonitoredSite]:
     """Each site's `monitored_span`. Loading a thousand whole sites would take most of a page's time."""
-    cpas = {
-        cpa.pk: (cpa.included_on is not None, cpa.monitored_span)
-        for cpa in CPA.objects.order_by().only("included_on", *_OF_ITS_DAYS)
-    }
+    rows = CPA.objects.order_by().values_list("pk", "included_on", *_OF_ITS_DAYS)
+    cpas = {pk: (included_on is not None, _monitored_span(*days)) for pk, included_on, *days in rows}
     sites = Site.objects.order_by().values_list("pk", "cpa", "starts_on", "ends_on")
     found = []
     for pk, cpa_id, start, end in (site for site in sites if site[1] in cpas):
@@ -36,6 +35,11 @@ def monitored_sites() -> list[MonitoredSite]:
         own = span.overlap((start or date.min, end or date.max)) if start or end else span
         found.append(MonitoredSite(pk, cpa_id, is_included, own))
     return found
+
+
+@lru_cache(maxsize=1024)
+def _monitored_span(*days: object) -> Span:
+    return CPA(**dict(zip(_OF_ITS_DAYS, days, strict=True))).monitored_span
 
 
 def overdue_months(year: int, today: date | None = None) -> Counter[int]:

@@ -52,12 +52,15 @@ def refresh_calendar(request: Request) -> None:
 
 def needs(_: User) -> Iterator[Need]:
     waiting = list(
-        standing_requests().filter(status=Status.OPEN).only("kind", "status", "raised_on", "due_on")
+        standing_requests().filter(status=Status.OPEN).order_by().values_list("kind", "raised_on", "due_on")
+    )
+    alike = (
+        Request(kind=kind, raised_on=raised_on, due_on=due_on) for kind, raised_on, due_on in set(waiting)
     )
     yield need(
         len(waiting),
         "verifier’s request waits for an answer",
         "verifiers’ requests wait for an answer",
         f"{reverse('verification:all_requests')}?status={Status.OPEN}",
-        any(request.is_overdue for request in waiting),
+        any(request.is_overdue for request in alike),
     )

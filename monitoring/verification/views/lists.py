@@ -27,6 +27,7 @@ from poa.mail.services import absolute_url
 from poa.operations.audit_log import AuditFilter, AuditTable
 from poa.pages.listing import NumberColumn
 
+_MOST_IDS_IN_A_QUERY = 20_000
 _WIDE = {"td": {"class": "wide"}}
 
 
@@ -160,7 +161,10 @@ class Trail(VersionList):
     filterset_class = TrailFilter
 
     def get_queryset(self) -> QuerySet[AuditEntry]:
-        return trail_of(self.version)
+        # Finding them is the slow part, which counting and paging would each do again.
+        entries = trail_of(self.version)
+        ids = list(entries.order_by().values_list("pk", flat=True))
+        return AuditEntry.objects.filter(pk__in=ids) if len(ids) <= _MOST_IDS_IN_A_QUERY else entries
 
 
 class SampleForm(forms.Form):

@@ -6,11 +6,11 @@ from django import template
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils.safestring import SafeString, mark_safe
 
 from calculations import formatting
 from poa.pages import navigation
+from poa.pages.addresses import address_of
 from poa.pages.cells import rows_with_cells
 
 register = template.Library()
@@ -91,7 +91,7 @@ def panels(context: template.Context, slot: str, subject: Any = None) -> SafeStr
 def _links(
     request: HttpRequest, group: str, links: list[navigation.Link], *arguments: Any
 ) -> list[dict[str, Any]]:
-    found = [(link, reverse(link.url_name, args=arguments)) for link in navigation.visible(links, request)]
+    found = [(link, address_of(link.url_name, *arguments)) for link in navigation.visible(links, request)]
     above = (url for link, url in found if request.path.startswith((url, *link.covers)))
     current = max(above, key=len, default=None)
     return [
