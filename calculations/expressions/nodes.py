@@ -199,7 +199,10 @@ def _binary(operator: str, left: Expr | float, right: Expr | float) -> Expr:
     # Not through `_node`: this runs thousands of times for each site-year.
     a = left if isinstance(left, Expr) else Literal(left)
     b = right if isinstance(right, Expr) else Literal(right)
-    return Operation(operator, (a, b), "", _EVALUATE[operator](a.value, b.value))
+    node = _blank(Operation)
+    node.operator, node.operands, node.index = operator, (a, b), ""
+    node.value = _EVALUATE[operator](a.value, b.value)
+    return node
 
 
 def total(terms: Iterable[Expr], over: str = "") -> Expr:

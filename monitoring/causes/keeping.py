@@ -15,6 +15,7 @@ from monitoring.results.storing import WorkedYear
 NOISE = 1e-9
 # A few days of a month say too little to set the forecast's range.
 FEWEST_DAYS = 14
+_NAMES = {cause: cause.value for cause in Cause}
 _REPLACED = [field.name for field in Breakdown._meta.concrete_fields if not field.primary_key]
 
 
@@ -38,14 +39,16 @@ def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Break
     reported = [month for month in result.month_results if month.days - month.days_without_data > NOISE]
     rates = [month.reductions / month.days for month in reported if month.days >= FEWEST_DAYS]
     return Breakdown(
-        site_year=site_year,
+        site_year_id=site_year.pk,
         site_id=site_year.site_id,
         cpa_id=site_year.site.cpa_id,
         year=site_year.year,
         last_day=result.end,
         estimate=result.estimate or 0,
         result=result.reductions,
-        **{cause.value: math.fsum(month.parts.get(cause, 0) for month in months) for cause in Cause},
+        **{
+            name: math.fsum([month.parts.get(cause, 0) for month in months]) for cause, name in _NAMES.items()
+        },
         days_reported=sum(month.days for month in reported),
         tonnes_reported=math.fsum(month.reductions for month in reported),
         slowest=min(rates, default=None),
@@ -55,7 +58,7 @@ def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Break
                 month.month.month,
                 month.estimate,
                 month.result,
-                {cause.value: tonnes for cause, tonnes in month.parts.items() if abs(tonnes) > NOISE},
+                {_NAMES[cause]: tonnes for cause, tonnes in month.parts.items() if abs(tonnes) > NOISE},
             ]
             for month in months
         ],

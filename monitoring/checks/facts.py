@@ -72,8 +72,10 @@ class RecordYear(NamedTuple):
         return f"herd:{self.herd_id}" if self.herd_id else "site"
 
     def having(self, *columns: str) -> list[Row]:
-        wanted = set(columns)
-        return [row for row in self.rows if row.values.keys() >= wanted]
+        rows = self.rows
+        for column in columns:
+            rows = [row for row in rows if column in row.values]
+        return rows if columns else list(rows)
 
 
 def _records_of(site: Site, months: list[date]) -> list[Any]:

@@ -175,10 +175,10 @@ def _look(facts: Facts) -> Iterator[Seen]:
         if check.nightly:
             continue
         try:
-            observed = (_on_kept_days(check, one, facts) for one in check.look(facts) if one.occurrences)
-            found = [
-                Seen(facts.site.pk, check, observation) for observation in observed if observation.occurrences
-            ]
+            found = []
+            for one in check.look(facts):
+                if one.occurrences and (kept := _on_kept_days(check, one, facts)).occurrences:
+                    found.append(Seen(facts.site.pk, check, kept))
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, Refusal):
             # One broken check must neither cost the site its result nor pass unseen.
             _log.exception("The check %s failed at site %s.", check.key, facts.site.pk)

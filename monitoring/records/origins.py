@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter
+from pydantic_core import from_json
 
 from calculations.formatting import day
 from calculations.old_names import ReadByKey
@@ -113,8 +114,7 @@ AnyOrigin = Origin | Mapping[str, object]
 TypedOrigin.model_rebuild()
 FileOrigin.model_rebuild()
 _ORIGIN: TypeAdapter[Origin] = TypeAdapter(Origin)
-_TYPED = TypedOrigin.__pydantic_validator__.validate_python
-_IN_FILE = FileOrigin.__pydantic_validator__.validate_python
+_FROM_FILES = TypeAdapter(dict[str, FileOrigin])
 
 
 def as_origin(origin: AnyOrigin | None) -> Origin | None:
@@ -123,13 +123,15 @@ def as_origin(origin: AnyOrigin | None) -> Origin | None:
     return _ORIGIN.validate_python(origin) if origin else None
 
 
-def as_origins(stored: Mapping[str, Mapping[str, object]]) -> dict[str, Origin]:
-    """A record's, by column. Figures that were typed together share one."""
+def origins_in(text: str) -> dict[str, Origin]:
+    """From a record's stored JSON, by column. Nearly always all are from a file, or all were typed together."""
+    if '"file"' in text and '"by"' not in text:
+        return {**_FROM_FILES.validate_json(text)}
     origins: dict[str, Origin] = {}
     last = None
-    for column, given in stored.items():
+    for column, given in from_json(text).items():
         if given != last:
-            origin, last = (_IN_FILE if "file" in given else _TYPED)(given), given
+            origin, last = _ORIGIN.validate_python(given), given
         origins[column] = origin
     return origins
 

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
 from cpas.design.calendar import Span
 from cpas.design.history import History
 from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.models import Record, current_records
-from monitoring.records.origins import as_origins
+from monitoring.records.origins import origins_in
 
 # Given the site, its design and the dossier so far (design and records), it gives lists by dossier field.
 Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
@@ -17,7 +20,7 @@ Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
 Input = TypeVar("Input")
 
 _contributors: list[Contributor] = []
-_OF_A_RECORD = [name for name in MonthlyRecord.model_fields if hasattr(Record, name)]
+_OF_A_RECORD = [name for name in MonthlyRecord.model_fields if hasattr(Record, name) and name != "origins"]
 _SHARED = "shared_inputs"
 
 
@@ -54,9 +57,15 @@ def read_once(site: Site, read: Callable[[Site], Input]) -> Input:
     return shared[read]
 
 
-def _records_in(site: Site, span: Span) -> list[Any]:
+def _records_in(site: Site, span: Span) -> list[MonthlyRecord]:
     records = current_records().filter(site=site, month__range=(span.start.replace(day=1), span.end))
-    return list(records.values(*_OF_A_RECORD))
+    # Origins are most of a record. They are read from their text, and then not validated a second time.
+    rows = records.values(*_OF_A_RECORD, origins_text=Cast("origins", TextField()))
+    found = []
+    for row in rows:
+        origins = origins_in(row.pop("origins_text"))
+        found.append(MonthlyRecord(**row).model_copy(update={"origins": origins}))
+    return found
 
 
 def gather(site: Site, span: Span) -> Dossier:
@@ -69,11 +78,7 @@ def gather(site: Site, span: Span) -> Dossier:
         framework=site.cpa.framework.over(span),
         # A change that holds only later must not make this site-year's result stale.
         changes=[change for change in history.changes if change.bears_on(span.end)],
-        records=[
-            MonthlyRecord(**row | {"origins": as_origins(row["origins"])})
-            for row in records
-            if first <= row["month"] <= span.end
-        ],
+        records=[record for record in records if first <= record.month <= span.end],
     )
     added: dict[str, list[Any]] = {}
     for contributor in _contributors:

@@ -118,29 +118,44 @@ def recompute_site(site_id: int) -> None:
 @collector_paused()
 def _catch_up(site: Site, rows: list[SiteYear]) -> None:
     share_inputs(site, Span(date(rows[0].year, 1, 1), date(rows[-1].year, 12, 31)))
-    years: list[WorkedYear] = []
     for row in rows:
         row.site = site
-        years.append(_worked_out(row, years[-1].assembly if years else None))
-    store_years(site, years)
+    store_years(site, _worked_out(rows))
 
 
-def _worked_out(row: SiteYear, before: Assembly | None) -> WorkedYear:
-    try:
-        if not (span := row.span).days and (until := row.site.cpa.verified_until) and row.year <= until.year:
-            raise Refusal(
-                f"The days up to {day(until)} were verified elsewhere. "
-                "Under Reports, their period shows what these records give."
-            )
-        if not span.days:
-            raise Refusal(
-                f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
-            )
-        dossier = gather(row.site, span)
-        assembly = before.varied(dossier) if before else assemble(dossier)
-        return WorkedYear(row, assembly, _result_of(assembly))
-    except Refusal as refusal:
-        return WorkedYear(row, None, None, str(refusal))
+def _worked_out(rows: list[SiteYear]) -> list[WorkedYear]:
+    """Step by step for all the years, which is quicker than year by year: the processor keeps each step's code."""
+    dossiers: dict[int, Dossier] = {}
+    assemblies: dict[int, Assembly] = {}
+    problems: dict[int, str] = {}
+    for row in rows:
+        try:
+            dossiers[row.pk] = gather(row.site, _days_of(row))
+        except Refusal as refusal:
+            problems[row.pk] = str(refusal)
+    last: Assembly | None = None
+    for pk, dossier in dossiers.items():
+        try:
+            assemblies[pk] = last = last.varied(dossier) if last else assemble(dossier)
+        except Refusal as refusal:
+            problems[pk] = str(refusal)
+    results = {pk: _result_of(assembly) for pk, assembly in assemblies.items()}
+    return [
+        WorkedYear(row, assemblies.get(row.pk), results.get(row.pk), problems.get(row.pk, "")) for row in rows
+    ]
+
+
+def _days_of(row: SiteYear) -> Span:
+    if (span := row.span).days:
+        return span
+    if (until := row.site.cpa.verified_until) and row.year <= until.year:
+        raise Refusal(
+            f"The days up to {day(until)} were verified elsewhere. "
+            "Under Reports, their period shows what these records give."
+        )
+    raise Refusal(
+        f"These records lie outside the days that can earn credit, {span_text(*row.site.credited_span)}."
+    )
 
 
 def result_for(site: Site, span: Span) -> Result:

@@ -61,8 +61,9 @@ def ranges(facts: Facts) -> Iterator[Observation]:
     for record_year in facts.record_years:
         found: dict[str, list[tuple[Row, str, float | None]]] = defaultdict(list)
         for row in record_year.rows:
+            values = row.values
             for column, (low, high) in usual_ranges(row).items():
-                value = row.values.get(column)
+                value = values.get(column)
                 if value is not None and not low <= value <= high and (value or column not in _MAY_BE_NIL):
                     found[column].append((row, *outside_range(column, value, low, high)))
         for column, faults in found.items():
