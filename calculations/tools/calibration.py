@@ -61,5 +61,8 @@ def uncovered_spans(
             spans.append(Uncovered(due, calibration.on, error, calibration))
         due = due_after(calibration.on, interval_months)
     spans.append(Uncovered(due, last, permissible_error, None))
-    clipped = ((max(start, first), min(end, last), *rest) for start, end, *rest in spans)
-    return [Uncovered._make(span) for span in clipped if span[0] <= span[1]]
+    return [
+        Uncovered(max(start, first), min(end, last), error, closed_by)
+        for start, end, error, closed_by in spans
+        if max(start, first) <= min(end, last)
+    ]

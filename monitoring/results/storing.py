@@ -70,9 +70,9 @@ def store_results(results: Sequence[Result]) -> None:
         result.pk = None
     Result.objects.bulk_create(results, ignore_conflicts=True)
     stored = Result.objects.filter(digest__in=by_digest)
-    for digest, *own in stored.values_list("digest", "pk", "created_at", "packed_trace"):
+    for digest, pk, created_at, trace in stored.values_list("digest", "pk", "created_at", "packed_trace"):
         result = by_digest[digest]
-        result.pk, result.created_at, result.packed_trace = own
+        result.pk, result.created_at, result.packed_trace = pk, created_at, trace
 
 
 def _store_months(site: Site, rows: Sequence[SiteYear]) -> None:
