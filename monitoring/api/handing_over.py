@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from datetime import timedelta
+from threading import BoundedSemaphore
 from time import monotonic, sleep
 from typing import Any
 
@@ -25,14 +26,18 @@ KEPT_UNCLAIMED = timedelta(hours=6)
 STILL_READING = (
     "The file has arrived, and is still being read. Send the same request again to learn the outcome."
 )
+# Half of a web process's threads, so that pages are still served while a worker is slow.
+_may_wait = BoundedSemaphore(4)
 
 
 def handed_over(view: Endpoint, content: Any, keep: Callable[[], Upload], reason: str) -> Reply:
     """The same request, sent while its file is being read, joins the one before."""
     key = key_of(view) or _own_key(view, content)
     with transaction.atomic():
-        stale = Reply.objects.filter(caller=view.caller, key=key, made_at__lt=timezone.now() - KEPT_UNCLAIMED)
-        stale.exclude(status=0).filter(key=_own_key(view, content)).delete()
+        unclaimed = Reply.objects.filter(
+            caller=view.caller, key=key, made_at__lt=timezone.now() - KEPT_UNCLAIMED
+        )
+        unclaimed.filter(status__gte=200 if key == _own_key(view, content) else 400).delete()
         reply = reply_for(view, key, content)
         if not reply.status:
             reply.upload = upload = reply.upload or keep()
@@ -43,18 +48,27 @@ def handed_over(view: Endpoint, content: Any, keep: Callable[[], Upload], reason
 
 
 def awaited(view: Endpoint, content: Any, reply: Reply) -> Response:
-    ends, pause = monotonic() + WAIT_SECONDS, 0.05
-    while not reply.status and monotonic() < ends:
-        sleep(pause := min(pause * 1.5, 1))
-        if not (latest := Reply.objects.filter(pk=reply.pk).first()):
-            break  # A twin of this request has taken the answer.
-        reply = latest
+    if _may_wait.acquire(blocking=False):
+        try:
+            reply = _answered_or_late(reply)
+        finally:
+            _may_wait.release()
     if not reply.status:
         return Response({"problems": [STILL_READING]}, 503, headers=RETRY_AFTER)
     # As for a small file, only a success under the caller's own key is remembered.
     if reply.status >= 400 or reply.key == _own_key(view, content):
         Reply.objects.filter(pk=reply.pk).delete()
     return Response(json.loads(reply.body), reply.status)
+
+
+def _answered_or_late(reply: Reply) -> Reply:
+    ends, pause = monotonic() + WAIT_SECONDS, 0.05
+    while not reply.status and monotonic() < ends:
+        sleep(pause := min(pause * 1.5, 1))
+        if not (latest := Reply.objects.filter(pk=reply.pk).first()):
+            break  # A twin of this request has taken the answer.
+        reply = latest
+    return reply
 
 
 def _own_key(view: Endpoint, content: Any) -> str:

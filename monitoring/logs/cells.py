@@ -167,8 +167,13 @@ class NumberReader:
 
     def _values(self, texts: pl.Series, plain: pl.Series, quantity: Quantity) -> pl.Series:
         odd = plain.is_null() & texts.is_not_null()
-        if self._decimal("1.000", quantity) != ".":
+        if (decimal := self._decimal("1.000", quantity)) != ".":
             odd |= texts.str.contains(f"^[+-]?{EITHER_WAY}$").fill_null(False)
+        if decimal == ",":
+            # In bulk, since a counter never repeats a spelling.
+            is_simple = texts.str.contains("^-?[0-9]+,[0-9]+$").fill_null(False)
+            pointed = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+            plain, odd = pointed.zip_with(is_simple, plain), odd & ~is_simple
         values = quantity.unit.convert(plain, own_unit(quantity.column))
         if not odd.any():
             return values
