@@ -59,7 +59,8 @@ def awkward(path):
 
 def densest(path):
     """All in one month, which a site reduces as a whole."""
-    frames = (piece.select(time=pl.col("at").dt.epoch("ms"), **READINGS) for piece in pieces(MOST_ROWS, 400))
+    readings = READINGS | {"methane_percent": 58 + N % 5, "flow_m3h": 25 + N % 7}
+    frames = (piece.select(time=pl.col("at").dt.epoch("ms"), **readings) for piece in pieces(MOST_ROWS, 400))
     write_text(path, frames)
 
 
