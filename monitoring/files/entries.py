@@ -2,6 +2,7 @@
 
 import calendar
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,7 +26,7 @@ __all__ = ["Complaints", "DatedRow", "Entry", "Origin", "TableReader", "dated_ro
 _NAME_LENGTH = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Origin:
     """Where a value stands in the file. Days rolled up span `row` to `last_row`."""
 
@@ -37,7 +38,7 @@ class Origin:
     raw: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     kind: Kind
     # The farm and herd, or the site.
@@ -63,6 +64,7 @@ class TableReader:
         self.binding, self.rows, self.mapping, self.complaints = binding, rows, mapping, complaints
         self.sheet = binding.table.sheet
         self.encoding_in_doubt = in_doubt
+        self._owners: dict[tuple[str, ...], tuple[str, ...]] = {}
         texts = {q.index: [row.cells[q.index].text for row in rows] for q in binding.quantities}
         self.cells = CellReader(self.sheet, dict(texts), mapping, complaints)
         self.filled = [quantity for quantity in binding.quantities if any(texts[quantity.index])]
@@ -137,7 +139,9 @@ class TableReader:
         raw = " and ".join(row.cells[quantity.index].text.replace(TRUE_NUMBER, "") for quantity in quantities)
         origin = Origin(self.sheet.name, cell.row, cell.row, letter(cell.column), header, raw)
         share = value / len(days) if quantity.column.roll_up == "total" else value
-        place, repeatable = self.sheet.place(cell.row), self.mixed and kind == "site"
+        # A file may have a million entries, so those of one row or owner share their texts.
+        place, owner = sys.intern(self.sheet.place(cell.row)), self._owners.setdefault(owner, owner)
+        repeatable = self.mixed and kind == "site"
         for day in days:
             yield Entry(kind, owner, day, quantity.column.name, share, origin, place, repeatable, is_opening)
 

@@ -12,6 +12,7 @@ from datetime import date
 
 from calculations.formatting import month as month_text
 from calculations.old_names import renamed_arguments
+from monitoring.files import limits
 from monitoring.files.dates import When
 from monitoring.files.entries import Complaints, Entry, Origin
 from monitoring.files.grid import shown
@@ -23,6 +24,8 @@ from monitoring.records.meter_steps import MeterReading, shared_out, steps_of
 
 # By column, and then by day and whether it is an opening reading.
 Entries = dict[str, dict[tuple[int, bool], Entry]]
+# Shared, since a file may have a million entries.
+_PLACES = [((day, False), (day, True)) for day in range(32)]
 
 
 @dataclass
@@ -106,7 +109,7 @@ class _Months:
 
     def add(self, entry: Entry, complaints: Complaints) -> None:
         own = self.rows[self.identity_of(entry)][1].setdefault(entry.column, {})
-        place = entry.when.day, entry.is_opening
+        place = _PLACES[entry.when.day][entry.is_opening]
         earlier = own.get(place)
         if entry.column not in READING_COLUMNS and not earlier:
             earlier = own.get((0, False)) if entry.when.day else next(iter(own.values()), None)
@@ -129,6 +132,7 @@ class _Months:
                 for entry in columns[name].values():
                     meters[name, kind, *owner][_cell(entry).as_reading(row.month)] = entry
         found: dict[tuple[str, ...], dict[str, dict[int, Entry]]] = defaultdict(lambda: defaultdict(dict))
+        cells = sum(len(own) for _, columns in self.rows.values() for own in columns.values())
         for (name, *_), readings in sorted(meters.items()):
             steps, doubts = steps_of(name, readings)
             first = readings[min(readings)]
@@ -141,7 +145,10 @@ class _Months:
                 for reading, cause in doubts.items()
             ]
             for step, (_, after) in steps.items():
-                for day, value in shared_out(name, step).items():
+                cells += len(days := shared_out(name, step))
+                what = "cells of records, counting each day between a meter's readings"
+                limits.check(readings[after].place, cells, limits.RECORD_CELLS, what)
+                for day, value in days.items():
                     entry = replace(readings[after], when=When(day.year, day.month, day.day), value=value)
                     found[self.identity_of(entry)][TOTAL_OF[name]][day.day] = entry
         return found

@@ -6,10 +6,10 @@ from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.binding import Binding, bind, usable
 from monitoring.files.dates import settle_order
-from monitoring.files.entries import Complaints, Entry, TableReader, dated_rows
+from monitoring.files.entries import Complaints, DatedRow, Entry, TableReader, dated_rows
 from monitoring.files.grid import Grid, shown
 from monitoring.files.layout import Table, find_tables
-from monitoring.files.mapping import Mapping
+from monitoring.files.mapping import DateOrder, Mapping
 from monitoring.files.months import Row, every_row
 from monitoring.files.opening import read_grid
 from monitoring.files.record_tables import record_tables
@@ -43,10 +43,10 @@ def records_in(grid: Grid, mapping: Mapping) -> Records:
     tables = record_tables(found, mapping)
     bindings = usable([bind(table, mapping, "records") for table in tables], grid.file_name, warnings)
     dated = [(binding, dated_rows(binding, mapping, complaints)) for binding in bindings]
-    places = {row.date_text: (binding.table.sheet, row.date_cell) for binding, rows in dated for row in rows}
-    order = mapping.dates or settle_order(places, lambda text: places[text][0].place(*places[text][1][:2]))
+    order = mapping.dates or _order_of(dated)
     readers = (TableReader(b, rows, mapping, complaints, grid.encoding_in_doubt) for b, rows in dated)
     entries = [entry for reader in readers for entry in reader.entries(order or "dmy")]
+    del dated, readers
     if not mapping.is_first_edition and not complaints.errors:
         entries = _seen_together(added_up_by_day(entries, mapping), bindings, warnings)
     remarks: list[str] = []
@@ -62,6 +62,11 @@ def records_in(grid: Grid, mapping: Mapping) -> Records:
         [row for row in rows if row.cells],
         _capped(warnings, grid.file_name),
     )
+
+
+def _order_of(dated: list[tuple[Binding, list[DatedRow]]]) -> DateOrder | None:
+    places = {row.date_text: (binding.table.sheet, row.date_cell) for binding, rows in dated for row in rows}
+    return settle_order(places, lambda text: places[text][0].place(*places[text][1][:2]))
 
 
 def _seen_together(entries: list[Entry], bindings: list[Binding], warnings: list[str]) -> list[Entry]:

@@ -102,12 +102,17 @@ def far_months(series: Series) -> Iterator["Entry"]:
 def added_up_by_day(entries: list["Entry"], mapping: Mapping) -> list["Entry"]:
     """A list of loads, sales or fuel may have several rows for a day. They may also be one row, written twice."""
     listed = OCCASIONAL | EMITTING - {"electricity_mwh"}
-    kept: dict[object, Entry] = {}
-    for index, entry in enumerate(entries):
+    kept: list[Entry] = []
+    places: dict[object, int] = {}
+    for entry in entries:
         is_listed = entry.column in listed and entry.when.day and not (entry.is_blank or entry.repeatable)
-        place = (entry.owner, entry.column, entry.when) if is_listed else index
-        if (earlier := kept.setdefault(place, entry)) is entry:
+        place = (
+            places.setdefault((entry.owner, entry.column, entry.when), len(kept)) if is_listed else len(kept)
+        )
+        if place == len(kept):
+            kept.append(entry)
             continue
+        earlier = kept[place]
         if not mapping.same_day:
             raise Question(
                 f"{entry.place}: {entry.when} for {', '.join(entry.owner)} is a duplicate of row "
@@ -117,4 +122,4 @@ def added_up_by_day(entries: list["Entry"], mapping: Mapping) -> list["Entry"]:
             )
         origin = replace(earlier.origin, raw=f"{earlier.origin.raw} + {entry.origin.raw}"[:200])
         kept[place] = replace(earlier, value=earlier.value + entry.value, origin=origin)
-    return list(kept.values())
+    return kept

@@ -86,8 +86,8 @@ def read_upload(staff, file, site=None, recipe=None):
     upload = services.receive(staff, "upload", file, site)
     services.revise(staff, upload, lambda _: recipe)
     run_pending()
-    upload.refresh_from_db()
-    assert upload.step == "ready", upload.outcome
+    upload.refresh_from_db(fields=["step", "revision"])
+    assert upload.step == "ready", type(upload).objects.get(pk=upload.pk).outcome
     return upload
 
 
