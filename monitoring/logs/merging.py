@@ -34,7 +34,7 @@ def merge_readings(sources: Sequence[pl.DataFrame]) -> pl.DataFrame:
     if "are_amounts" not in every.columns:
         every = every.with_columns(are_amounts=False)
     if (every["end"][1:] > every["end"][:-1]).all():
-        return every
+        return every.rechunk() if len(sources) > 1 else every
     given = pl.col(name for name in LOG_COLUMNS if name in every.columns)
     blank = pl.any_horizontal(given.is_null())
     lacks_methane = (

@@ -13,6 +13,9 @@ from monitoring.meters.point_rows import FrameOf
 from poa.evidence.models import StoredFile
 from poa.evidence.services import store
 
+# A month of minutes is well within this.
+_SHORT_ROWS = 100_000
+
 
 def store_parquet(rows: pl.DataFrame) -> StoredFile:
     content = io.BytesIO()
@@ -21,7 +24,12 @@ def store_parquet(rows: pl.DataFrame) -> StoredFile:
 
 
 def read_parquet(month: LogMonth) -> pl.DataFrame:
-    return pl.read_parquet(io.BytesIO(month.parquet.read()))
+    content = month.parquet.read()
+    if month.rows <= _SHORT_ROWS:
+        return pl.read_parquet(content).rechunk()
+    # Polars copies a whole frame whenever its columns' chunks differ, so each is made one, by itself.
+    names = pl.read_parquet_schema(content)
+    return pl.DataFrame([pl.read_parquet(content, columns=[name]).to_series().rechunk() for name in names])
 
 
 def stored_frames(files: Iterable[LogFile]) -> FrameOf:
@@ -32,6 +40,8 @@ def stored_frames(files: Iterable[LogFile]) -> FrameOf:
 
     def frame_of(file: LogFile, month: date) -> pl.DataFrame | None:
         found = stored.get((file.id, month, file.sha256 if file.batches > 1 else None))
-        return read(found) if found else None
+        if not found:
+            return None
+        return read(found) if found.rows <= _SHORT_ROWS else read_parquet(found)
 
     return frame_of

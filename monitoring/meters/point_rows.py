@@ -10,6 +10,7 @@ from cpas.design.calendar import Span
 from monitoring.assembly.dossier import LogFile
 from monitoring.files.headers import LOG_COLUMNS
 from monitoring.logs.merging import between, merge, merge_readings, rows_where
+from monitoring.logs.pieces import whole
 from monitoring.logs.series import LACKS, Series, interval_of, series_of
 from monitoring.meters.amounts import AMOUNT_METERS
 from monitoring.meters.windows import Point, reach_of
@@ -99,7 +100,11 @@ def _merged_series(point: Point, bounds: tuple[datetime, datetime], frame_of: Fr
     if not loaded:
         return None
     merged = merge_readings([own_readings(point.key, readings) for readings in loaded.values()])
-    merged = merged.with_columns(source=pl.Series(list(loaded), dtype=pl.UInt32)[merged["source"]])
+    places = pl.Series(list(loaded), dtype=pl.UInt32)
+    del loaded
+    merged = merged.with_columns(
+        source=places[merged["source"]] if len(places) > 1 else pl.lit(places[0], pl.UInt32)
+    )
     start, end = map(epoch_ms, bounds)
     inside = rows_where(merged, pl.col("end").is_between(start, end, closed="right"))
     # A few rows far apart do not make the logger slower than any of its files shows it to be.
@@ -123,10 +128,12 @@ def readings_between(
 ) -> pl.DataFrame | None:
     # A stamp that wandered over midnight is kept with the month that it closes.
     months = Span((first - timedelta(hours=1)).date(), (last + timedelta(hours=1)).date()).months()
-    found = (frame_of(file, month.start.replace(day=1)) for month in months)
-    frames = {id(frame): frame for frame in list(found) if frame is not None}
-    within = [
-        rows_where(frame, pl.col("end").is_between(epoch_ms(first), epoch_ms(last)))
-        for frame in frames.values()
-    ]
-    return pl.concat(within) if any(frame.height for frame in within) else None
+    found = [frame_of(file, month.start.replace(day=1)) for month in months]
+    frames = {id(frame): frame for frame in found if frame is not None}
+    is_within = pl.col("end").is_between(epoch_ms(first), epoch_ms(last))
+    within = [rows_where(frame, is_within).to_dict() for frame in frames.values()]
+    within = [part for part in within if len(part["end"])]
+    del found, frames
+    # Column by column, so that a long month is never held twice.
+    names = list(within[0]) if within else []
+    return pl.DataFrame([whole([part.pop(name) for part in within]) for name in names]) if within else None
