@@ -16,8 +16,8 @@ MOST_ROWS = limits.ROWS - 1
 END = datetime(2025, 6, 30, 23)
 N = pl.col("n")
 READINGS = {
-    "flow_m3h": (250 + N * 7919 % 61) / 10,
-    "methane_percent": (580 + N * 104729 % 41) / 10,
+    "flow_m3h": ((250 + N * 7919 % 61) / 10).round(1),
+    "methane_percent": ((580 + N * 104729 % 41) / 10).round(1),
     "gas_temp_c": 20 + N % 9,
     "pressure_kpa": 90 + N % 3,
     "flare_temp_c": 600 + N * 31 % 90,
@@ -49,7 +49,7 @@ def awkward(path):
     """Newest first, day first, decimal commas, a counter, repeated times, and a gap at every other row."""
     columns = {
         "time": pl.col("at").dt.to_string("%d/%m/%y %H:%M"),
-        "total_m3": (N * 47 + N % 3) / 100,
+        "total_m3": ((N * 47 + N % 3) / 100).round(2),
         "methane_percent": pl.when(N % 2 == 0).then(READINGS["methane_percent"]),
     }
     columns = {name: READINGS[name] for name in READINGS if name != "flow_m3h"} | columns
@@ -65,7 +65,7 @@ def densest(path):
 
 
 def utf16(path):
-    frames = (piece.select(time=ISO, **READINGS) for piece in pieces(3_400_000))
+    frames = (piece.select(time=ISO, **READINGS) for piece in pieces(3_300_000))
     write_text(path, frames, "utf-16-le", b"\xff\xfe", line_terminator="\r\n")
 
 
@@ -98,7 +98,7 @@ def tags(path):
 def wide(path):
     others = {f"channel {number}": N % 7 for number in range(limits.COLUMNS - 7)}
     write_text(
-        path, (piece.select(time=ISO, **READINGS, **others) for piece in pieces(132_000, at_once=10_000))
+        path, (piece.select(time=ISO, **READINGS, **others) for piece in pieces(131_000, at_once=10_000))
     )
 
 
@@ -115,7 +115,7 @@ def records(path):
     rows = rows.with_row_index("n").select(
         "site",
         "date",
-        **dict.fromkeys(amounts, (600 + N * 7919 % 61) / 10),
+        **dict.fromkeys(amounts, ((600 + N * 7919 % 61) / 10).round(1)),
         **{name: READINGS[name] for name in ("methane_percent", "gas_temp_c", "pressure_kpa")},
     )
     write_text(path, [rows])
