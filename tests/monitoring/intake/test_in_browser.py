@@ -1,15 +1,14 @@
 from django.urls import reverse
 
 from monitoring.records.models import current_records
-from poa.jobs.services import run_pending
+from tests.journeys.office import Desk
 from tests.monitoring.intake.pages import SAMPLES
 
 
 def press(page, name):
     with page.expect_navigation():
         page.get_by_role("button", name=name).first.click()
-    if run_pending():
-        page.reload()
+    Desk(page).wait()
 
 
 def test_an_operator_enters_a_month_and_a_log_on_a_phone(page_for, farm, operator, assert_accessible):
