@@ -14,6 +14,11 @@ from poa.audit.models import AuditEntry
 START = "0" * 64
 ADVISORY_LOCK = 0x4B5241414C
 BATCH = 500
+# Every entry asks for this, and Django takes longer to word it than the database does to answer.
+LAST_LINK = (
+    f'SELECT "position", digest FROM {AuditEntry._meta.db_table} '
+    'WHERE "position" IS NOT NULL ORDER BY "position" DESC LIMIT 1'
+)
 
 
 def digest_of(entry: AuditEntry, previous: str) -> str:
@@ -38,8 +43,9 @@ def digest_of(entry: AuditEntry, previous: str) -> str:
 
 def head() -> tuple[int, str]:
     """The position and hash of the last chained entry."""
-    chained = AuditEntry.objects.filter(position__isnull=False).order_by("-position")
-    position, digest = chained.values_list("position", "digest").first() or (0, START)
+    with connection.cursor() as cursor:
+        cursor.execute(LAST_LINK)
+        position, digest = cursor.fetchone() or (0, START)
     return position or 0, digest or START
 
 

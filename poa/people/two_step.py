@@ -8,6 +8,7 @@ import segno
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -21,7 +22,11 @@ from poa.programme.models import Programme
 
 
 def device_of(user: User) -> TOTPDevice | None:
-    return TOTPDevice.objects.filter(user=user, confirmed=True).first()
+    return _devices_of(user).first()
+
+
+def _devices_of(user: User) -> QuerySet[TOTPDevice]:
+    return TOTPDevice.objects.filter(user=user.pk, confirmed=True)
 
 
 def is_required(user: User) -> bool:
@@ -32,7 +37,7 @@ def step_owed(user: User) -> str | None:
     """The route that a signed-in person must pass before any other, if there is one."""
     if getattr(user, "otp_device", None):
         return None
-    if device_of(user):
+    if _devices_of(user).exists():
         return "accounts:code"
     return "accounts:two_step" if is_required(user) else None
 

@@ -12,7 +12,7 @@ from poa.programme.models import Programme
 
 def programme_time() -> AbstractContextManager[None]:
     """Requests and jobs run in it. A script should too."""
-    programme = Programme.objects.only("host_country", "time_zone").first() or Programme()
+    programme = next(iter(Programme.objects.only("host_country", "time_zone")), None) or Programme()
     return timezone.override(programme.zone)
 
 

@@ -130,4 +130,5 @@ class Programme(models.Model):
     @classmethod
     def current(cls) -> "Programme":
         """The installation's programme. Before the first run, an unsaved one with the default settings."""
-        return cls.objects.first() or cls(start_date=timezone.localdate())
+        # There is one row at most, and `first()` would spend longer on ordering it than on reading it.
+        return next(iter(cls.objects.all()), None) or cls(start_date=timezone.localdate())
