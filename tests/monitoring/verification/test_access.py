@@ -93,19 +93,21 @@ def world(version, staff, manager):
     return sorted({row.pk for row in rows}), words
 
 
-def walk(client, ids, words, among=None):
+def walk(client, ids, words, among=None, everywhere=False):
     """Gives the routes that opened with an id in them, having checked what every answer holds.
 
     `among` is what opened under a grant. An address that even a grant did not open is not asked for again.
+    Routes that are closed to all verifiers are tried only if `everywhere`: `tests/routes` tries them too.
     """
     before, opened = database(), set()
     every_evidence = list(Evidence.objects.values_list("pk", flat=True))
     for name, route, roles in routes():
-        if name in OWN_SIGN_IN:
+        is_closed = {"verifier", "public"}.isdisjoint(roles)
+        if name in OWN_SIGN_IN or (is_closed and not everywhere):
             continue
         found = list(addresses(route, every_evidence if name == "evidence:download" else ids, words))
         assert client.post(found[0], {"reason": "x", "text": "x"}).status_code in REFUSED, found[0]
-        if {"verifier", "public"}.isdisjoint(roles):
+        if is_closed:
             assert client.get(found[0]).status_code in REFUSED, found[0]
             continue
         for address in found:
@@ -147,7 +149,7 @@ def test_a_verifier_changes_nothing_and_sees_only_what_is_granted(
 
     yesterday = timezone.localdate() - timedelta(days=1)
     Grant.objects.create(period=version.period, verifier=verifier, until=yesterday, granted_by=manager)
-    assert walk(client, *world, among=opened) == set()
+    assert walk(client, *world, among=opened, everywhere=True) == set()
     assert b"expired after" in client.get("/", follow=True).content
 
 
