@@ -12,6 +12,7 @@ RUN pip wheel --no-deps --no-build-isolation --wheel-dir /wheels . \
     && /opt/kraal/bin/pip install --no-deps /wheels/*.whl
 
 FROM python:3.11-slim-bookworm
+# WeasyPrint needs these for the board's page. Typst, which makes every other PDF, needs none.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \

@@ -1,4 +1,4 @@
-"""Make sure that the system libraries for PDFs are there: install them if allowed, else say how."""
+"""Make sure that the libraries for the board's page are there: install them if allowed, else say how."""
 
 import ctypes.util
 import os
@@ -23,11 +23,11 @@ def missing() -> list[str]:
 def main() -> str | None:
     if not (names := missing()):
         return None
-    problem = f"Kraal needs these system libraries to make PDFs: {', '.join(names)}."
+    problem = f"Kraal needs these system libraries for the board's page: {', '.join(names)}."
     if shutil.which("brew") and sys.platform == "darwin":
         path = 'DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"'
         if subprocess.run(["brew", "list", "pango"], capture_output=True).returncode == 0:
-            print(f"If PDFs fail, start Kraal with: {path} .venv/bin/kraal serve")
+            print(f"If the board's page fails, start Kraal with: {path} .venv/bin/kraal serve")
             return None
         return f"{problem} Run: brew install pango"
     command = next((command for tool, command in COMMANDS.items() if shutil.which(tool)), None)
