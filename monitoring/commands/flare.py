@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from calculations.formatting import number
+from calculations.formatting import counted, number
 from calculations.refusal import Refusal
 from calculations.tools.flaring import FLARES, Burner, Limits
 from calculations.tools.flaring_rules import REASONS
@@ -119,7 +119,8 @@ def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) 
     for substituted, outcome in ((False, "which earn nothing"), (True, "filled by substitution")):
         if (gaps := reduction.gaps.filter(substituted=substituted)).height:
             minutes = (gaps["end"] - gaps["start"]).dt.total_milliseconds().sum() / 60_000
-            warnings.append(f"Gaps in the log, {outcome}: {gaps.height:,}, of {minutes:,g} minutes in all.")
+            length = counted(minutes, "minute")
+            warnings.append(f"Gaps in the log, {outcome}: {gaps.height:,}, of {length} in all.")
     return reduction._replace(warnings=warnings + reduction.warnings)
 
 

@@ -61,3 +61,16 @@ def test_awkward_logs_give_the_figures_worked_by_hand(case, capsys):
         assert {name: answer["values"][name] for name in expected} == pytest.approx(expected, rel=1e-5)
     else:
         assert answer == case["expect"]
+
+
+@pytest.mark.parametrize(
+    ("resumed", "length"),
+    # 2022 to 2024 have 1,096 days of 1,440 minutes, and the last row covers one of those minutes.
+    [("2022-01-01 00:05", "1 minute"), ("2025-01-01 00:03", "1,578,239 minutes")],
+)
+def test_a_gap_is_given_in_plain_figures(resumed, length, tmp_path, capsys):
+    times = ["2022-01-01 00:01", "2022-01-01 00:02", "2022-01-01 00:03", resumed]
+    path = tmp_path / "log.csv"
+    path.write_text("time,flow_m3h,methane_percent,flame\n" + "".join(f"{time},50,60,1\n" for time in times))
+    assert main(["flare", str(path), "--type", "open", "--tool", "4"]) == 0
+    assert f"1, of {length} in all" in capsys.readouterr().err
