@@ -9,7 +9,10 @@ from poa.site.environment import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PYTHON = (ROOT / "docs" / "python.md").read_text()
-EXAMPLES = re.findall(r"```python\n(.*?)```", PYTHON, re.DOTALL)
+# One that does not open with its imports is only a fragment.
+EXAMPLES = [
+    code for page in PAGES for code in re.findall(r"```python\n(from .*?)```", page.read_text(), re.DOTALL)
+]
 
 
 def anchors_of(page):
@@ -32,6 +35,12 @@ def test_every_supported_name_exists():
     assert len(rows) > 20
     for module, names in rows:
         assert set(re.findall(r"\w+", names)) <= set(dir(import_module(module))), module
+
+
+def test_every_check_is_listed():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "checks.md").read_text()))
+    modules = (ROOT / "monitoring" / "checks" / "catalogue").rglob("[a-z]*.py")
+    assert {module.stem for module in modules} - listed == set()
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
