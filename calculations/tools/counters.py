@@ -5,7 +5,7 @@ Give it all of a meter's readings, merged from every source: a misreading shows 
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count, islice, pairwise
 from math import floor, log10
 from operator import lt, sub, truediv
@@ -46,7 +46,7 @@ def amounts(times: Sequence[float], readings: Sequence[float]) -> list[float | N
     ]
 
 
-def breaks(times: Sequence[float], readings: Sequence[float]) -> dict[int, Break]:
+def breaks(times: Iterable[float], readings: Sequence[float]) -> dict[int, Break]:
     """By the position of the reading that ends the step. `times` rise, in any unit. Leave blank readings out.
 
     One wrong reading between two right ones never adds to the sum of the steps. A wrong reading with a neighbour
@@ -63,13 +63,13 @@ def only_rises(values: Sequence[float], least_rises: int = 5) -> bool:
 
 
 class _Counter:
-    def __init__(self, times: Sequence[float], readings: Sequence[float]) -> None:
+    def __init__(self, times: Iterable[float], readings: Sequence[float]) -> None:
         self.readings = readings
         # Arrays, because a year of minutes is half a million readings. Position 0 is a step of nothing.
         self.spans = array("d", [1.0])
-        self.spans.extend(map(sub, islice(times, 1, None), times))
+        self.spans.extend(later - earlier for earlier, later in pairwise(times))
         self.rates = array("d", [0.0])
-        self.rates.extend(map(truediv, map(sub, islice(readings, 1, None), readings), self.spans[1:]))
+        self.rates.extend(map(truediv, map(sub, islice(readings, 1, None), readings), self._steps()))
         self.falls = list(compress(count(), map((0.0).__gt__, self.rates)))
         self.found: dict[int, Break] = {}
 
@@ -96,6 +96,9 @@ class _Counter:
         self._doubt_loose_ends()
         return self.found
 
+    def _steps(self) -> Iterator[float]:
+        return islice(self.spans, 1, None)
+
     def _mark(self, step: int, event: Event) -> None:
         self.found[step] = Break(event)
         self.rates[step] = 0
@@ -115,8 +118,8 @@ class _Counter:
             yield up, readings[up] == readings[fall - 1]
 
     def _busiest_usual(self) -> float:
-        moving = array("d", filter(None, self.rates))
-        ordered = sorted(moving[:: len(moving) // 20_000 + 1])
+        moving = len(self.rates) - self.rates.count(0.0)
+        ordered = sorted(islice(filter(None, self.rates), 0, None, moving // 20_000 + 1))
         return ordered[int(0.95 * (len(ordered) - 1))] if ordered else 0
 
     def _through_zero(self, fall: int) -> float:
@@ -140,18 +143,18 @@ class _Counter:
         last = len(self.readings) - 1
         lost = [step for step, found in self.found.items() if found.amount is None]
         ends = {1, last, *(step + side for step in lost for side in (-1, 1))}
-        if max(self.spans[1:]) > _GAP * min(self.spans[1:]):
-            for step, (span, next_span) in enumerate(pairwise(self.spans[1:]), 1):
+        if max(self._steps()) > _GAP * min(self._steps()):
+            for step, (span, next_span) in enumerate(pairwise(self._steps()), 1):
                 if next_span > _GAP * span or span > _GAP * next_span:
                     ends.add(step if span < next_span else step + 1)
         held = {step: self.rates[step] for step in ends if 0 < step <= last}
         for step in held:
             self.rates[step] = 0
-        others = array("d", filter(None, self.rates))
-        if len(others) < _FEW_STEPS:
+        others = len(self.rates) - self.rates.count(0.0)
+        if others < _FEW_STEPS:
             return
-        top = max(others)
-        limit = top + max(top - min(others), top / 10)
+        top = max(filter(None, self.rates))
+        limit = top + max(top - min(filter(None, self.rates)), top / 10)
         for step, rate in held.items():
-            if rate > (limit if len(others) >= _MANY_STEPS else _UNCONFIRMED_AMONG_FEW * top):
+            if rate > (limit if others >= _MANY_STEPS else _UNCONFIRMED_AMONG_FEW * top):
                 self._mark(step, "unconfirmed")

@@ -67,15 +67,16 @@ def every_row(
     months = _Months()
     for entry in entries:
         months.add(entry, complaints)
-    for row, columns in months.rows.values():
-        row.cells = {name: [_cell(entry) for entry in own.values()] for name, own in columns.items()}
     metered = months.metered(remarks)
     for identity, (row, columns) in months.rows.items():
+        row.cells = {name: [_cell(entry) for entry in own.values()] for name, own in columns.items()}
         daily = {
             name: {day: entry for (day, _), entry in own.items() if not entry.is_blank}
             for name, own in columns.items()
             if name in ALL_COLUMNS
         }
+        # So that a large file's entries make room for its cells.
+        columns.clear()
         values = {
             name: {day: entry.value for day, entry in own.items() if day} for name, own in daily.items()
         }

@@ -50,10 +50,13 @@ def records_in(grid: Grid, mapping: Mapping) -> Records:
     if not mapping.is_first_edition and not complaints.errors:
         entries = _seen_together(added_up_by_day(entries, mapping), bindings, warnings)
     remarks: list[str] = []
-    rows = every_row(entries, complaints, remarks, mapping.is_first_edition)
+    has_values = any(not entry.is_blank for entry in entries)
+    entries.reverse()
+    handed_on = (entries.pop() for _ in range(len(entries)))
+    rows = every_row(handed_on, complaints, remarks, mapping.is_first_edition)
     if complaints.errors:
         raise Refusal(*_capped(complaints.errors, grid.file_name))
-    if not any(not entry.is_blank for entry in entries):
+    if not has_values:
         raise Refusal(f"{grid.file_name}: has a header but no rows with values.", *warnings[:10])
     return Records(
         [row for row in rows if row.values],

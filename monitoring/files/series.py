@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from monitoring.files.binding import Quantity
@@ -32,9 +33,10 @@ Series = dict[tuple[tuple[str, ...], str], list["Entry"]]
 
 def series_in(entries: Sequence["Entry"]) -> Series:
     """By owner and column, in order of time. Of a week's days, one stands for its row."""
-    cells = {(entry.owner, entry.column, entry.origin): entry for entry in entries if not entry.is_blank}
+    filled = (entry for entry in entries if not entry.is_blank)
+    cells = [[*days][-1] for _, days in groupby(filled, attrgetter("owner", "column", "origin"))]
     series: Series = defaultdict(list)
-    for entry in sorted(cells.values(), key=lambda entry: entry.when):
+    for entry in sorted(cells, key=lambda entry: entry.when):
         series[entry.owner, entry.column].append(entry)
     return series
 

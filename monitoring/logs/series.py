@@ -8,8 +8,9 @@ is null, and a reading that its source does not give at all is NaN. `stated_ms` 
 """
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import polars as pl
@@ -180,24 +181,23 @@ def _screen(series: Series, name: str) -> None:
 def _counted_rates(series: Series, name: str) -> pl.Series:
     read = series.frame.select("start", "end", name).with_row_index()
     read = read.drop_nulls(name) if read[name].null_count() else read
-    found = counters.breaks(_plain(read["end"]), _plain(read[name]))
+    found = counters.breaks(_plain(read["end"]), array("d", _plain(read[name])))
     steps = read[name].diff().scatter(list(found), [step.amount for step in found.values()])
     # What passed during a gap is known, but not whether it was burnt.
-    is_joined = (read["start"] == read["end"].shift()).fill_null(False)
+    is_joined = pl.concat([pl.Series([False]), read["start"][1:] == read["end"][:-1]]).head(read.height)
     named = [(at, step.event) for at, step in found.items() if is_joined[at]]
     for at, event in named[:_MOST_BREAKS_NAMED]:
         outcome = "" if event == "rolled over" else "; the row is unrecorded"
         series.remark(read["index"][at], f"the meter reading {counters.EVENTS[event]}{outcome}.")
-    hours = (pl.col("end") - pl.col("start")) / HOUR_MS
-    rates = read.select(pl.when(is_joined).then(steps / hours)).to_series()
+    rates = steps / ((read["end"] - read["start"]) / HOUR_MS)
+    del steps
+    rates = rates.scatter((~is_joined).arg_true(), None)
     if read.height == series.frame.height:
         return rates
     return pl.repeat(None, series.frame.height, dtype=pl.Float64, eager=True).scatter(read["index"], rates)
 
 
-def _plain(values: pl.Series) -> Sequence[float]:
+def _plain(values: pl.Series) -> Iterator[float]:
     """A few at a time, so that a long log never becomes millions of Python numbers at once."""
-    plain = array("d")
-    for first in range(0, len(values), _AT_ONCE):
-        plain.fromlist(values[first : first + _AT_ONCE].to_list())
-    return plain
+    starts = range(0, len(values), _AT_ONCE)
+    return chain.from_iterable(values.slice(start, _AT_ONCE).to_list() for start in starts)
