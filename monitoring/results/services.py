@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Max, Min
@@ -181,16 +180,8 @@ def keep_trace(result: Result) -> None:
 
 
 def digest_of(dossier: Dossier) -> str:
-    return _digest(dossier, _without_defaults(dossier))
-
-
-def _without_defaults(dossier: Dossier) -> dict[str, Any]:
-    """So that a new field changes no digest."""
-    return dossier.model_dump(mode="json", exclude_defaults=True)
-
-
-def _digest(dossier: Dossier, plain: dict[str, Any]) -> str:
-    # Sorted, as databases reorder the keys of JSON.
+    # Without defaults, so that a new field changes no digest. Sorted, as databases reorder the keys of JSON.
+    plain = dossier.model_dump(mode="json", exclude_defaults=True)
     text = json.dumps(plain, sort_keys=True, check_circular=False)
     return hashlib.sha256(f"{dossier.framework.engine_version}\n{text}".encode()).hexdigest()
 
@@ -198,9 +189,6 @@ def _digest(dossier: Dossier, plain: dict[str, Any]) -> str:
 def _result_of(assembly: Assembly) -> Result:
     dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.expected
     own, case = expected.reductions if expected else None, to_json(assembly.case)
-    plain = _without_defaults(dossier)
-    # The records are most of it, and most of an origin's fields are empty.
-    whole = dossier.model_dump(mode="json", exclude={"records"}) | {"records": plain.get("records", [])}
     months = assembly.month_results(expected)
     result = Result(
         site_id=dossier.site_id,
@@ -208,7 +196,7 @@ def _result_of(assembly: Assembly) -> Result:
         end=dossier.end,
         engine_version=dossier.framework.engine_version,
         methodology=dossier.framework.methodology,
-        digest=_digest(dossier, plain),
+        digest=digest_of(dossier),
         reductions=assembly.reductions,
         estimate=assembly.estimated_in([dossier.span], expected) if dossier.registered else own,
         values=calculation.values,
@@ -217,7 +205,7 @@ def _result_of(assembly: Assembly) -> Result:
         months=[month.model_dump(mode="json") for month in months],
         # Searching the text is far quicker than walking the case, and few cases hold any.
         unconfirmed=assembly.unconfirmed if UNCONFIRMED.encode() in case else [],
-        packed_dossier=packed(to_json(whole)),
+        packed_dossier=packed(dossier.model_dump_json()),
         packed_case=packed(case),
     )
     result.month_results = months
