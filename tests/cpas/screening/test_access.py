@@ -28,3 +28,11 @@ def test_a_screening_is_withdrawn_once_no_cpa_rests_on_it(screen, client_for, st
     assert "has become CPA-001" in client.post(address, why).text
     client.post(reverse("design:remove_cpa", args=[CPA.objects.get().pk]), why)
     assert "Nothing has been screened yet" in client.post(address, why, follow=True).text
+
+
+def test_a_screening_that_was_opened_before_follows_its_inputs(screen, client_for, staff):
+    screening, client = screen(), client_for(staff)
+    before = client.get(screening.get_absolute_url()).context["gas"].methane_m3
+    screening.animals *= 2
+    screening.save()
+    assert round(client.get(screening.get_absolute_url()).context["gas"].methane_m3 / before, 6) == 2

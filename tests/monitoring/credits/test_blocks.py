@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from calculations.refusal import Refusal
+from monitoring.credits.block_rows import block_rows
 from monitoring.ledger.blocks import blocks_of, credit_balances, issuances
 from monitoring.ledger.disposing import dispose, number_issuance, withdraw_disposal
 from monitoring.ledger.models import Disposal
@@ -38,6 +39,9 @@ def test_whatever_leaves_splits_its_block(move, issued, staff):
     move("deduction", 1, 20)
     transfers = move("transfer", 901, 1100)
     move("retirement", 500, 500)
+    assert [(row.serials, row.state) for row in block_rows(issuances())] == [
+        (block.serials, block.state) for block in blocks_of(issuances())
+    ]
     assert [(block.serials.first, block.serials.last, block.state) for block in blocks_of(issuances())] == [
         (1, 20, "deduction"),
         (21, 499, "held"),

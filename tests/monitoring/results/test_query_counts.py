@@ -8,6 +8,7 @@ from cpas.design.models import CPA
 from monitoring.api.tokens.services import make_token
 from monitoring.calendar.refresh import refresh
 from monitoring.checks.running import check_today
+from monitoring.reports import asking
 from monitoring.results.services import request_all
 from poa.jobs.services import run_pending
 from tests.benchmarks.scale.seeding import seed
@@ -24,9 +25,17 @@ LISTS = [
     *("design:farms", "instruments:list"),
     *("audit:log", "accounts:people", "inclusion:map", "periods:list", "ledger:list"),
     *(f"api:{name}-list" for name in ("cpas", "sites", "farms", "herds", "records", "uploads", "results")),
-    *("api:site-years-list", "api:findings-list"),
+    *(
+        "api:site-years-list",
+        "api:findings-list",
+        "api:blocks-list",
+        "ledger:vintages",
+        "month_end:workbench",
+    ),
+    *("credits:balances", "credits:blocks", "credits:deliveries", "credits:parties"),
 ]
 OF_A_CPA = ["design:cpa", "design:cpa_history", "results:cpa", "checks:cpa", "estimates:cpa", "plan:summary"]
+OF_A_CPA += ["inclusion:overview", "standards:cpa"]
 
 
 def grow(staff, sites, first):
@@ -50,7 +59,8 @@ def queries(client, cpa):
     return counts
 
 
-def test_the_main_lists_need_no_more_queries_for_more_rows(programme, staff, client_for):
+def test_the_main_lists_need_no_more_queries_for_more_rows(programme, staff, client_for, monkeypatch):
+    monkeypatch.setattr(asking, "MOST_SITES_OF_A_SMALL_PROGRAMME", 0)
     client = client_for(staff)
     client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {make_token(staff, 'Test')[1]}"
     # These two sites between them have uploads, findings and late months.
