@@ -76,7 +76,8 @@ def _open_to(request: HttpRequest) -> QuerySet[Finding]:
 def dashboard_panel(request: HttpRequest, _: Any) -> dict[str, Any]:
     findings = _open_to(request)
     counts = findings.aggregate(count=Count("pk"), blocking=Count("pk", filter=Q(can_accept=False)))
-    return {**counts, "findings": findings[:SHOWN_ON_DASHBOARD]}
+    # Their keys alone are sorted, which is quicker.
+    return {**counts, "findings": findings.filter(pk__in=findings.values("pk")[:SHOWN_ON_DASHBOARD])}
 
 
 def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Q, Sum
+from django.db.models import Max, Q, Sum
 
 from cpas.design.calendar import whole_month
 from cpas.design.models import CPA
@@ -49,7 +49,7 @@ def pipeline() -> Pipeline:
 def _unsigned() -> float:
     signed = Coverage.objects.filter(period__signed_at__isnull=False)
     months = SiteMonth.objects.filter(cpa__in=CPA.objects.exclude(included_on=None)).order_by()
-    last_days = dict(signed.order_by("end").values_list("cpa", "end"))
+    last_days = dict(signed.order_by().values_list("cpa").annotate(Max("end")))
     # Asked by CPA and day, the database reads only the unsigned months, and not every month of every year.
     signed_until: dict[date, list[int]] = defaultdict(list)
     for cpa_id in CPA.objects.exclude(included_on=None).values_list("pk", flat=True):

@@ -38,10 +38,18 @@ _WITHHELD = Q(action="drafted") | Q(action__contains="an operator")
 def trail_of(version: Version) -> QuerySet[AuditEntry]:
     snapshot = version.snapshot
     cpa_ids = [cpa.id for cpa in snapshot.cpas]
+    scopes = [f"cpa:{pk}" for pk in cpa_ids]
+    logged = set(
+        AuditEntry.objects.filter(scope__in=scopes)
+        .order_by()
+        .values_list("target_type", flat=True)
+        .distinct()
+    )
     rests_on = Q(target_type__startswith="additionality.") | _design_until(snapshot)
     for rows in _subjects(snapshot):
-        rests_on |= _about(rows)
-    before = Q(scope__in=[f"cpa:{pk}" for pk in cpa_ids], at__lte=version.signed_at)
+        if rows.model._meta.label_lower in logged:
+            rests_on |= _about(rows)
+    before = Q(scope__in=scopes, at__lte=version.signed_at)
     signatures = _about(version.period.versions.filter(number__lte=version.number))
     return AuditEntry.objects.filter((before & rests_on & ~_WITHHELD) | signatures)
 

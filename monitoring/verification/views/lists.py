@@ -26,8 +26,8 @@ from poa.audit.models import AuditEntry
 from poa.mail.services import absolute_url
 from poa.operations.audit_log import AuditFilter, AuditTable
 from poa.pages.listing import NumberColumn
+from poa.pages.paging import with_keys
 
-_MOST_IDS_IN_A_QUERY = 20_000
 _WIDE = {"td": {"class": "wide"}}
 
 
@@ -162,9 +162,9 @@ class Trail(VersionList):
 
     def get_queryset(self) -> QuerySet[AuditEntry]:
         # Finding them is the slow part, which counting and paging would each do again.
-        entries = trail_of(self.version)
-        ids = list(entries.order_by().values_list("pk", flat=True))
-        return AuditEntry.objects.filter(pk__in=ids) if len(ids) <= _MOST_IDS_IN_A_QUERY else entries
+        return with_keys(
+            AuditEntry.objects.all(), trail_of(self.version).order_by().values_list("pk", flat=True)
+        )
 
 
 class SampleForm(forms.Form):

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.db.models import OuterRef, Subquery
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -30,6 +31,8 @@ from poa.evidence.models import StoredFile
 from poa.evidence.services import download_response
 from poa.jobs.services import pending
 from poa.pages.listing import TableView
+
+REPORTS_A_PAGE = 25
 
 
 def version_of(request: HttpRequest, pk: int) -> Version:
@@ -66,16 +69,19 @@ class VersionList(TableView):
 @allow(*READERS)
 def home(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
-    versions = visible_versions(user).select_related("period", "draft").prefetch_related("period__cpas")
-    latest = {
-        version.period_id: version for version in versions.order_by("-period__start", "period", "number")
-    }
+    in_order = visible_versions(user).order_by("-period__start", "period", "number")
+    latest = dict(in_order.values_list("period", "pk"))
+    page = Paginator(list(latest.values()), REPORTS_A_PAGE).get_page(request.GET.get("page"))
+    versions = (
+        in_order.filter(pk__in=list(page)).select_related("period", "draft").prefetch_related("period__cpas")
+    )
     signed = Version.objects.filter(period=OuterRef("period")).order_by("-number").values("number")[:1]
     own = Grant.objects.filter(verifier=user).select_related("period", "cpa").order_by("id")
     grants = {grant.subject: grant for grant in own}
     context = {
         "title": "Signed reports",
-        "rows": [(version, grants.get(version.period)) for version in latest.values()],
+        "rows": [(version, grants.get(version.period)) for version in versions],
+        "page": page,
         "ended": [grant for grant in grants.values() if not grant.is_live],
         "validations": [grants[cpa] for cpa in granted_cpas(user)],
         "proposals": visible_proposals(user)

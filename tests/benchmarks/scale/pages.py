@@ -6,7 +6,7 @@ import time
 
 from monitoring.api.tokens.services import make_token
 from poa.accounts.models import RateCount, User
-from tests.benchmarks.scale import stack
+from tests.benchmarks.scale import rarities, stack
 from tests.benchmarks.scale.designs import operator_name
 from tests.benchmarks.scale.routes import Crawl, all_routes
 from tests.benchmarks.scale.showcase import unlinked
@@ -15,6 +15,8 @@ from tests.benchmarks.scale.subjects import demonstration, subjects
 MOST_MS = 150
 # Opened only by a link in an e-mail or on the console.
 NEED_A_SECRET = {"accounts:set_password", "accounts:first_run"}
+# A download that holds every farm, and is as slow to make as their import.
+WHOLE_PROGRAMME = {"setup:export"}
 # Staff open every subject.
 SUBJECTS_OF = {"operator": ["central plant"], "verifier": ["largest report"]}
 
@@ -37,7 +39,7 @@ class Survey:
             crawl = Crawl(client, lambda name, seen=seen: name not in seen)
             crawl.run(
                 [(label, chosen[label]) for label in SUBJECTS_OF.get(role, chosen)],
-                unlinked(user) if role == "staff" else (),
+                [*unlinked(user), *rarities.unlinked()] if role == "staff" else (),
             )
             if role == "staff":
                 crawl.search_further(demonstration())
@@ -101,7 +103,7 @@ def verdicts(small, large):
     grown = [
         f"{_named(key)}: {few.queries}, then {many.queries}"
         for key, few, many in pairs
-        if many.queries > few.queries
+        if many.queries > few.queries and key[1] not in WHOLE_PROGRAMME
     ]
     yield verdict(grown, f"None of {len(pairs)} addresses needs more queries at the larger size")
     for survey in (size for size in (small, large) if size.times):

@@ -73,15 +73,18 @@ def herd_values(herd, month, chance):
 
 
 class Archive:
-    """Gathers rows for a few sites at a time. Every upload shares one stored file."""
+    """Gathers rows for a few sites at a time. A site's uploads share one stored file."""
 
     def __init__(self):
         self.record_ids, self.upload_ids = count(bulk.next_id(Record)), count(bulk.next_id(Upload))
-        self.original = store(b"month,a,b,c,d,e,f,g\n" + b"2020-01,1,2,3,4,5,6,7\n" * 20)
         self.records, self.uploads, self.entries = [], [], []
 
     def add(self, planted, months):
         chance, sent = random.Random(planted.number), defaultdict(list)
+        if planted.number % 2:
+            self.original = store(
+                b"month,a,b,c,d,e,f,g\n" + b"2020-01,1,2,3,4,5,6,%d\n" % planted.number * 20
+            )
         months = months[:-BEHIND] if is_behind(planted.number) else months
         for month in months:
             rows = [(None, month, site_values(planted, month, chance))]
