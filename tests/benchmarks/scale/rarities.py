@@ -73,5 +73,6 @@ def unlinked():
     return [
         Period.objects.exclude(verified_on=None).get().get_absolute_url(),
         reverse("design:undo", args=[change.pk]),
+        Statement.objects.get().get_absolute_url(),
         reverse("verification:proposed_file", args=[proposal.pk, proposal.draft.snapshot.uploads[0].sha256]),
     ]
