@@ -22,7 +22,8 @@ def subjects():
         "ACM0010": seeded.filter(
             cpa__methodology=ACM0010, farms__herds__name="Heifers", instruments__isnull=False
         ),
-        "power": seeded.filter(cpa__energy=[POWER]),
+        # At every size, one that uploads its records.
+        "power": seeded.filter(cpa__energy=[POWER], name__endswith="3"),
     }
     for label, rows in sites.items():
         site = rows.earliest("pk")
