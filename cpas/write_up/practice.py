@@ -260,8 +260,9 @@ def _handling(practice: Practice) -> str:
 
 def _weight(practice: Practice) -> str:
     if not practice.is_reported:
-        return "A random sample of each herd is weighed, as the sampling plan sets out."
-    ways = {"record": "Each herd's mean weight, as the farm records it.", "sample": "The mean of a sample."}
+        return "Each month's mean weight, as the farm records it, checked by the random sample of the sampling plan."
+    recorded = "Each herd's mean weight, as the farm records it, checked by the samples under “Sampling”."
+    ways = {"record": recorded, "sample": "The mean of a sample."}
     return " ".join(text for kind, text in ways.items() if kind in practice.kinds)
 
 

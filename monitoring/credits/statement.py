@@ -114,7 +114,8 @@ def _differences(account: Account) -> Iterator[str]:
             yield f"{whose}: no verification is recorded for {counted(line.claimed - line.verified, 'tonne')} claimed."
         if (waiting := line.verified - line.credits.issued) > 0:
             yield (
-                f"{whose}: the registry's issuance of {counted(waiting, 'verified tonne')} is not recorded yet. "
+                f"{whose}: the registry's issuance of {'the other ' * bool(line.credits.issued)}"
+                f"{counted(waiting, 'verified tonne')} is not recorded yet. "
                 "Only issued credits can be sold."
             )
     for loss in account.losses:

@@ -92,7 +92,6 @@ def _site_row(site: Site, month: date) -> Row:
         "energy_m3": round(burnt - flared, 1),
         "electricity_mwh": round(site.expected_mwh / 12 * draw.uniform(0.92, 1.08), 2),
     }
-    row["energy_hours"] = round(days * 24 * dice(site, month, "hours").uniform(0.86, 0.93))
     if site.cpa.rules.uses("land"):
         own = dice(site, month, "effluent")
         row["ambient_temp_c"] = _air_temperature(site, month, own)
@@ -123,6 +122,8 @@ def _site_row(site: Site, month: date) -> Row:
     for stream in Stream.objects.filter(farm__site=site):
         row |= _stream_row(stream, month)
     row |= _sample_rows("site").get((row["month"], site.name), {})
+    running = dice(site, month, "hours").uniform(0.86, 0.93)
+    row["energy_hours"] = round(float(row["operating_days"]) * 24 * running)
     return row | {"invoiced_mwh": round(float(row["electricity_mwh"]) * draw.uniform(0.99, 1.01), 2)}
 
 

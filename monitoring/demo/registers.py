@@ -22,11 +22,15 @@ def keep_registers(cast: Cast, site: Site) -> None:
     add_entry(
         cast.staff, first_manual, [paper(f"First manual of {site}", "How to run the plant and read it.")]
     )
+    on_site: dict[str, Any] = {"person": cast.operator}
+    if not cast.operator.farms.filter(site=site).exists():
+        on_site = {"name": "Site foreman"}
+        course = {"trainer": "Trainer", "monitoring": True, "safety": True}
+        enter(models.Training, start - timedelta(days=40), **on_site, **course)
     for role in models.Appointment.Role:
-        person = cast.manager if role in ("responsible", "management") else cast.staff
-        if role == "operation" and cast.operator.farms.filter(site=site).exists():
-            person = cast.operator
-        enter(models.Appointment, start - timedelta(days=45), role=role, person=person)
+        office = {"person": cast.staff if role == "reporting" else cast.manager}
+        who = on_site if role in ("operation", "monitoring") else office
+        enter(models.Appointment, start - timedelta(days=45), role=role, **who)
     for day in timeline.each_year(start, 9, 16):
         for farm in farms:
             visit = models.Inspection(
@@ -56,7 +60,8 @@ def keep_registers(cast: Cast, site: Site) -> None:
         enter(
             models.FlareService, day, burner=flare, work="Cleaned the burner and igniter.", done_by="Fitter"
         )
-    for day in timeline.each_year(start, 10, 12) if cpa.rules.uses("herds") else ():
+    months = range(1, 13) if cpa.rules.uses("herds") else ()
+    for day in sorted(day for month in months for day in timeline.each_year(start, month, 12)):
         enter(
             models.Application, day, site=site, land="North field", method="By tanker, thinly", aerobic=True
         )

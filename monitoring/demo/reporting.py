@@ -80,11 +80,15 @@ def _send_laboratory_reports(cast: Cast, sites: list[Site], span: Span) -> None:
     for farm in Farm.objects.filter(site__in=sites, streams__isnull=False, receipts=None).distinct():
         report = paper(title, "One composite sample a month from each sampling point.")
         add_receipt(cast.staff, farm, span.end.replace(day=1), report, f"{title} (invented)")
+        weather = paper(f"Weather record, {span.end.year}", "Each month's mean air temperature.")
+        add_receipt(cast.staff, farm, span.end.replace(day=1), weather, "Monthly air temperatures (invented)")
 
 
 def _explain(cast: Cast, finding: Finding) -> None:
     reason = EXPLANATIONS[finding.check_key]
-    accept(cast.staff, finding, reason, cast.evidence(finding.site.cpa, f"Note: {finding.title}", reason))
+    is_flare = finding.check_key == unlogged_flare.KEY
+    title = f"Daily flare sheets of {finding.site}" if is_flare else f"Note: {finding.title}"
+    accept(cast.staff, finding, reason, cast.evidence(finding.site.cpa, title, reason))
 
 
 def _draft(cast: Cast, period: Period, sites: list[Site], deviations: str) -> Draft:

@@ -26,5 +26,8 @@ def approve_and_move(cast: Cast, cpa: CPA) -> None:
         adjustment_percent=5,
         adjustment_source="Invented for the demonstration",
         reason=f"An invented move. The standard's invented letter DEMO-GS-2/1 accepts {cpa.methodology} for this CPA.",
+        evidence=cast.evidence(
+            cpa, "Letter DEMO-GS-2-1", f"The standard accepts {cpa.methodology} for this CPA."
+        ),
     )
     enter_standard(cast.staff, move)

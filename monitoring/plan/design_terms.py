@@ -38,7 +38,7 @@ def instruments(subject: Subject) -> Iterator[c.Block]:
         yield c.Paragraph(
             f"Methane content and gas flow are both measured wet, as {subject.rules.name} requires."
             if subject.rules.wet_basis_methane
-            else "Methane content and gas flow are measured on the same basis, wet or dry."
+            else "Methane content and gas flow are measured on the same basis, as the table gives it."
         )
 
 
@@ -61,6 +61,11 @@ def time_without_data(subject: Subject) -> Iterator[c.Block]:
         "reading of power, fuel or transport counts if it is higher. The flare keeps the design's efficiency in "
         "that time. That is Kraal's reading: an efficiency of 0 is for gas that is metered and claimed without a "
         "record of the flare."
+        + (
+            " Such time has no baseline, so leakage is all that the project's digestate gives off on land, with "
+            "nothing taken off for the baseline's manure. It is therefore above the estimate's for the same days."
+        )
+        * subject.rules.uses("land")
     )
     rows = []
     for site in subject.latest:

@@ -155,7 +155,7 @@ _REGISTERS = [
         "What leaves the digester must be spread open to the air, or it makes methane again.",
         "Spread on",
         ("site", "land", "method", "aerobic", "kg", "nitrogen_percent", "cod_mg_l"),
-        ("site", "land", "aerobic", "kg", "nitrogen_percent", "cod_mg_l"),
+        ("site", "land", "method", "aerobic", "kg", "nitrogen_percent", "cod_mg_l"),
         ("site",),
         "site",
         operator_label="Record residue put on land",

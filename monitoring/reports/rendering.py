@@ -38,4 +38,4 @@ def render(
 
 
 def _worked(result: Result) -> Worked:
-    return Worked(result.dossier, result.trace, months_without_data(result.case))
+    return Worked(result.dossier, result.trace, months_without_data(result.case), result.case)

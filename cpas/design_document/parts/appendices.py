@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from calculations.formatting import day, tonnes
+from calculations.formatting import MISSING, day, tonnes
 from calculations.totals import in_parts
 from cpas.additionality.document import evidence_of
 from cpas.design.models import DesignChange
@@ -64,6 +64,7 @@ def _evidence(subject: Subject) -> c.Table:
     ids |= {found.pk for site in subject.sites if (found := milestones_of(site).evidence)}
     ids |= {file.pk for file in evidence_of(subject.cpa)} if is_assessed_in_full(subject) else set()
     ids |= {letter.evidence_id for letter in letters_for(subject.cpa)}
+    ids |= {entry.evidence_id for entry in subject.cpa.standard_entries.all() if entry.evidence_id}
     ids |= {passage.evidence_id for passage in subject.passages.values() if passage.evidence_id}
     ids |= {site.evidence_id for site in subject.stages if site.evidence_id}
     files = Evidence.objects.filter(pk__in=ids).select_related("stored").order_by("pk")
@@ -102,6 +103,10 @@ def _changes(subject: Subject) -> c.Block:
         [str(change.version), day(change.holds_from), _what_changed(change, differences), change.reason]
         for change, differences in zip(changes, differences_in(changes), strict=True)
     ]
+    rows += (
+        [MISSING, day(entry.holds_from), "\n".join(entry.changes_in_words), entry.reason]
+        for entry in subject.cpa.standard_entries.filter(after_inclusion=True)
+    )
     widths = {"Design version": 1, "Holds from": 1.3, "Change": 5, "Reason": 3}
     columns = [c.Column(name, width=width) for name, width in widths.items()]
     if not rows:

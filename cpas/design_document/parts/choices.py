@@ -19,6 +19,12 @@ from cpas.write_up.practice import efficiency_without_a_log
 from poa.documents import content as c
 from poa.evidence.models import Evidence
 
+_GRID_FIXED = "It is fixed ex ante, and has not been worked out again from later data."
+_GRID_MONITORED = (
+    "The estimate uses it throughout. A report takes the factor that is entered for its year; if none is, it takes "
+    "this one, and lists that as a temporary deviation with its tonnes."
+)
+
 
 def sources_and_gases(subject: Subject) -> c.Table:
     keys = set().union(*(calculation.keys for calculation in subject.calculations))
@@ -192,6 +198,8 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
         yield "It is published for this kind of stage, and is the end of its range that credits less."
     elif table in ("n2o_direct", "n_volatilisation", "nitrogen_retention"):
         yield "It is the IPCC's value for the listed animal and manure system that are nearest to the design's."
+    elif table in ("wastewater_mcf", "sludge_mcf"):
+        yield "It is the published value for the kind of system or disposal site in the design, and its depth."
     elif table == "soil_n2o":
         yield "It is the IPCC's factor for soils and water in any region."
     elif table == "fuels":
@@ -199,9 +207,9 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
     elif parameter.key in ("grid_factor", "export_factor", "displaced_grid_factor"):
         yield (
             f"It describes the power pool's grid, and is the value that the programme's generic CPA adopts for "
-            f"{programme.host_country}. Its source is {country_named(USUAL_HOST).grid_study}. It is fixed ex ante, "
-            "and has not been worked out again from later data."
+            f"{programme.host_country}. Its source is {country_named(USUAL_HOST).grid_study}."
         )
+        yield _GRID_MONITORED if parameter.monitored else _GRID_FIXED
     elif parameter.monitored and parameter.columns:
         yield "The estimate uses it because nothing has been measured yet. Reports follow the method above."
     else:

@@ -12,6 +12,13 @@ from cpas.design_document.contributions import contributed
 from cpas.design_document.subject import Subject
 from poa.documents import content as c
 
+_RECORDS_FIRST = (
+    "A month whose record gives a herd's own figure, such as the mean weight in the farm's book, uses that figure. "
+    "The samples' mean stands for the other months, and is the check on the records: the report sets the two side by "
+    "side. If the records lie outside the samples' interval, it gives the tonnes that the difference makes, and "
+    "beyond 10% it says that the samples do not support them."
+)
+
 
 def sampling(subject: Subject) -> list[c.Block]:
     sites = subject.latest
@@ -49,6 +56,7 @@ def sampling(subject: Subject) -> list[c.Block]:
             "the precision reached. If it is missed but within 15%, the end of the confidence interval that credits "
             "less is used. Beyond that, more samples are taken."
         ),
+        *[c.Paragraph(_RECORDS_FIRST)] * bool(subject.herds),
     ]
 
 

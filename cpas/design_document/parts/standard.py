@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from calculations.formatting import listed
 from cpas.design.models import CPA
 from cpas.design.regimes import STANDARDS
 from cpas.standards import write_up
@@ -34,10 +35,16 @@ def _misfits(cpa: CPA) -> Iterator[c.Note]:
     )
     for misfit in misfits(named):
         if misfit.kind == "superseded":
-            needed = "These days need the standard's acceptance of the older version, or a change of version."
-            yield c.Note(f"{misfit.text} {needed}", warning=True)
+            yield c.Note(f"{misfit.text} {_acceptance(cpa)}", warning=True)
         elif misfit.kind != "low_gwp":
             yield c.Note(misfit.text, warning=True)
+
+
+def _acceptance(cpa: CPA) -> str:
+    moves = cpa.standard_entries.exclude(standard="").exclude(evidence=None).select_related("evidence")
+    if files := listed(str(entry.evidence) for entry in moves):
+        return f"For the terms on which the standard took the CPA, see {files}."
+    return "These days need the standard's acceptance of the older version, or a change of version."
 
 
 def _stretches(cpa: CPA) -> write_up.Stretches:

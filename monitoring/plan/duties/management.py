@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.db.models import Q
 
-from calculations.formatting import day, span
+from calculations.formatting import day, listed, span
 from cpas.design.calendar import ONE_DAY
 from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
@@ -159,10 +159,17 @@ def _in_force(scope: Scope) -> list[Appointment]:
 def roles(scope: Scope) -> Duty:
     wanted = [role for role in Role if role != Role.RESPONSIBLE]
     named = [appointment for appointment in _in_force(scope) if appointment.role != Role.RESPONSIBLE]
+    measuring, checking = (
+        {appointment.who for appointment in named if appointment.role == role}
+        for role in (Role.MONITORING, Role.REPORTING)
+    )
+    both = listed(sorted(measuring & checking))
     return judged(
         "roles",
         "Named people answer for project management, operation, monitoring and reporting.",
-        f"Roles with someone named: {len({appointment.role for appointment in named})} of {len(wanted)}.",
+        f"Roles with someone named: {len({appointment.role for appointment in named})} of {len(wanted)}."
+        + f" Monitoring and reporting are both held by {both}, so that check is not independent."
+        * bool(both),
         [shortfall for role in wanted for shortfall in _vacancies(scope, role)],
         named,
         register="roles",

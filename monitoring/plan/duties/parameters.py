@@ -1,9 +1,10 @@
 """Duties that come with the monitored parameters, and are kept in registers instead of monthly records."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from calculations.defaults.animals import DEVELOPED
-from calculations.formatting import day
+from calculations.formatting import day, listed, month
 from cpas.design.calendar import Span, whole_year
 from cpas.design.history import burners_for, herds_of
 from monitoring.plan.activities import INSTRUCTED
@@ -11,6 +12,7 @@ from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
 from monitoring.plan.intervals import next_service, yearly_deadline
 from monitoring.plan.models import Application, BreedingRecord, FlareService, Review
+from monitoring.records.models import current_records
 
 SECTION = "B.7.1"
 REVIEW_SUBJECTS = {
@@ -69,6 +71,9 @@ def residue(scope: Scope) -> Duty:
         for site_id, site in spreading.items()
         if site_id not in recorded
     ]
+    shortfalls += _hauls_without_a_batch(
+        scope, [site_id for site_id in spreading if site_id in recorded], batches
+    )
     measured = scope.present(lambda site: [site] if site.land_measured else [])
     for batch in batches:
         if not batch.aerobic:
@@ -80,6 +85,15 @@ def residue(scope: Scope) -> Duty:
             shortfalls.append(Shortfall(f"{batch}: the design puts nothing on soil."))
     aerobic = sum(batch.aerobic for batch in batches)
     spread = f"Batches spread open to the air: {aerobic} of {len(batches)}."
+    months, with_a_batch = (
+        len(list(scope.span.months())),
+        len({batch.day.replace(day=1) for batch in batches}),
+    )
+    if with_a_batch < months:
+        spread += (
+            f" They fall in {with_a_batch} of the {months} months, and the register does not show how the "
+            "digestate was kept in between."
+        )
     return judged(
         "residue",
         "The digestate is put on soil in a way that makes no methane.",
@@ -90,6 +104,25 @@ def residue(scope: Scope) -> Duty:
         section=SECTION,
         applies=bool(spreading),
     )
+
+
+def _hauls_without_a_batch(
+    scope: Scope, site_ids: list[int], batches: list[Application]
+) -> Iterator[Shortfall]:
+    hauling = [pk for pk in site_ids if any(leg.cargo == "residue" for leg in scope.sites[pk].item.transport)]
+    if not hauling:
+        return
+    spread = {(batch.site_id, batch.day.replace(day=1)) for batch in batches}
+    records = current_records().filter(site__in=hauling, herd=None, month__range=scope.span)
+    open_months: dict[int, list[date]] = {}
+    for site_id, first, values in records.order_by("month").values_list("site", "month", "values"):
+        if values.get("residue_trucked_tonnes") and (site_id, first) not in spread:
+            open_months.setdefault(site_id, []).append(first)
+    for site_id, months in open_months.items():
+        name, when = scope.sites[site_id].item.name, listed(map(month, months))
+        yield scope.missing(
+            f"Digestate left {name} by truck in {when}, with no batch recorded.", scope.span.end
+        )
 
 
 def genetics(scope: Scope) -> Duty:

@@ -42,7 +42,7 @@ def _sheets_of(site: SiteDesign, rules: Methodology) -> Iterator[c.Section]:
     for headings, names in alike.items():
         yield from _sheets(f"{listed(names)}: a sheet for each herd", "Farm and herd", headings)
     if burners_for(site, "flare"):
-        yield from _sheets(f"The flare at {site.name}: kept as evidence, not uploaded", "Flare", _FLARE)
+        yield from _sheets(f"The flare at {site.name}: send a photograph to the office", "Flare", _FLARE)
 
 
 def _headings(asked: Asked) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from cpas.design.flares import allowed_tool
 from cpas.design.history import USES, burners_for, herd_label, herds_of
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import CPA, Burner
-from monitoring.instruments.models import Instrument
+from monitoring.instruments.models import Instrument, Measures
 from monitoring.instruments.points import columns_read, points_of
 from monitoring.instruments.register import standing
 from monitoring.plan.activities import INSTRUCTED
@@ -59,9 +59,9 @@ def site_section(
 ) -> c.Section:
     feedstock = ACTIVITIES.main(rules).feedstock
     about = [f"It takes {feedstock} from {listed(farm.name for farm in site.farms) or 'no farm yet'}."]
-    for role, work in ((Role.OPERATION, "runs it"), (Role.MONITORING, "measures and sends the figures")):
+    for role, work in ((Role.OPERATION, "Run by"), (Role.MONITORING, "Measuring and sending the figures")):
         if (who := holder(team, role, site.id)) != NOT_NAMED:
-            about.append(f"{who} {work}.")
+            about.append(f"{work}: {who}.")
     blocks: list[c.Block] = [c.Paragraph(" ".join(about))]
     if sources_of(site, rules):
         tags = "; ".join(f"{point.tag}: {point.text}" for point in metering_points(site, rules))
@@ -116,7 +116,7 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
         if not flare.logged:
             text += (
                 " Without a log, fill in the flare's daily sheet at the back:"
-                " its gas earns nothing in a month that has none."
+                " its gas earns nothing in a month with neither."
             )
         if limits:
             text += f" Keep it inside the maker's limits: {', '.join(limits)}."
@@ -124,6 +124,12 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
     if site.land_measured and rules.uses("land"):
         text = "Weigh every batch that goes to land, and have a sample of it tested for nitrogen."
         yield c.Paragraph([c.Bold("Digestate. "), text])
+
+
+def _accuracy(instrument: Instrument) -> str:
+    if instrument.measures == Measures.METHANE:
+        return f"±{counted(instrument.accuracy_percent, 'percentage point')}"
+    return f"±{number(instrument.accuracy_percent)}% of the reading"
 
 
 def _instruments(site: SiteDesign, rules: Methodology, instruments: list[Instrument]) -> c.Table:
@@ -134,7 +140,7 @@ def _instruments(site: SiteDesign, rules: Methodology, instruments: list[Instrum
             [
                 point.label,
                 str(instrument),
-                f"±{number(instrument.accuracy_percent)}%",
+                _accuracy(instrument),
                 counted(instrument.interval_months, "month"),
                 day(instrument.due_on),
             ]

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from calculations.case.parsing import parse_case
 from calculations.expressions.trace import Trace
 from calculations.formatting import MISSING, number, percent, tonnes
 from calculations.methodologies import biogas
+from calculations.methodologies.ams_iii_h.equations import POTENTIAL, cod_removed_tonnes
+from calculations.methodologies.manure import digester_potential_m3
 from calculations.tools.reference_conditions import METHANE_T_PER_M3
 from cpas.write_up.lines import rounded
 from monitoring.assembly.venting import excused_share
@@ -25,11 +28,31 @@ _AT_THE_OUTLET = ("BG_{produced}", "V_{CH4,logged}")
 
 def balances(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     rows: list[list[c.Text]] = []
+    yields: list[c.Block] = []
     for site, result in cpa.site_results:
         where = f", {label_of(cpa, site, result)}" if len(cpa.site_results) > 1 else ""
         worked = workings[result.id]
         rows += ([f"{name}{where}", *rest] for name, *rest in (*_gas(cpa, result, worked), *_power(worked)))
-    return [c.Table(_COLUMNS, rows, caption="Balances, over the days with data")] if rows else []
+        yields += (c.Paragraph(text, small=True) for text in _yield(worked, where))
+    table = [c.Table(_COLUMNS, rows, caption="Balances, over the days with data")] if rows else []
+    return [*table, *yields]
+
+
+def _yield(worked: Worked, where: str) -> Iterator[str]:
+    if worked.case is None:
+        return
+    case, _ = parse_case(worked.case)
+    months = [month for month in case.intervals if month.earns]
+    removed = math.fsum(cod_removed_tonnes(stream) for month in months for stream in month.wastewater)
+    of_manure = math.fsum(digester_potential_m3(month) for month in months if month.herds)
+    most = of_manure + removed * POTENTIAL.value / METHANE_T_PER_M3
+    methane = max(_total(worked.trace, term.qualified("y").symbol) for term in (biogas.PRODUCED, biogas.SENT))
+    if most and methane:
+        source = "COD that the digester removed" if removed else "manure's solids"
+        yield (
+            f"Yield{where}: the gas held {percent(methane / most, 0)} of the {number(most, 0)} m³ of methane that "
+            f"the {source} could give at most."
+        )
 
 
 def _total(trace: Trace, *symbols: str) -> float:

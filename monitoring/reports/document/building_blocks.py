@@ -8,6 +8,7 @@ from calculations.expressions.trace import Trace
 from calculations.formatting import day
 from cpas.design.history import History, burners_for
 from cpas.design.items import SiteDesign
+from cpas.estimates.case_data import CaseData
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
 from monitoring.records.columns import ALL_COLUMNS
@@ -20,6 +21,7 @@ class Worked(NamedTuple):
     trace: Trace
     # The names of the case's months that stand for time without data.
     without_data: frozenset[str] = frozenset()
+    case: CaseData | None = None
 
 
 # By the result's id.

@@ -1,4 +1,4 @@
-"""The batches of digestate that were put on land."""
+"""Registers' entries as the values of parameters: the batches of digestate put on land, and yearly findings."""
 
 from calculations.formatting import MISSING
 from monitoring.plan.rows import RegisterRow
@@ -7,12 +7,13 @@ from poa.documents import content as c
 
 # Up to this many stand in the parameter's own row.
 MOST_IN_WORDS = 2
+MOST_FINDINGS = 4
 MOST_LISTED = 12
 _NOTHING = (MISSING, "None")
 
 
-def _register(cpa: CpaPart) -> RegisterRow | None:
-    return next((own for own in cpa.registers if own.key == "residue" and own.rows), None)
+def _register(cpa: CpaPart, key: str = "residue") -> RegisterRow | None:
+    return next((own for own in cpa.registers if own.key == key and own.rows), None)
 
 
 def applications_in_words(cpa: CpaPart) -> str:
@@ -21,13 +22,25 @@ def applications_in_words(cpa: CpaPart) -> str:
         return "No batch is recorded."
     if len(register.rows) > MOST_IN_WORDS:
         return f"{len(register.rows)} batches: see the table “{register.title}”."
+    return _in_words(register)
+
+
+def entries_in_words(cpa: CpaPart, key: str) -> str:
+    register = _register(cpa, key)
+    if register is None:
+        return "Nothing is recorded: see the duties in Appendix A."
+    more = len(register.rows) - MOST_FINDINGS
+    return _in_words(register) + f"\nThe snapshot in the verifier's package has {more} more." * (more > 0)
+
+
+def _in_words(register: RegisterRow) -> str:
     return "\n".join(
         " ".join(
             f"{heading}: {cell.rstrip('.')}."
             for heading, cell in zip(register.headings, row, strict=True)
             if cell not in _NOTHING
         )
-        for row in register.rows
+        for row in register.rows[:MOST_FINDINGS]
     )
 
 

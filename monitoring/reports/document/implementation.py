@@ -147,7 +147,7 @@ def _deviations(file_of: FileOf, cpa: CpaPart, workings: Workings) -> list[c.Blo
                 columns,
                 gaps,
                 caption="Temporary deviations",
-                empty="No data is missing, and no plant stopped.",
+                empty="No month lacks its record, and no plant stopped.",
             )
         ),
         *without_data.charges(cpa, workings),

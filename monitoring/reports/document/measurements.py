@@ -24,7 +24,13 @@ from monitoring.reports.document.building_blocks import (
 )
 from monitoring.reports.document.digestate import applications
 from monitoring.reports.document.meter_logs import logged_tables
-from monitoring.reports.document.parameters import EXPORTED, RECEIPT, gas_conditions, monitored_parameters
+from monitoring.reports.document.parameters import (
+    EXPORTED,
+    RECEIPT,
+    gas_conditions,
+    monitored_parameters,
+    quality_control,
+)
 from monitoring.reports.document.reconciling import reconciliation
 from monitoring.reports.document.sampling import sampling
 from monitoring.reports.snapshot import CpaPart
@@ -64,6 +70,7 @@ def sections(cpa: CpaPart, workings: Workings, file_of: FileOf = lambda _: None)
         monthly += _monthly(name, worked.dossier, cpa.rules)
     parts: list[c.Block] = [
         monitored_parameters(file_of, cpa, workings),
+        quality_control(cpa),
         *gas_conditions(cpa, workings),
         *reconciled,
         *balances(cpa, workings),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from copy import copy
 from statistics import fmean
 
@@ -10,6 +10,7 @@ from calculations.defaults.animals import DEVELOPED
 from calculations.expressions.trace import Trace
 from calculations.formatting import counted, listed, number
 from calculations.methodologies.declarations import Parameter
+from cpas.design.calendar import whole_month
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
 from cpas.write_up.lines import Working, rounded
@@ -28,9 +29,9 @@ from monitoring.reports.document.building_blocks import (
     designs_in,
     designs_of,
 )
-from monitoring.reports.document.digestate import applications_in_words
+from monitoring.reports.document.digestate import applications_in_words, entries_in_words
 from monitoring.reports.document.instruments import with_basis
-from monitoring.reports.document.unmonitored import TRUCK_LOAD, temperature_used
+from monitoring.reports.document.unmonitored import EXPORT_FACTOR, TRUCK_LOAD, temperature_used, unmonitored
 from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
@@ -46,6 +47,13 @@ EXPORTED, RECEIPT = "exported_mwh", "export_receipt_mwh"
 _NOT_RECORDED = "Not recorded in this period."
 _NORMALISED = (
     "The meters correct for the gas's temperature and pressure by themselves, so neither is recorded apart."
+)
+# Where the findings on a parameter that is a description are kept, if not in the yearly reviews.
+_REGISTERS = {"developed_values": "genetics"}
+_QUALITY_CONTROL = (
+    "Kraal makes the plan's comparisons between recorded figures each month, and “Data checks” has any that failed. "
+    "Those with receipts and other papers are left to the data audits, whose outcome is in Appendix A: Kraal records "
+    "no result for them apart. Any correction of a reading (c) is in the table of recorded and used amounts."
 )
 _SET_FOR_ALL = frozenset({"constant", "default"})
 _FIXED = {"Parameter": 3.2, "Value applied, and its source": 6, "Choice of data, and purpose": 4.3}
@@ -104,9 +112,8 @@ def monitored_parameters(file_of: FileOf, cpa: CpaPart, workings: Workings) -> c
     }
     used = {column for declared, values in found.items() if values for column in declared.columns}
     for declared, values in found.items():
-        instead = (
-            "" if values or used.intersection(declared.columns) else _only_recorded(cpa, workings, declared)
-        )
+        is_shown_elsewhere = declared.columns and declared.columns[0] in used
+        instead = "" if values or is_shown_elsewhere else _only_recorded(cpa, workings, declared, used)
         if not (values or instead):
             continue
         practice = Practice(cpa.rules, designs, values, is_reported=True)
@@ -123,6 +130,14 @@ def monitored_parameters(file_of: FileOf, cpa: CpaPart, workings: Workings) -> c
 
 def gas_conditions(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     return [c.Paragraph(_NORMALISED, small=True)] if is_normalised(designs_of(cpa, workings)) else []
+
+
+def quality_control(cpa: CpaPart) -> c.Paragraph:
+    """Where the plan's comparisons have their results."""
+    papers = ""
+    if cpa.receipt_ids is not None:
+        papers = f" Papers sent with the monthly records, which Appendix B lists: {len(cpa.receipt_ids) or 'none'}."
+    return c.Paragraph(_QUALITY_CONTROL + papers, small=True)
 
 
 def _how(parameter: Parameter, practice: Practice, remark: str) -> list[c.Inline]:
@@ -154,24 +169,35 @@ def _laboratory(parameter: Parameter, designs: Sequence[SiteDesign]) -> str:
 
 def _remark(file_of: FileOf, cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
     """What it can be checked against, or how to read its value."""
-    if EXPORTED in parameter.columns:
+    if parameter.columns[:1] == (EXPORTED,):
         return _receipts(cpa, workings)
-    if parameter.key == "warm_share":
-        return "Each month uses its own 0 or 1, so their mean by days is for information."
+    if parameter.key == EXPORT_FACTOR:
+        is_standing = any(found.parameter.key == EXPORT_FACTOR for found in unmonitored(cpa, workings))
+        return "It was not worked out for this year: see “Temporary deviations”." * is_standing
+    if TEMPERATURE in parameter.columns:
+        mean = "Each month uses its own 0 or 1, so their mean by days is for information. "
+        return mean * (parameter.key == "warm_share") + _papers(
+            file_of, cpa, "No copy of the record is on file."
+        )
     if parameter.key == "carried":
         return "Only what went by truck is counted here."
     if not parameter.key.startswith("cod_"):
         return ""
 
-    def names(ids: Iterable[int | None]) -> str:
-        return listed(file.name for file in map(file_of, ids) if file)
-
     sampled = (own for site in cpa.sites for own in site.samples if own.column in parameter.columns)
-    if reports := names(sample.evidence_id for own in sampled for sample in own.samples):
+    if reports := _names(file_of, (sample.evidence_id for own in sampled for sample in own.samples)):
         return f"Laboratory reports: {reports}."
-    if papers := names(cpa.receipt_ids or ()):
+    return _papers(file_of, cpa, "No laboratory report is on file.")
+
+
+def _names(file_of: FileOf, ids: Iterable[int | None]) -> str:
+    return listed(file.name for file in map(file_of, ids) if file)
+
+
+def _papers(file_of: FileOf, cpa: CpaPart, if_none: str) -> str:
+    if papers := _names(file_of, cpa.receipt_ids or ()):
         return f"Papers sent with the monthly records: {papers}."
-    return "" if cpa.receipt_ids is None else "No laboratory report is on file."
+    return "" if cpa.receipt_ids is None else if_none
 
 
 def _receipts(cpa: CpaPart, workings: Workings) -> str:
@@ -270,8 +296,8 @@ def _equipment(cpa: CpaPart, parameter: Parameter) -> str:
     return f"{', '.join(serials)}." if serials else ""
 
 
-def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> str:
-    """Of a parameter that no equation takes."""
+def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter, used: Collection[str]) -> str:
+    """Of a parameter that no equation takes. The columns that are `used` have rows of their own."""
     if parameter.key == "rated_power":
         return _rated_power(cpa, workings)
     if parameter.key == "soil_application":
@@ -279,11 +305,11 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> st
     if parameter.unit == "text":
         regions = {herd.region for design in designs_of(cpa, workings) for herd in herds_of(design)}
         is_needed = parameter.key != "developed_values" or not regions.isdisjoint(DEVELOPED)
-        return "See the duties in Appendix A." if is_needed else ""
+        return entries_in_words(cpa, _REGISTERS.get(parameter.key, "reviews")) if is_needed else ""
     found = []
     for site, result in cpa.site_results:
         dossier = workings[result.id].dossier
-        for column in (ALL_COLUMNS[name] for name in parameter.columns):
+        for column in (ALL_COLUMNS[name] for name in parameter.columns if name not in used):
             own = [
                 record
                 for record in dossier.records
@@ -294,10 +320,11 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> st
                 continue
             values = [record.values[column.name] for record in own]
             is_total = column.roll_up == "total"
+            days = [share * whole_month(record.month).days for record, share in zip(own, shares, strict=True)]
             value = (
                 math.fsum(map(math.prod, zip(values, shares, strict=True)))
                 if is_total
-                else fmean(values, shares)
+                else fmean(values, days)
             )
             where = f" at {site.name} in {cpa.label_of(result)}" if len(cpa.site_results) > 1 else ""
             shown = f"{rounded(value)} {column.unit}{'' if is_total else ' (mean)'}"
@@ -308,6 +335,8 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter) -> st
         return " ".join([*(found or [_NOT_RECORDED]), *dict.fromkeys(map(temperature_used, dossiers))])
     if found:
         return " ".join([*found, "Recorded as a check; no equation takes it."])
+    if not set(used).isdisjoint(parameter.columns):
+        return "Shown by its metered output, in this table." * (not parameter.lines)
     is_owed = parameter.columns and not parameter.lines
     return _NOT_RECORDED if is_owed and is_called_for(parameter, designs_of(cpa, workings)) else ""
 
@@ -320,4 +349,7 @@ def _rated_power(cpa: CpaPart, workings: Workings) -> str:
         for line in workings[result.id].trace.inputs
         if (line.term.symbol, line.source.kind) == ("EC_{raw}", "design")
     )
-    return f"{'; '.join(ratings)}. Design value, used only for time without a reading." if ratings else ""
+    if ratings:
+        return f"{'; '.join(ratings)}. Design value, used only for time without a reading."
+    is_metered = any(design.supply == "metered" for design in designs_of(cpa, workings))
+    return "Not needed: all the power has a reading." * is_metered

@@ -102,8 +102,8 @@ def _programme(snapshot: Snapshot) -> list[c.Block]:
     programme = snapshot.programme
     feedstocks = " or ".join(sorted({ACTIVITIES.main(cpa.rules).feedstock_in_full for cpa in snapshot.cpas}))
     about = (
-        f"{programme.managing_entity} manages {programme.name} in {programme.host_country}. Each component "
-        f"project activity (CPA) recovers methane from {feedstocks} and destroys it. "
+        f"{programme.managing_entity} manages {programme.name} in {programme.host_country}. In this report, "
+        f"each component project activity (CPA) recovers methane from {feedstocks} and destroys it. "
         f"{standards.gwp_sentence(snapshot)}"
     )
     return [

@@ -1,10 +1,13 @@
 """The samples and their precision, beside the monthly records that the calculation used."""
 
+import math
 from statistics import fmean
 
-from calculations.formatting import MISSING, number, percent
+from calculations.formatting import MISSING, number, percent, tonnes
 from calculations.tools import sampling as tool
 from cpas.write_up.lines import rounded
+from monitoring.assembly.assemble import assemble
+from monitoring.assembly.dossier import Dossier
 from monitoring.reports.document.building_blocks import Workings, figures
 from monitoring.reports.snapshot import CpaPart, SitePart
 from monitoring.sampling.rows import SeriesRow
@@ -30,6 +33,7 @@ class Recorded:
         self.series = series
         self.values: list[float] = []
         self._days: list[float] = []
+        self._dossiers = [workings[result.id].dossier for result in site.results]
         for result in site.results:
             dossier = workings[result.id].dossier
             if any(own.replaces_records and own.column == series.column for own in dossier.samples):
@@ -67,6 +71,21 @@ class Recorded:
     @property
     def is_beyond_target(self) -> bool:
         return abs(self.gap or 0) > tool.TARGET_PRECISION
+
+    def tonnes_above_the_samples(self) -> float:
+        """How much lower the reductions would be if the samples' mean had taken the records' place."""
+
+        def by_samples(dossier: Dossier) -> Dossier:
+            samples = [
+                own.model_copy(update={"replaces_records": True})
+                if (own.column, own.herd_id) == (self.series.column, self.series.herd_id)
+                else own
+                for own in dossier.samples
+            ]
+            return dossier.model_copy(update={"samples": samples})
+
+        assembled = [(assemble(dossier), by_samples(dossier)) for dossier in self._dossiers]
+        return math.fsum(own.reductions - own.varied(other).reductions for own, other in assembled)
 
     @property
     def precision(self) -> float | None:
@@ -122,6 +141,8 @@ def _outcome(recorded: Recorded) -> str:
         return f"{verdict}." + " The records agree." * (series.interval is not None)
     apart = f"The records are {percent(abs(gap), 1)} {'higher' if gap > 0 else 'lower'}"
     target = percent(tool.TARGET_PRECISION)
+    above = recorded.tonnes_above_the_samples()
+    effect = f"The samples would give {tonnes(abs(above))} tCO₂e {'less' if above > 0 else 'more'}."
     if recorded.is_beyond_target:
-        return f"{verdict}. {apart}: more than {target}, so the samples do not support them."
-    return f"{verdict}. {apart}: outside the samples' interval, but within {target}."
+        return f"{verdict}. {apart}: more than {target}, so the samples do not support them. {effect}"
+    return f"{verdict}. {apart}: outside the samples' interval, but within {target}. {effect}"

@@ -147,7 +147,9 @@ def _points(snapshot: Snapshot, workings: Workings) -> Iterator[str]:
             if any(row.vented_m3 for _, result in cpa.site_results for row in result.months)
         ],
         "The design has changed": [cpa for cpa in cpas if any(site.design_changes for site in cpa.sites)],
-        f"Duties of the monitoring plan were not met ({unmet})": [cpa for cpa, _ in snapshot.unmet_duties],
+        f"The monitoring plan has {unmet} unmet {'duty' if unmet == 1 else 'duties'}": [
+            cpa for cpa, _ in snapshot.unmet_duties
+        ],
         "Above the estimate": [cpa for cpa in cpas if cpa.excess],
         "Negative amounts are carried into the next period": [cpa for cpa in cpas if cpa.carried_forward],
     }

@@ -1,18 +1,22 @@
 """What the plan monitors and the records lack, with what was used in its place."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calculations.formatting import number
+from calculations.defaults.countries import USUAL_HOST, country_named
+from calculations.expressions.trace import Trace
+from calculations.formatting import number, tonnes
 from calculations.methodologies.declarations import Parameter
 from cpas.write_up.practice import is_called_for
+from cpas.write_up.values import kind_of
 from monitoring.assembly import temperature
 from monitoring.assembly.dossier import Dossier
 from monitoring.assembly.part_months import share_within
 from monitoring.reports.document.building_blocks import Workings, designs_in
 from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
 
-TRUCK_LOAD = "truck_load"
+TRUCK_LOAD, EXPORT_FACTOR = "truck_load", "export_factor"
 
 
 class Unmonitored(NamedTuple):
@@ -24,10 +28,24 @@ class Unmonitored(NamedTuple):
 
 def unmonitored(cpa: CpaPart, workings: Workings) -> Iterator[Unmonitored]:
     for site, result in cpa.site_results:
-        dossier = workings[result.id].dossier
-        for parameter in (parameter for parameter in cpa.rules.parameters if parameter.monitored):
-            if instead := _instead(parameter, dossier):
+        worked = workings[result.id]
+        monitored = {parameter.key: parameter for parameter in cpa.rules.parameters if parameter.monitored}
+        for key, parameter in monitored.items():
+            if key == EXPORT_FACTOR:
+                instead = _standing_grid_factor(parameter, monitored["exported"], worked.trace)
+            else:
+                instead = _instead(parameter, worked.dossier)
+            if instead:
                 yield Unmonitored(site, result, parameter, instead)
+
+
+def _standing_grid_factor(factor: Parameter, exported: Parameter, trace: Trace) -> str:
+    factors = {line.scope[:1]: line.value for line in factor.lines_in(trace) if kind_of(line) == "default"}
+    resting = math.fsum(line.value * factors.get(line.scope[:1], 0) for line in exported.lines_in(trace))
+    return (
+        f"No factor is entered for this year, so the programme's stands, from {country_named(USUAL_HOST).grid_study}. "
+        f"{tonnes(resting)} tCO₂e of the baseline rest on it."
+    ) * bool(resting)
 
 
 def _instead(parameter: Parameter, dossier: Dossier) -> str:
