@@ -48,7 +48,7 @@ def _yield(worked: Worked, where: str) -> Iterator[str]:
     most = of_manure + removed * POTENTIAL.value / METHANE_T_PER_M3
     methane = max(_total(worked.trace, term.qualified("y").symbol) for term in (biogas.PRODUCED, biogas.SENT))
     if most and methane:
-        source = "COD that the digester removed" if removed else "manure's solids"
+        source = "COD removed" if removed else "manure's solids"
         yield (
             f"Yield{where}: the gas held {percent(methane / most, 0)} of the {number(most, 0)} m³ of methane that "
             f"the {source} could give at most."
