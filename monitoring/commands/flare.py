@@ -118,7 +118,7 @@ def _reduced(log: Log, grid: Grid, burner: Burner, options: argparse.Namespace) 
         raise Refusal(f"{grid.file_name}: no row has every reading that is needed.", *warnings)
     for substituted, outcome in ((False, "which earn nothing"), (True, "filled by substitution")):
         if (gaps := reduction.gaps.filter(substituted=substituted)).height:
-            minutes = (gaps["end"] - gaps["start"]).dt.total_milliseconds().sum() / 60_000
+            minutes = int((gaps["end"] - gaps["start"]).dt.total_milliseconds().sum()) / 60_000
             length = counted(minutes, "minute")
             warnings.append(f"Gaps in the log, {outcome}: {gaps.height:,}, of {length} in all.")
     return reduction._replace(warnings=warnings + reduction.warnings)

@@ -268,8 +268,8 @@ def _untimed_rows(stamps: Stamps, ends: pl.Series) -> tuple[pl.DataFrame, Counte
         untimed = piece.filter(ends.slice(start, piece.height).is_null()).filter(has_number)
         start += piece.height
         text = stamps.text_in(untimed)
-        kind = pl.when(by_distinct(text, is_summary, pl.Boolean)).then(pl.lit("total"))
-        kind = kind.when(text.str.contains(_NOTE)).then(pl.lit("note"))
+        total = pl.when(by_distinct(text, is_summary, pl.Boolean)).then(pl.lit("total"))
+        kind = total.when(text.str.contains(_NOTE)).then(pl.lit("note"))
         untimed = untimed.select("row", stamp=text, kind=kind.otherwise(pl.lit("unread")))
         counts.update(dict(untimed["kind"].value_counts().iter_rows()))
         firsts.append(untimed.filter(pl.int_range(pl.len()).over("kind") < 10))

@@ -49,7 +49,7 @@ class TakeWholeBodies(MiddlewareMixin):
             return _refusal(request, CUT_SHORT, 400)
         request.META["CONTENT_LENGTH"] = str(copy.tell())
         copy.seek(0)
-        request._stream = copy  # type: ignore[attr-defined]
+        request._stream = copy  # type: ignore[assignment]
         return None
 
 
