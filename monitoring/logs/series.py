@@ -179,8 +179,9 @@ def _screen(series: Series, name: str) -> None:
 
 
 def _counted_rates(series: Series, name: str) -> pl.Series:
-    read = series.frame.select("start", "end", name).with_row_index()
-    read = read.drop_nulls(name) if read[name].null_count() else read
+    read, positions = pl.DataFrame([series.frame[own] for own in ("start", "end", name)]), None
+    if read[name].null_count():
+        read, positions = read.drop_nulls(name), read[name].is_not_null().arg_true()
     found = counters.breaks(_plain(read["end"]), array("d", _plain(read[name])))
     steps = read[name].diff().scatter(list(found), [step.amount for step in found.values()])
     # What passed during a gap is known, but not whether it was burnt.
@@ -188,13 +189,16 @@ def _counted_rates(series: Series, name: str) -> pl.Series:
     named = [(at, step.event) for at, step in found.items() if is_joined[at]]
     for at, event in named[:_MOST_BREAKS_NAMED]:
         outcome = "" if event == "rolled over" else "; the row is unrecorded"
-        series.remark(read["index"][at], f"the meter reading {counters.EVENTS[event]}{outcome}.")
+        series.remark(
+            at if positions is None else positions[at],
+            f"the meter reading {counters.EVENTS[event]}{outcome}.",
+        )
     rates = steps / ((read["end"] - read["start"]) / HOUR_MS)
     del steps
     rates = rates.scatter((~is_joined).arg_true(), None)
-    if read.height == series.frame.height:
+    if positions is None:
         return rates
-    return pl.repeat(None, series.frame.height, dtype=pl.Float64, eager=True).scatter(read["index"], rates)
+    return pl.repeat(None, series.frame.height, dtype=pl.Float64, eager=True).scatter(positions, rates)
 
 
 def _plain(values: pl.Series) -> Iterator[float]:

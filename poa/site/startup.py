@@ -86,7 +86,8 @@ def kept_for_good() -> Iterator[None]:
 
 def reuse_memory() -> None:
     """Before Polars is imported. With a pool of memory for each thread, it holds a quarter more, and is slower."""
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1")
+    # What it has not reused in half a second goes straight back to the system.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0")
 
 
 def collect_seldom() -> None:
