@@ -190,6 +190,9 @@ class Methodology:
     tools: tuple[str, ...] = ()
     # Where it allows additionality by regulation.
     additionality_clause: str = ""
+    totals_gas_weekly: bool = False
+    # A class of `leak_fractions` in full, where its stored key leaves a condition out.
+    leak_classes: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for key in self.inputs | self.lacks | self.ignores:

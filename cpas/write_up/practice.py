@@ -105,6 +105,8 @@ def is_called_for(parameter: Parameter, sites: Sequence[SiteDesign]) -> bool:
         ("aerobic_share",): "aerobic" in stages,
         ("sludge_mcf",): bool(stages - {"digester"}) or any(herd.stores for herd in herds),
         ("applied", "applied_nitrogen"): any(site.land_measured for site in sites),
+        ("manure_dry_matter",): any(herd.solids in ("wet", "volume") for herd in herds),
+        ("generated",): any(burner.engine_efficiency_percent for site in sites for burner in site.burners),
         ("running",): any(burners_for(site, "energy") for site in sites),
         ("fuel_emissions",): any(site.fuels for site in sites),
         ("export_factor",): any(site.expected_export_mwh is not None for site in sites),
@@ -156,6 +158,11 @@ def _gas_produced(site: SiteDesign) -> str:
 
 
 def _gas_frequency(practice: Practice) -> str:
+    weekly = "; the daily sheets hold the weekly totals, and the calculation adds them up by month"
+    return _gas_readings(practice) + weekly * practice.rules.totals_gas_weekly
+
+
+def _gas_readings(practice: Practice) -> str:
     ways = {"record": "totalled each month", "log": "logged"}
     found = [text for kind, text in ways.items() if kind in practice.kinds]
     if len(found) > 1:
@@ -209,7 +216,11 @@ def efficiency_without_a_log(flare: BurnerDesign, rules: Methodology) -> float |
 
 def _planned_deviation(flare: BurnerDesign, rules: Methodology) -> str:
     entered = efficiency_without_a_log(flare, rules)
-    return f"A month with only a total takes {number(entered)}%, as a deviation." if entered else ""
+    return (
+        f"A month with only a total takes {number(entered)}% only if it is accepted as a deviation."
+        if entered
+        else ""
+    )
 
 
 def _flare_efficiency(practice: Practice) -> str:
@@ -279,7 +290,7 @@ _ENERGY_METERED = {
     False: "Gas for energy is not metered apart, so it has the flare's efficiency.",
 }
 _COUNTING = {
-    "average": "The month's average head count.",
+    "average": "The mean of the daily stock in the herd register, without animals that died.",
     "produced": "Animals produced × days on the farm / days in the period.",
 }
 _SOLIDS = {

@@ -60,7 +60,10 @@ def build_demo(password: str) -> None:
     request_manual(cast.staff, sites.dairy.cpa)
     for site in (sites.piggery, sites.poultry, sites.feedlot, sites.newcomer, *sites.abattoirs):
         request_manual(cast.staff, site.cpa)
-        request_issue(cast.staff, site.cpa, "As included")
+        has_moved = site == sites.poultry
+        request_issue(
+            cast.staff, site.cpa, "Revised for the move of standard" if has_moved else "As included"
+        )
         if site.cpa.crediting_start == cast.timeline.signed.start:
             reporting.prepare(cast, [site], cast.timeline.signed)
     for site in (sites.dairy, *sites.abattoirs):

@@ -28,6 +28,10 @@ III_H, I_C = "AMS-III.H v19", "AMS-I.C v22"
 I_D, I_F = "AMS-I.D v18", "AMS-I.F v5"
 LABORATORY = "Invented laboratory, accredited to ISO/IEC 17025"
 DAIRY_CPA = "CPA-001"
+DIGESTATE = (
+    "It leaves the digester daily, and runs by channel or goes by tanker to the fields that day, where it is spread "
+    "thinly. None is stored. The register has one entry for each month's spreading."
+)
 # Shares of a site's rated power.
 EQUIPMENT = {"Feed pump": 0.5, "Mixer": 0.3, "Gas blower": 0.2}
 
@@ -191,6 +195,7 @@ def _abattoir(cast: Cast) -> Site:
         most_sludge_per_month=10,
     )
     site.retention_days = 5
+    site.digestate_handling = "Sludge is drawn off weekly, dried on open beds and trucked to the dump."
     site.plant_before = (
         f"{_lagoon(4, 20_000, 30)} A campaign from 06/03 to 17/03/{cpa.crediting_start.year - 2} found a mean COD "
         "of 5,200 mg/l entering it and 780 mg/l leaving. Water was heated by a 500 kW coal boiler of 2015, with 15 "
@@ -248,6 +253,7 @@ def _site(
         expected_gas_m3=gas_m3,
         digester_m3=round((gas_m3 or 0) / 130, -2) or None,
         retention_days=35,
+        digestate_handling=DIGESTATE,
         figures_source=f"Invented feasibility study of {cpa.crediting_start.year - 2}",
     )
 
@@ -296,7 +302,11 @@ def _plant(
     for device, kind, years in plant:
         device.make, device.model = "Invented Works", f"{kind[:2].upper()}-{most_m3h:g}"
         device.commissioned_on, device.lifetime_years = site.cpa.crediting_start - timedelta(days=60), years
-    site.model = "Stirred concrete tank with a gas holder" if is_tank else "Lined and covered lagoon"
+    site.model = (
+        "Stirred tank of lined concrete, cast in one piece, with a gas holder"
+        if is_tank
+        else "Lined and covered lagoon"
+    )
     return [site, flare, burner, *machines]
 
 

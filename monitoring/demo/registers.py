@@ -54,6 +54,7 @@ def keep_registers(cast: Cast, site: Site) -> None:
                 covers_from=first,
                 covers_to=last,
                 complies=True,
+                notes="Compared the records with the logbooks, sales receipts, weigh slips and invoices.",
             )
     flare = site.burners.get(name="Flare")
     for day in timeline.each_year(start - timedelta(days=90), 11, 5):

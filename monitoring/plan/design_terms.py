@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.defaults.fuels import FUELS
-from calculations.formatting import MISSING, counted, number, span, tonnes
+from calculations.formatting import MISSING, counted, listed, number, span, tonnes
 from cpas.design.activities import ACTIVITIES, sources_of
 from cpas.design.calendar import Span, whole_month
 from cpas.design.digestate import composts, most_composted
@@ -29,9 +29,12 @@ def instruments(subject: Subject) -> Iterator[c.Block]:
             point: next(filter(point.is_served_by, reversed(own)), None)
             for point in points_of(site, subject.rules)
         }
+        served: dict[Instrument | Point, list[Point]] = {}
+        for point, instrument in points.items():
+            served.setdefault(instrument or point, []).append(point)
         yield c.Table(
             [c.Column(name) for name in ("Measures", "Instrument", "Accuracy", "Calibrated every", "Basis")],
-            [_row(site, point, instrument) for point, instrument in points.items()],
+            [_row(site, _as_one(shared), points[shared[0]]) for shared in served.values()],
             caption=f"The instruments at {site.name}, with the accuracy and calibration that they must have",
         )
     if any(site.methane_method != "default" for site in subject.latest):
@@ -40,6 +43,11 @@ def instruments(subject: Subject) -> Iterator[c.Block]:
             if subject.rules.wet_basis_methane
             else "Methane content and gas flow are measured on the same basis, as the table gives it."
         )
+
+
+def _as_one(points: list[Point]) -> Point:
+    """Those that one instrument serves, as a weighbridge does several farms."""
+    return points[0]._replace(place=listed(point.place for point in points))
 
 
 def _row(site: SiteDesign, point: Point, instrument: Instrument | None) -> list[str]:

@@ -62,4 +62,5 @@ V04 = Methodology(
     deducts_accuracy=True,
     meters_production=True,
     wet_basis_methane=True,
+    totals_gas_weekly=True,
 )

@@ -19,6 +19,10 @@ _V21_TANKS = {
     "steel, lined concrete or fibreglass, with a gas holder": 0.028,
     "UASB, or a floating gas holder": 0.05,
 }
+_V21_TANKS_IN_FULL = (
+    "steel, lined concrete or fibreglass, built in one piece, with a gas holder",
+    "UASB, or a floating gas holder with no outside water seal",
+)
 _V21_LEAKAGE = _V21_TANKS | {"covered lagoon, fixed dome, or unknown": 0.10}
 _V21_DIGESTATE = {
     "not stored without air": 0.0,
@@ -135,6 +139,7 @@ V21 = replace(
     parameters=parameters.V21,
     boundary=conditions.BOUNDARY_V21,
     leak_fractions=_V21_LEAKAGE,
+    leak_classes=dict(zip(_V21_TANKS, _V21_TANKS_IN_FULL, strict=True)),
     digestate_fractions=_V21_DIGESTATE,
     tank_leakages=frozenset(_V21_TANKS),
     shares_need_outlet=True,

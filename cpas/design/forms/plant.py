@@ -49,7 +49,8 @@ class BurnerForm(ItemForm):
         fields = ["name", "kind", "share_percent", "capacity_m3h", "logged", "engine_efficiency_percent"]
         fields += [*PLATE, *_OUTPUT, *LIMITS, "tool", "efficiency_percent", "evidence_shows"]
         help_texts = {
-            "kind": "Gas that is sold or piped elsewhere must be monitored by AMS-III.H's procedure, "
+            "kind": "An enclosed flare counts as low unless it is over 10 diameters high. "
+            "Gas that is sold or piped elsewhere must be monitored by AMS-III.H's procedure, "
             "and earns nothing without evidence of its use.",
             "tool": "How a log is turned into an efficiency. Version 4 needs a reading every minute.",
         }

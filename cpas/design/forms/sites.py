@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 
 from calculations.formatting import percent
 from cpas.design.activities import ACTIVITIES
@@ -81,8 +82,9 @@ class SiteFields(ItemForm):
         if name not in self.fields or not shares:
             self.drop(name)
             return
+        in_full = self.rules.leak_classes
         choices = [
-            (key, f"{key[0].upper()}{key[1:]}: {percent(share)} of the methane produced")
+            (key, f"{capfirst(in_full.get(key, key))}: {percent(share)} of the methane produced")
             for key, share in shares.items()
         ]
         field = forms.ChoiceField(label=self.fields[name].label, choices=[first, *choices], required=required)

@@ -135,6 +135,13 @@ class Site(DesignItem, Built):
         help_text="What a survey found: a lagoon's depth, volume and retention time, the dates and results of any "
         "measurements, and the fuel, rating, age and remaining life of a boiler or generator that is replaced.",
     )
+    digestate_handling = models.CharField(
+        "What becomes of the digestate or sludge",
+        max_length=600,
+        blank=True,
+        default="",
+        help_text="Where it is held and for how long, how it is kept from going without air, and where it ends.",
+    )
     energy_purpose = models.CharField(
         "What the power or heat is used for",
         max_length=400,

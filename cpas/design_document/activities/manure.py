@@ -118,6 +118,11 @@ def _ways_passed_over(subject: Subject) -> Iterator[str]:
             h for h in by_ipcc if h.solids == "default"
         ],
     }
+    if rules.uses("herds.vs_epa_kg_per_day"):
+        without_epa = [herd for herd in by_ipcc if herd.solids == "weight" and not herd.epa_vs_kg_per_day]
+        lacking["No US-EPA value for volatile solids, which would apply if lower than the IPCC's,"] = (
+            without_epa
+        )
     if rules.uses("herds.nex_diet"):
         lacking |= {
             "No record of the feed's protein": [h for h in subject.herds if h.nitrogen != "diet"],

@@ -20,7 +20,7 @@ def appendices(subject: Subject, this_version: list[str]) -> Iterator[c.Section]
     if len(subject.sites) > 1:
         yield c.Section("The estimate by site", [_by_site(subject)])
     yield c.Section("Evidence", [_evidence(subject)])
-    yield c.Section("Versions and changes", [_versions(subject, this_version), _changes(subject)])
+    yield c.Section("Versions and changes", [_versions(subject, this_version), *_changes(subject)])
 
 
 def _by_site(subject: Subject) -> c.Table:
@@ -97,7 +97,7 @@ def _what_changed(change: DesignChange, differences: list[Difference]) -> str:
     )
 
 
-def _changes(subject: Subject) -> c.Block:
+def _changes(subject: Subject) -> list[c.Block]:
     changes = list(DesignChange.objects.filter(site__cpa=subject.cpa, version__gt=1).exclude(holds_from=None))
     rows = [
         [str(change.version), day(change.holds_from), _what_changed(change, differences), change.reason]
@@ -110,5 +110,9 @@ def _changes(subject: Subject) -> c.Block:
     widths = {"Design version": 1, "Holds from": 1.3, "Change": 5, "Reason": 3}
     columns = [c.Column(name, width=width) for name, width in widths.items()]
     if not rows:
-        return c.Paragraph("No post-registration change is recorded.")
-    return c.Table(columns, rows, caption="Post-registration changes")
+        return [c.Paragraph("No post-registration change is recorded.")]
+    revised = (
+        "This version is revised for these changes, and its estimate follows them from their dates. Monitoring "
+        "reports compare their results with the estimate of the design and rules as they were included."
+    )
+    return [c.Table(columns, rows, caption="Post-registration changes"), c.Paragraph(revised)]

@@ -83,6 +83,8 @@ def _flare_option(flare: BurnerDesign, rules: Methodology) -> str:
     limits = flare.temp_low_c, flare.temp_high_c, flare.flow_low_m3h, flare.flow_high_m3h
     if flare.kind != "open" and None not in limits:
         text += " The maker's limits are {} to {} °C and {} to {} m³/h.".format(*map(number, limits))
+    if rule.tool == 4 and flare.kind == "enclosed":
+        text += " It is entered as more than 10 diameters high, so the 80% for a low flare does not apply."
     if rule.tool == 1:
         text += (
             " This is the version that the programme's generic CPA names."
@@ -133,7 +135,11 @@ def options(subject: Subject) -> c.Table:
         leakage = (
             site.leakage if site.leakage in rules.leak_fractions and not gas_is_unknown(site, rules) else ""
         )
-        way = _leakage_class(site, leakage) if leakage else "The methodology's own rule"
+        way = (
+            _leakage_class(site, rules.leak_classes.get(leakage, leakage))
+            if leakage
+            else "The methodology's own rule"
+        )
         chosen.append(("Leakage from the digester", way))
         if site.digestate in rules.digestate_fractions:
             chosen.append(("Digestate is", site.digestate.capitalize()))

@@ -108,7 +108,7 @@ def _plant(subject: Subject, site: SiteDesign) -> c.Section:
 
 
 def _in_words(site: SiteDesign, subject: Subject) -> Iterator[c.Block]:
-    facts: list[tuple[c.Text, c.Text]] = []
+    facts: list[tuple[c.Text, c.Text]] = [("Digestate or sludge", site.digestate_handling or _NOT_DESCRIBED)]
     if burners_for(site, "energy"):
         facts.append(("Use of the power or heat", site.energy_purpose or _NOT_DESCRIBED))
     for leg in site.transport if subject.rules.uses("transport") else ():
@@ -119,8 +119,7 @@ def _in_words(site: SiteDesign, subject: Subject) -> Iterator[c.Block]:
         facts.append((f"{in_words('transport', 'cargo', leg.cargo)[1]} by truck", text))
     if site.laboratory or streams_of(site) or any(herd.solids in MEASURED for herd in herds_of(site)):
         facts.append(("Laboratory and test methods", site.laboratory or _NOT_DESCRIBED))
-    if facts:
-        yield c.Parameters(facts)
+    yield c.Parameters(facts)
 
 
 def plant_before(subject: Subject) -> c.Table:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from django.db.models import Q
+from django.utils.text import Truncator
 
 from calculations.formatting import day, listed, span
 from cpas.design.calendar import ONE_DAY
@@ -14,6 +15,8 @@ from monitoring.plan.models import Appointment, CorrectiveAction, DataAudit
 from monitoring.plan.people import holders, responsible_manager
 
 Role = Appointment.Role
+# The register has the rest.
+MOST_AUDITS_TOLD, LONGEST_NOTE = 4, 200
 
 
 def manual(scope: Scope) -> Duty:
@@ -109,6 +112,9 @@ def audits(scope: Scope) -> Duty:
     summary = f"Audits made: {len(counted)}. Required: {len(windows)}."
     if faulted := sum(not audit.complies for audit in counted):
         summary += f" Audits that found a fault: {faulted}."
+    summary = " ".join(
+        [summary, *map(_outcome_of, sorted(counted, key=lambda audit: audit.day)[-MOST_AUDITS_TOLD:])]
+    )
     return judged(
         "audits",
         f"The data and the following of the plan are audited {times_a_year(per_year)}.",
@@ -117,6 +123,14 @@ def audits(scope: Scope) -> Duty:
         counted,
         register="audits",
         applies=bool(windows),
+    )
+
+
+def _outcome_of(audit: DataAudit) -> str:
+    found = "the records agree with their sources" if audit.complies else "a fault was found"
+    notes = Truncator(" ".join(audit.notes.split())).chars(LONGEST_NOTE) or "What was compared is not noted."
+    return (
+        f"{day(audit.day)}, {audit.auditor}, of {span(audit.covers_from, audit.covers_to)}: {found}. {notes}"
     )
 
 

@@ -23,6 +23,9 @@ from monitoring.records.asked import GAS_COLUMNS, asked_of_herd, asked_of_site, 
 from monitoring.records.columns import ALL_COLUMNS
 from poa.documents import content as c
 
+# Where power earns credits, these are logged as the power used on the site is.
+_SOLD_POWER = ("generated_mwh", "exported_mwh")
+
 
 def instruments_by_site(cpa: CPA, on: date) -> dict[int, list[Instrument]]:
     found: dict[int, list[Instrument]] = {}
@@ -89,6 +92,8 @@ def _readings(caption: str, columns: list[str], site: SiteDesign, instruments: l
             if name in columns_read(instrument, instrument.burner.kind if instrument.burner else None)
         ]
         often = method.often
+        if name in _SOLD_POWER and site.energy_uses:
+            often = method_of("on_site_mwh").often
         if name == "methane_percent" and site.methane_method == "sampled":
             often = "Spot readings spread over the year; the office says how many"
         tool = site.temperature_source if name == "ambient_temp_c" else method.tool

@@ -52,8 +52,8 @@ _NORMALISED = (
 _REGISTERS = {"developed_values": "genetics"}
 _QUALITY_CONTROL = (
     "Kraal makes the plan's comparisons between recorded figures each month, and “Data checks” has any that failed. "
-    "Those with receipts and other papers are left to the data audits, whose outcome is in Appendix A: Kraal records "
-    "no result for them apart. Any correction of a reading (c) is in the table of recorded and used amounts."
+    "Those with receipts and other papers are made in the data audits, and Appendix A says what each audit found. "
+    "A reading that was corrected (c) is shown with its correction."
 )
 _SET_FOR_ALL = frozenset({"constant", "default"})
 _FIXED = {"Parameter": 3.2, "Value applied, and its source": 6, "Choice of data, and purpose": 4.3}
@@ -136,7 +136,7 @@ def quality_control(cpa: CpaPart) -> c.Paragraph:
     """Where the plan's comparisons have their results."""
     papers = ""
     if cpa.receipt_ids is not None:
-        papers = f" Papers sent with the monthly records, which Appendix B lists: {len(cpa.receipt_ids) or 'none'}."
+        papers = f" Papers sent with this period's records: {len(cpa.receipt_ids) or 'none'}."
     return c.Paragraph(_QUALITY_CONTROL + papers, small=True)
 
 
@@ -177,7 +177,7 @@ def _remark(file_of: FileOf, cpa: CpaPart, workings: Workings, parameter: Parame
     if TEMPERATURE in parameter.columns:
         mean = "Each month uses its own 0 or 1, so their mean by days is for information. "
         return mean * (parameter.key == "warm_share") + _papers(
-            file_of, cpa, "No copy of the record is on file."
+            file_of, cpa, "No copy of this period's record is on file."
         )
     if parameter.key == "carried":
         return "Only what went by truck is counted here."

@@ -135,7 +135,7 @@ def _points(snapshot: Snapshot, workings: Workings) -> Iterator[str]:
         "Readings are corrected for late calibration": [
             cpa for cpa in cpas if any(result.id in corrected for _, result in cpa.site_results)
         ],
-        "Some parameters of the monitoring plan were not recorded": [
+        "Some parameters of the monitoring plan were not recorded (see “Temporary deviations”)": [
             cpa for cpa in cpas if any(unmonitored(cpa, workings))
         ],
         "The mean of some monthly records lies outside the interval of their samples": [

@@ -59,7 +59,7 @@ def test_a_manual_is_issued_by_a_worker_kept_unchanged_and_read_by_its_operators
 
 def test_the_manual_follows_the_design(site, farm, staff):
     plain = repr(manual_document(site.cpa, 1))
-    assert "AM0073" not in plain and "No site in this design does so" in plain
+    assert "AM0073" not in plain and "No gas is sold" in plain
     make_herd(staff, farm, "Pigs", solids="volume", dry_tonnes_per_year=100, svs=0.8)
     design.save_item(staff, Burner(site=site, name="Pipeline", kind="sold", share_percent=0))
     changed = repr(manual_document(site.cpa, 2))

@@ -98,6 +98,10 @@ def test_a_parameter_of_the_plan_that_nobody_recorded_is_a_deviation(staff, draf
     unrecorded = " ".join(row[-1] for row in deviations.rows if row[2] == "Not recorded")
     assert "effluent" in unrecorded and "The design's 21 °C (Weather station) chose" in unrecorded
     assert "cover 1 of 2 months" in table(items, "Monitored parameters")["EG_{d}"]["How it was monitored"]
+    # 18 MWh, less the meter's 1%, at 0.9644 t a MWh.
+    assert "17.2 tCO₂e of the baseline rest on it" in unrecorded
+    running = table(items, "Monitored parameters")["h_{run}"]["Value used, and its source"]
+    assert running == "Shown by its metered output, in this table."
     (herd,) = table(items, "head counts are checked").values()
     assert list(herd.values())[-2:] == ["40", "25"]
 
