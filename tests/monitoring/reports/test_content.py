@@ -163,6 +163,10 @@ def test_what_was_used_in_place_of_a_record_can_be_recomputed(staff, drafted):
     # (31 × 290 + 28 × 292) / 59 days is 3.9% above 280, whose interval ends at 281.7.
     (weighed,) = table(items, "Samples and the precision").values()
     assert weighed["Records used: mean"] == "290.9" and "3.9% higher: outside" in weighed["Outcome"]
+    # 1,000 cows × 1.9 kg × (31 × 290 + 28 × 292) / 275 kg × 0.13 is 15,418 m³, and 14,838 m³ at 280 kg.
+    assert "the gas held 78% of the 15,418 m³" in text
+    # Of the 580 m³ between them, × 0.00067 × 21, the lagoon gives off 0.78 × 0.94 and the digester leaks 0.1.
+    assert "The samples would give 5.2 tCO₂e less." in weighed["Outcome"]
     analyser = table(items, "instruments and calibration")["Methane content"]
     assert analyser["Accuracy"] == "±1 percentage point" and "wet basis" in analyser["Type and serial"]
     (flare,) = table(items, "without a record by the minute").values()
