@@ -1,5 +1,6 @@
 """The tabs of a signed version: what the report rests on."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -82,7 +83,7 @@ class Instruments(VersionList):
     empty_text = "This report lists no instruments."
 
     def get_queryset(self) -> list[dict[str, Any]]:
-        instruments = (
+        instruments: Iterator[dict[str, Any]] = (
             vars(instrument)
             | {
                 "site": f"{site.name} ({cpa.reference})",
