@@ -14,6 +14,7 @@ from cpas.design.models import Site
 from cpas.design.services import lock_sites
 from monitoring.checks.models import Acceptance, Finding
 from monitoring.instruments.register import Sites, instruments_of
+from monitoring.results.gathering import read_once
 from monitoring.results.models import Result
 from monitoring.sampling.precision import series_in
 from poa.accounts.access import STAFF, require_role
@@ -62,7 +63,7 @@ def signing_obstacles(result: Result) -> list[Obstacle]:
     site, dossier = result.site, result.dossier
     obstacles = [
         Obstacle.on("instruments:site", f"{site}: {instrument} is not yet calibrated for {span_text(*days)}.")
-        for instrument in instruments_of(site)
+        for instrument in read_once(site, instruments_of)
         for lapse in instrument.uncovered(result.span)
         if lapse.is_open
         for days in dossier.kept_days(Span(lapse.start, lapse.end))

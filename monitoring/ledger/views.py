@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -104,18 +105,33 @@ class Ledger(TableView):
     def get_table(self, rows: Any) -> Any:
         return ClaimTable(rows, exclude=_idle_columns())
 
-    def versions_shown(self, table: Any) -> list[int | None]:
-        return [row.record.version_id for row in table.page.object_list]
+    def claims_shown(self, table: Any) -> list[Any]:
+        return [row.record for row in table.page.object_list]
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        ids = list(dict.fromkeys(filter(None, self.versions_shown(extra["table"]))))
+        claims = [claim for claim in self.claims_shown(extra["table"]) if claim.version_id]
+        every = _versions_of(claims)
+        results = ClaimedDays.objects.filter(claim__version__in=every).count()
+        # A page of large reports would keep a worker busy for many seconds each time that it was opened.
+        takes_all = is_quick(results) or "all" in self.request.GET.getlist("compare")
+        ids = (
+            every
+            if takes_all
+            else _versions_of(claim for claim in claims if (claim.issued or 0) != claim.tonnes)
+        )
         found = Version.objects.select_related("period").in_bulk(ids)
         versions = [found[pk] for pk in ids]
-        results = ClaimedDays.objects.filter(claim__version__in=versions).count()
-        answer = ask_notices(self.request, [version.draft_id for version in versions], results)
-        if isinstance(answer, Wait):
-            return super().get_context_data(wait=answer, **extra)
-        return super().get_context_data(standings=list(zip(versions, answer, strict=True)), **extra)
+        answer = ask_notices(self.request, [version.draft_id for version in versions], results if ids else 0)
+        shown = (
+            {"wait": answer}
+            if isinstance(answer, Wait)
+            else {"standings": list(zip(versions, answer, strict=True))}
+        )
+        return super().get_context_data(uncompared=len(every) - len(ids), **shown, **extra)
+
+
+def _versions_of(claims: Iterable[Any]) -> list[int]:
+    return list(dict.fromkeys(claim.version_id for claim in claims))
 
 
 class Vintages(Ledger):
@@ -125,7 +141,7 @@ class Vintages(Ledger):
     def get_table(self, rows: Any) -> VintageTable:
         totals = []
         rows = rows.annotate(methane_tonnes=F("tonnes") - F("energy_tonnes"))
-        rows = rows.values_list("cpa__reference", "vintage", "version", *_AMOUNTS, named=True)
+        rows = rows.values_list("cpa__reference", "vintage", "version_id", *_AMOUNTS, named=True)
         for (cpa, vintage), own in groupby(rows, lambda claim: claim[:2]):
             claims = list(own)
             amounts = {name: [getattr(claim, name) for claim in claims] for name in _AMOUNTS}
@@ -147,8 +163,8 @@ class Vintages(Ledger):
             )
         return VintageTable(totals, exclude=_idle_columns())
 
-    def versions_shown(self, table: Any) -> list[int | None]:
-        return [claim.version for row in table.page.object_list for claim in row.record["claims"]]
+    def claims_shown(self, table: Any) -> list[Any]:
+        return [claim for row in table.page.object_list for claim in row.record["claims"]]
 
     def get_actions(self) -> list[tuple[str, str]]:
         return [("Each claim", reverse("ledger:list"))]

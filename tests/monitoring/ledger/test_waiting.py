@@ -3,7 +3,9 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils import timezone
 
+from monitoring.ledger.services import enter_movement
 from monitoring.plan.models import Inspection
 from monitoring.plan.services import withdraw
 from monitoring.reports import asking
@@ -11,6 +13,7 @@ from monitoring.reports.preparing import request_draft
 from poa.jobs.asking import MOST_POLLS
 from poa.jobs.models import Job
 from poa.jobs.services import pending, run_pending
+from tests.designs import make_evidence
 from tests.monitoring.reports.signed import clear
 
 DOUBT = "has no inspection"
@@ -65,3 +68,12 @@ def test_another_jobs_outcome_is_never_taken_for_the_answer(office, claim):
     other = Job.objects.create(name="ledger.doubts", key="another claim", status="done", result=[])
     for asked in (other.pk, "x", "9" * 30):
         assert office.get(claim.get_absolute_url(), {"asked": asked}).context["wait"]
+
+
+def test_the_ledger_compares_a_report_that_is_issued_in_full_only_when_asked(office, claim, staff):
+    evidence, today = make_evidence(staff, claim.cpa), timezone.localdate()
+    for step in ("verified", "issued"):
+        enter_movement(staff, claim, step, claim.tonnes, today, evidence, despite="It came first")
+    for page in (reverse("ledger:list"), reverse("ledger:vintages")):
+        assert "1 report below is issued in full" in office.get(page).text
+        assert DOUBT in answered(office, f"{page}?compare=all").text
