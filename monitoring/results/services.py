@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 from datetime import date
 
+import orjson
 from django.db import transaction
 from django.db.models import F, Max, Min
 from pydantic_core import to_json
@@ -182,8 +183,8 @@ def keep_trace(result: Result) -> None:
 def digest_of(dossier: Dossier) -> str:
     # Without defaults, so that a new field changes no digest. Sorted, as databases reorder the keys of JSON.
     plain = dossier.model_dump(mode="json", exclude_defaults=True)
-    text = json.dumps(plain, sort_keys=True, check_circular=False)
-    return hashlib.sha256(f"{dossier.framework.engine_version}\n{text}".encode()).hexdigest()
+    content = orjson.dumps([dossier.framework.engine_version, plain], option=orjson.OPT_SORT_KEYS)
+    return hashlib.sha256(content).hexdigest()
 
 
 def _result_of(assembly: Assembly) -> Result:

@@ -12,6 +12,7 @@ from poa.jobs import running, side_lane, upkeep
 from poa.jobs.dispatch import wake_workers
 from poa.jobs.signals import worker_seen
 from poa.site.celery import app
+from poa.site.startup import on_a_deep_stack
 
 TURN_SECONDS = 10
 LAST_MAIL_SECONDS = 5
@@ -38,7 +39,7 @@ def work() -> None:
     _side_lane()
     end = time.monotonic() + TURN_SECONDS
     while job := running.claim(lane=running.Lane.MAIN):
-        running.run_or_exit(job)
+        on_a_deep_stack(running.run_or_exit, job)
         if time.monotonic() > end:
             # Behind a long queue, beat's ticks expire before a worker is free for them.
             worker_seen.send(None)

@@ -11,7 +11,7 @@ import django
 from django.conf import settings
 from django.db import Error, connection
 
-from poa.site.startup import collect_seldom, warm_up
+from poa.site.startup import collect_seldom, on_a_deep_stack, warm_up
 
 logger = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ def main(name: str) -> None:
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     django.setup()
     warm_up()
-    work(name, stopping)
+    on_a_deep_stack(work, name, stopping)
 
 
 def _stop_with_parent() -> None:
