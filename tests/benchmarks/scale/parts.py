@@ -45,6 +45,8 @@ def _run(options, earlier):
             earlier.wait_until_seeded()
     for size in options.sizes:
         databases.use(size)
+        if options.reuse:
+            call_command("migrate", verbosity=0)
         if "recompute" in options.parts or SiteYear.objects.filter(calculated=0).exists():
             with _step(f"Recomputing at {size:,} sites"):
                 runs.append(recomputing.recompute())
