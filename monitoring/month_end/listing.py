@@ -14,10 +14,15 @@ from monitoring.month_end.roster import Roster
 
 OFFER, FIND_LATE = "month_end.offer", "month_end.find_late"
 # Farms' months that a request judges by itself.
-MOST_MONTHS_AT_ONCE = 60
+MOST_MONTHS_AT_ONCE = 50
 MOST_APPROVED_AT_ONCE = 3000
 # The figures by which a month is known at a glance.
 HEADLINES = ("animals", "animals_produced", "wastewater_m3", "produced_m3")
+
+
+def at_a_time(farms: int) -> int:
+    """How many of these farms one request judges. Where they are many, listing them takes half its time."""
+    return MOST_MONTHS_AT_ONCE if farms <= MOST_MONTHS_AT_ONCE else 25
 
 
 def farms_in(cpa_id: int | None) -> QuerySet[Farm]:

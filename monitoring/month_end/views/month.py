@@ -21,6 +21,7 @@ from monitoring.intake.models import Receipt
 from monitoring.month_end import approving
 from monitoring.month_end.beside import Comparison, Part
 from monitoring.month_end.chasing import arrears_of
+from monitoring.month_end.listing import at_a_time
 from monitoring.month_end.models import MonthApproval
 from monitoring.month_end.months import State, month_to_close, shifted
 from monitoring.month_end.reopening import changes_since
@@ -31,8 +32,6 @@ from monitoring.records.services import EARLIEST
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.pages.editing import show_refusal
 from poa.pages.withdrawing import WithdrawView
-
-JUDGED_AT_ONCE = 25
 
 
 class ApproveForm(forms.Form):
@@ -162,11 +161,12 @@ def _next_after(farm: Farm | None, choice: Choice) -> str:
     cells = [
         cell for cell in roster.months(choice.month, choice.month, later) if cell.state != State.APPROVED
     ]
-    for review in reviews_of(cells[:JUDGED_AT_ONCE]):
+    most = at_a_time(len(ids))
+    for review in reviews_of(cells[:most]):
         if review.reasons:
             return review.cell.url + choice.of_the_cpa
-    if len(cells) > JUDGED_AT_ONCE:
-        return choice.address("next", after=cells[JUDGED_AT_ONCE - 1].listed.pk)
+    if len(cells) > most:
+        return choice.address("next", after=cells[most - 1].listed.pk)
     return choice.address()
 
 

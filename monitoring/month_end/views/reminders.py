@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from calculations.formatting import counted, listed
 from cpas.design.models import Farm
 from monitoring.month_end import chasing
-from monitoring.month_end.listing import FIND_LATE
+from monitoring.month_end.listing import FIND_LATE, MOST_MONTHS_AT_ONCE
 from monitoring.month_end.models import Chase
 from monitoring.month_end.views.choosing import Choice, id_in
 from poa.accounts.access import STAFF, allow, signed_in_user
@@ -24,7 +24,7 @@ def remind(request: HttpRequest) -> HttpResponse:
         ids = [pk for word in request.POST.get("farms", "").split() if (pk := id_in(word))]
         _tell(request, chasing.remind_by_email(signed_in_user(request), ids, choice.month))
         return redirect(choice.address("remind"))
-    is_quick = choice.farms.count() <= FARMS_A_PAGE
+    is_quick = choice.farms.count() <= MOST_MONTHS_AT_ONCE
     answer = ask(request, FIND_LATE, is_quick=is_quick, cpa_id=choice.cpa, month=str(choice.month))
     context = {
         "title": "Remind the late farms",

@@ -19,7 +19,7 @@ from calculations.months import month_ordinal
 from cpas.design.models import CPA, Farm
 from monitoring.conversations.models import Question
 from monitoring.month_end.approving import approve_unremarkable
-from monitoring.month_end.listing import MOST_MONTHS_AT_ONCE, OFFER
+from monitoring.month_end.listing import MOST_MONTHS_AT_ONCE, OFFER, at_a_time
 from monitoring.month_end.months import FarmMonth, Listed, State, month_to_close, shifted
 from monitoring.month_end.reopening import reopened_approvals
 from monitoring.month_end.reviews import Review, reviews_of
@@ -30,7 +30,6 @@ from monitoring.records.services import EARLIEST
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.jobs.asking import Wait, ask
 
-FARMS_A_PAGE = 25
 MONTHS_SHOWN = 12
 MOST_LISTED = 8
 
@@ -53,9 +52,8 @@ def workbench(request: HttpRequest) -> HttpResponse:
     month, roster = choice.month, Roster(choice.farms)
     cells = roster.months(month, month)
     late = late_farm_ids(cells) & {farm.pk for farm in roster.listed}
-    page = Paginator(_filtered(roster.listed, cells, late, state), FARMS_A_PAGE).get_page(
-        request.GET.get("page")
-    )
+    farms = _filtered(roster.listed, cells, late, state)
+    page = Paginator(farms, at_a_time(len(roster.listed))).get_page(request.GET.get("page"))
     months = [shifted(month, back) for back in range(1 - MONTHS_SHOWN, 1)]
     on_the_page = {farm.pk for farm in page}
     shown = [cell for cell in cells if cell.listed.pk in on_the_page]

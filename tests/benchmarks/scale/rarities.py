@@ -73,6 +73,7 @@ def unlinked():
     return [
         Period.objects.exclude(verified_on=None).get().get_absolute_url(),
         reverse("design:undo", args=[change.pk]),
+        reverse("verification:design_table", args=[Grant.objects.get(period=None).cpa_id, "docx"]),
         Statement.objects.get().get_absolute_url(),
         reverse("verification:proposed_file", args=[proposal.pk, proposal.draft.snapshot.uploads[0].sha256]),
     ]

@@ -13,7 +13,8 @@ from tests.monitoring.month_end.farms import MONTHS, dairy, put, start_cpa
 def office(staff, client_for, monkeypatch):
     monkeypatch.setattr(workbench, "MOST_MONTHS_AT_ONCE", 1)
     monkeypatch.setattr(reminders, "FARMS_A_PAGE", 1)
-    monkeypatch.setattr(month, "JUDGED_AT_ONCE", 1)
+    monkeypatch.setattr(reminders, "MOST_MONTHS_AT_ONCE", 1)
+    monkeypatch.setattr(month, "at_a_time", lambda farms: 1)
     return client_for(staff)
 
 
