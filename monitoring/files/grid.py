@@ -98,7 +98,8 @@ class Sheet:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's number, from 1, and its tidied cells."""
-        for number, cells, _ in self._records():
+        yield from zip(range(1, self._blank_rows + 1), iter(list, None), strict=False)
+        for number, cells, _ in self._records(self._blank_rows):
             yield number, [tidy(cell) for cell in cells]
 
     def around(self, first: int, last: int | None = None, margin: int = 3) -> list[tuple[int, list[str]]]:
@@ -108,12 +109,19 @@ class Sheet:
 
     def offset_of(self, row: int) -> int:
         """Where in `data` a row begins."""
-        return max((end for _, _, end in islice(self._records(), row - 1)), default=0)
+        blank = min(self._blank_rows, row - 1)
+        return max((end for _, _, end in islice(self._records(blank), row - 1 - blank)), default=blank)
 
-    def _records(self) -> Iterator[tuple[int, list[str], int]]:
+    @cached_property
+    def _blank_rows(self) -> int:
+        """Those at the top. A late block of a joined log has millions."""
+        blank = re.match(rb"\n*", self.data)
+        return blank.end() if blank else 0
+
+    def _records(self, blank_rows: int = 0) -> Iterator[tuple[int, list[str], int]]:
         stream = io.BytesIO(self.data)
         pending: list[str] = []
-        number, start = 1, 0
+        number, start = blank_rows + 1, stream.seek(blank_rows)
 
         def lines() -> Iterator[str]:
             while line := stream.readline(limits.ROW_CHARACTERS + 1):

@@ -90,9 +90,13 @@ def tags(path):
         wide = piece.select(
             time=ISO, **{name: READINGS[name] * 1.0 for name in ("flow_m3h", "methane_percent")}
         )
-        return wide.with_columns(flame=1.0).unpivot(index="time", variable_name="tag").sort("time", "tag")
+        return (
+            wide.with_columns(flame=1.0, flare_temp_c=650.0)
+            .unpivot(index="time", variable_name="tag")
+            .sort("time", "tag")
+        )
 
-    write_text(path, map(stacked, pieces(MOST_ROWS // 3)))
+    write_text(path, map(stacked, pieces(MOST_ROWS // 4)))
 
 
 def wide(path):
