@@ -14,6 +14,7 @@ from monitoring.files.months import Row, every_row
 from monitoring.files.opening import read_grid
 from monitoring.files.record_tables import record_tables
 from monitoring.files.series import added_up_by_day, far_months, rising_question, series_in
+from monitoring.files.weeks import WEEK_CHOICES
 
 _MOST_MESSAGES = 200
 
@@ -38,7 +39,7 @@ def read_records(data: bytes, file_name: str, mapping: Mapping | None = None) ->
 
 def records_in(grid: Grid, mapping: Mapping) -> Records:
     found, warnings = find_tables(grid, mapping)
-    _check_size(grid, found)
+    _check_size(grid, found, mapping)
     complaints = Complaints(warnings=warnings)
     tables = record_tables(found, mapping)
     bindings = usable([bind(table, mapping, "records") for table in tables], grid.file_name, warnings)
@@ -87,13 +88,18 @@ def _seen_together(entries: list[Entry], bindings: list[Binding], warnings: list
     return [entry for entry in entries if entry not in far] if far else entries
 
 
-def _check_size(grid: Grid, tables: list[Table]) -> None:
+def _check_size(grid: Grid, tables: list[Table], mapping: Mapping) -> None:
+    # A week's figure is kept for each of its days, and takes that much more memory.
+    is_weekly = mapping.period in WEEK_CHOICES and not mapping.is_first_edition
+    most, kind = (
+        (limits.RECORD_CELLS // 7, "weekly") if is_weekly else (limits.RECORD_CELLS, "monthly or daily")
+    )
     rows = cells = 0
     for table in tables:
         for row in table.rows():
             rows, cells = rows + 1, cells + len(row)
             limits.check(grid.file_name, rows, limits.RECORD_ROWS, "rows of monthly or daily records")
-            limits.check(grid.file_name, cells, limits.RECORD_CELLS, "cells of monthly or daily records")
+            limits.check(grid.file_name, cells, most, f"cells of {kind} records")
 
 
 def _capped(messages: list[str], file_name: str) -> list[str]:

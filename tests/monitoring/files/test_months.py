@@ -1,6 +1,7 @@
 import pytest
 
 from calculations.refusal import Refusal
+from monitoring.files import limits
 from monitoring.files.mapping import Mapping, Question, Use
 from monitoring.files.records import read_records
 
@@ -84,3 +85,13 @@ def test_a_short_week_and_a_skipped_one_invent_no_gas():
     mapping = Mapping(**NAMES, period="week_ending", columns={"Gas": Use("flared_m3", "m³/day")})
     (row,) = read_records(content, "f.csv", mapping).rows
     assert (row.values["flared_m3"], row.days_covered["flared_m3"]) == (pytest.approx(190), 19)
+
+
+def test_a_weeks_cell_counts_seven_times_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "RECORD_CELLS", 56)
+    weeks = [f"2025-01-{day:02},Morula,{gas}" for day, gas in ((7, 700), (14, 690), (21, 710))]
+    two, three = ("\n".join(["date,site,flared_m3", *weeks[:count]]).encode() for count in (2, 3))
+    assert read_records(two, "weeks.csv", Mapping(period="week_ending")).rows[0].values["flared_m3"] == 1390
+    assert read_records(three, "days.csv", Mapping(period="day")).rows
+    with pytest.raises(Refusal, match="more than 8 cells of weekly records"):
+        read_records(three, "weeks.csv", Mapping(period="week_ending"))
