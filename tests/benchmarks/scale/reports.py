@@ -29,7 +29,7 @@ PRICE = {"price": Decimal("12.50"), "currency": "EUR"}
 
 def is_reporting(cpa):
     """Four CPAs in five, the largest among them."""
-    return int(cpa.reference.removeprefix("BULK-")) % 5 != 0
+    return int(cpa.reference.removeprefix("BULK-")) % 5 != 3
 
 
 def sign_years(user, cpas, years, in_full=False):
