@@ -63,7 +63,7 @@ def test_an_implementers_share_is_exact_and_kept_by_currency(books, staff, clien
     words = pdf_words(client.get(Statement.objects.get().get_absolute_url()).getvalue())
     assert all(figure in words for figure in ("EUR 254.72", "EUR 41.17", "BWP 281.44", "2,200", "1,934"))
     assert "Secret Buyer" not in words
-    assert "issuance of 200 verified tonnes is not recorded" in words
+    assert "issuance of the other 200 verified tonnes is not recorded" in words
     assert "20 credits deducted by the registry on 01/09/2025. Share of proceeds" in words
     assert (
         client.get("/api/v1/contracts/").json()["results"][0].items()
