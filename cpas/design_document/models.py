@@ -15,6 +15,8 @@ _REWORDED = {
     "at each burner": "at each combustion device",
     "nutrients in the residue": "nutrients in the digestate",
     "each time that residue": "each time that digestate",
+    "each time that digestate is put on land": "of spreading digestate, in an entry for each batch, or one for a "
+    "month of daily spreading",
     "Converted to 20 °C and 101.325 kPa before use": "The calculation takes the volume at 20 °C and 101.325 kPa",
     **{f"“{SYSTEMS[system].label}”": phrase for system, phrase in IN_A_SENTENCE.items()},
 }

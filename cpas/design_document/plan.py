@@ -73,7 +73,8 @@ def starting_entry(subject: Subject, parameter: Parameter) -> str:
         return " ".join(way if len(ways) == 1 else f"{listed(names)}: {way}" for way, names in ways.items())
     manager = subject.programme.managing_entity
     own = {
-        "soil_application": "record the date, field and method each time that digestate is put on land",
+        "soil_application": "record the date, field and method of spreading digestate, in an entry for each batch, "
+        "or one for a month of daily spreading",
         "running": "read each engine's and boiler's hour meter daily, and record the month's hours",
         "flare_efficiency": "keep the record of each flare's flame, temperature and flow",
     }

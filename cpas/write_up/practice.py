@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from calculations.defaults.citing import table_of
+from calculations.defaults.citing import citation, table_of
 from calculations.defaults.systems import SYSTEMS
-from calculations.formatting import listed, number
+from calculations.formatting import listed, number, percent
 from calculations.methodologies.declarations import Methodology, Parameter
+from calculations.tools import flaring
 from cpas.design.flares import allowed_tool, within_limits
 from cpas.design.history import burners_for, herds_of, routes_of
 from cpas.design.items import BurnerDesign, HerdDesign, SiteDesign, StreamDesign
@@ -158,7 +159,9 @@ def _gas_produced(site: SiteDesign) -> str:
 
 
 def _gas_frequency(practice: Practice) -> str:
-    weekly = "; the daily sheets hold the weekly totals, and the calculation adds them up by month"
+    weekly = (
+        ". The manual has each week's total written on the daily sheet, which stays with the paper records"
+    )
     return _gas_readings(practice) + weekly * practice.rules.totals_gas_weekly
 
 
@@ -177,7 +180,12 @@ def _methane(practice: Practice) -> str:
         "default": "Not measured: the default of 60% applies.",
     }
     lowered = " It is lowered by the analyser's stated accuracy." * practice.rules.deducts_accuracy
-    return practice.by_site(lambda site: ways[site.methane_method]) + lowered
+    is_estimated = not practice.is_reported and all(
+        site.methane_method != "default" for site in practice.sites
+    )
+    is_cited = any("60% in AMS-III.D" in citation(value.source) for value in practice.values)
+    is_borrowed = is_estimated and is_cited and not practice.rules.name.startswith("AMS-III.D")
+    return practice.by_site(lambda site: ways[site.methane_method]) + lowered + _BORROWED * is_borrowed
 
 
 def _methane_quality(practice: Practice) -> str:
@@ -199,10 +207,22 @@ def _conditions(site: SiteDesign) -> str:
 
 def _planned_flare(flare: BurnerDesign, rules: Methodology) -> str:
     tool = allowed_tool(flare, rules)
-    watched = "flame" if flare.kind == "open" else "flame, temperature and flow"
+    best, minutes = percent(within_limits(flare, tool).best_efficiency), flaring.MINUTES_NEEDED
+    limits = "inside the maker's limits of temperature and flow"
+    if flare.kind == "open":
+        lit = f" for at least {minutes} minutes" * (tool == 1)
+        rule = f"{best} with a flame{lit}, and otherwise 0"
+    elif tool == 1:
+        rule = (
+            f"0 unless the exhaust is above {flaring.HOT_C} °C for more than {minutes} minutes; then {best} if the "
+            f"whole hour is recorded and {limits}, and {percent(flaring.OUTSIDE_LIMITS_EFFICIENCY)} if not. An hour "
+            f"that averages above {flaring.VERY_HOT_C} °C keeps its efficiency, and raises a data check"
+        )
+    else:
+        rule = f"{best} with a flame and {limits}, and otherwise 0"
     return (
-        f"The default of version {tool} of the flaring tool, for each {'hour' if tool == 1 else 'minute'} in "
-        f"which the record of {watched} meets its conditions. Other time counts as 0."
+        f"The default of version {tool} of the flaring tool, for each {'clock hour' if tool == 1 else 'minute'}: "
+        f"{rule}. Unrecorded minutes count as not burning."
     )
 
 
@@ -277,6 +297,13 @@ def _weight(practice: Practice) -> str:
     return " ".join(text for kind, text in ways.items() if kind in practice.kinds)
 
 
+def _counted_how_often(herd: HerdDesign) -> str:
+    """By the equations of ACM0010."""
+    if herd.counting == "produced":
+        return "Monthly, as in equation 5.a"
+    return "Daily, averaged each month as in equation 5.b"
+
+
 def _cod_frequency(practice: Practice) -> str:
     ways = {
         "monthly": "One composite sample a month",
@@ -285,6 +312,7 @@ def _cod_frequency(practice: Practice) -> str:
     return practice.by_stream(lambda stream: ways[stream.cod_method])
 
 
+_BORROWED = " The 60% is borrowed from AMS-III.D as a usual content of digester gas, for the estimate alone."
 _ENERGY_METERED = {
     True: "Gas for energy is metered apart, and counts as destroyed in full.",
     False: "Gas for energy is not metered apart, so it has the flare's efficiency.",
@@ -412,6 +440,7 @@ _FREQUENCIES: dict[str, Words] = {
     **dict.fromkeys(
         ("weight", "storage_interval"), lambda practice: "Monthly" * ("sample" not in practice.kinds)
     ),
+    "animals": lambda practice: practice.by_herd(_counted_how_often) * practice.rules.uses("land"),
     "regulations": "Yearly",
 }
 _QUALITY: dict[str, Words] = {

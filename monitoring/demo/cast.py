@@ -48,7 +48,7 @@ def found_programme(password: str, timeline: Timeline) -> Cast:
         records_due_days=RECORDS_DUE_DAYS,
         description=(
             "The programme helps livestock farms to replace open lagoons with digesters, and to burn the gas. "
-            "Its farms, records and evidence are invented to show how Kraal works. It has earned no credits."
+            "Its farms, records and evidence are invented to show how Kraal works. So are its credits and their sales."
         ),
         management_system=(
             "Operators send each month's records within ten days. Staff check them, inspect every farm once a "

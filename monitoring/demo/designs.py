@@ -29,8 +29,8 @@ I_D, I_F = "AMS-I.D v18", "AMS-I.F v5"
 LABORATORY = "Invented laboratory, accredited to ISO/IEC 17025"
 DAIRY_CPA = "CPA-001"
 DIGESTATE = (
-    "It leaves the digester daily, and runs by channel or goes by tanker to the fields that day, where it is spread "
-    "thinly. None is stored. The register has one entry for each month's spreading."
+    "It leaves the digester daily, and runs by channel to the fields that day, where it is spread thinly. None is "
+    "stored. The register has one entry for each month of daily spreading."
 )
 # Shares of a site's rated power.
 EQUIPMENT = {"Feed pump": 0.5, "Mixer": 0.3, "Gas blower": 0.2}
@@ -83,8 +83,9 @@ def _poultry(cast: Cast) -> Site:
         "Each farm flushed its manure to an open lagoon, 3 m deep, which held it for about 90 days."
     )
     site.energy_purpose = (
-        "The boiler's heat warms the digester and dries digestate. No credit is claimed for it."
+        "The boiler's heat warms the digester and the plant's wash water. No credit is claimed for it."
     )
+    site.digestate_handling = DIGESTATE.replace("runs by channel", "runs by channel or goes by tanker")
     site.laboratory = f"{LABORATORY}. Dry matter and volatile solids by APHA 2540 G."
     trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
     items = [

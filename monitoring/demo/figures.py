@@ -43,6 +43,12 @@ def site_rows(site: Site, months: Iterable[date]) -> list[Row]:
     return [_site_row(site, month) for month in months]
 
 
+def records_heat(site: Site) -> bool:
+    """Where heat is claimed, or where it shows that a boiler burnt its gas."""
+    has_boiler = site.cpa.rules.monitors_output and site.burners.filter(kind="boiler").exists()
+    return has_boiler or site.energy_uses.filter(use="heat").exists()
+
+
 def _herd_row(herd: Herd, month: date) -> Row:
     draw, days = dice(herd.farm, herd, month), whole_month(month).days
     assert herd.animals and herd.weight_kg
@@ -96,7 +102,7 @@ def _site_row(site: Site, month: date) -> Row:
         own = dice(site, month, "effluent")
         row["ambient_temp_c"] = _air_temperature(site, month, own)
         row |= {
-            "effluent_n_mg_l": own.randrange(1800, 2100, 10),
+            "effluent_n_mg_l": own.randrange(1500, 1720, 10),
             "effluent_cod_mg_l": own.randrange(3900, 4400, 10),
         }
     if site.methane_method == Site.MethaneMethod.CONTINUOUS:
@@ -108,17 +114,19 @@ def _site_row(site: Site, month: date) -> Row:
     if "manure_trucked_tonnes" in row:
         delivered = (float(herd["manure_wet_tonnes"]) for herd in herd_rows(site, [month]))
         row["manure_trucked_tonnes"] = round(math.fsum(delivered), 1)
+    # Output follows the methane in the gas, and the plant's efficiency varies a little.
+    strength = float(row.get("methane_percent", 60)) / 60 * dice(site, month, "output").uniform(0.975, 1.025)
+    fuel_m3 = (burnt - flared) * strength
     if site.expected_export_mwh:
-        row["exported_mwh"] = row["export_receipt_mwh"] = round((burnt - flared) * MWH_EXPORTED_PER_M3, 1)
+        row["exported_mwh"] = row["export_receipt_mwh"] = round(fuel_m3 * MWH_EXPORTED_PER_M3, 1)
     if site.cpa.rules.monitors_output and site.burners.filter(kind="engine").exists():
-        row["generated_mwh"] = round((burnt - flared) * MWH_EXPORTED_PER_M3 * 1.1, 1)
+        row["generated_mwh"] = round(fuel_m3 * MWH_EXPORTED_PER_M3 * 1.1, 1)
     if site.energy_uses.exclude(use="heat").exists():
         generated = float(row["generated_mwh"])
         row["exported_mwh"] = row["export_receipt_mwh"] = round(generated * draw.uniform(0.63, 0.66), 1)
         row["on_site_mwh"] = round(generated * draw.uniform(0.28, 0.3), 1)
-    has_boiler = site.cpa.rules.monitors_output and site.burners.filter(kind="boiler").exists()
-    if has_boiler or site.energy_uses.filter(use="heat").exists():
-        row["heat_gj"] = round((burnt - flared) * GJ_DELIVERED_PER_M3, 1)
+    if records_heat(site):
+        row["heat_gj"] = round(fuel_m3 * GJ_DELIVERED_PER_M3, 1)
     for stream in Stream.objects.filter(farm__site=site):
         row |= _stream_row(stream, month)
     row |= _sample_rows("site").get((row["month"], site.name), {})

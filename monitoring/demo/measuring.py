@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from cpas.design.models import Herd, Site
 from cpas.design.services import history_of
 from monitoring.demo.cast import Cast
-from monitoring.demo.figures import dice
+from monitoring.demo.figures import dice, records_heat
 from monitoring.instruments.models import GAS_FLOWS, SCALES, Instrument, Measures
-from monitoring.instruments.points import points_of
+from monitoring.instruments.points import Point, points_of
 from monitoring.instruments.services import add_calibration, save_instrument
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.sampling.services import add_samples
@@ -35,7 +35,10 @@ DAYS_LATE = 40
 def equip(cast: Cast, site: Site, calibrated_late: Measures | None = None) -> None:
     """`calibrated_late` misses its second calibration, which falls due in the first year."""
     installed = site.cpa.crediting_start.replace(year=site.cpa.crediting_start.year - 1, month=10)
-    for number, point in enumerate(points_of(history_of(site).on(date.max), site.cpa.rules), 1):
+    points = points_of(history_of(site).on(date.max), site.cpa.rules)
+    if records_heat(site) and Point(Measures.HEAT) not in points:
+        points.append(Point(Measures.HEAT))
+    for number, point in enumerate(points, 1):
         if point.measures in SCALES and site.instruments.filter(measures=point.measures).exists():
             continue
         make, accuracy, months = MAKES[point.measures]

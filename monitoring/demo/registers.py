@@ -3,8 +3,10 @@
 from datetime import date, timedelta
 from typing import Any
 
+from cpas.design.calendar import Span, whole_month
 from cpas.design.models import Herd, Site
 from monitoring.demo.cast import Cast, paper
+from monitoring.demo.figures import dice
 from monitoring.plan import models
 from monitoring.plan.services import add_entry, close_action
 
@@ -61,11 +63,11 @@ def keep_registers(cast: Cast, site: Site) -> None:
         enter(
             models.FlareService, day, burner=flare, work="Cleaned the burner and igniter.", done_by="Fitter"
         )
-    months = range(1, 13) if cpa.rules.uses("herds") else ()
-    for day in sorted(day for month in months for day in timeline.each_year(start, month, 12)):
-        enter(
-            models.Application, day, site=site, land="North field", method="By tanker, thinly", aerobic=True
-        )
+    way = "channel and tanker" if site.transport.filter(cargo="residue").exists() else "channel"
+    spread = {"land": "North field", "method": f"Daily through the month, thinly, by {way}", "aerobic": True}
+    for month in Span(start, timeline.today).months() if cpa.rules.uses("herds") else ():
+        if month == whole_month(month.start):
+            enter(models.Application, month.end, site=site, kg=_digestate_kg(site, month), **spread)
     for day in timeline.each_year(start.replace(year=start.year + 1), 1, 20):
         year = {"covers_from": date(day.year - 1, 1, 1), "covers_to": date(day.year - 1, 12, 31)}
         for farm in farms:
@@ -87,6 +89,13 @@ def keep_registers(cast: Cast, site: Site) -> None:
             add_entry(
                 cast.staff, record, [paper(f"Pedigree and rations of {herd} in {day.year}", "As recorded.")]
             )
+
+
+def _digestate_kg(site: Site, month: Span) -> float:
+    """What passes through the digester, at a tonne to the cubic metre."""
+    assert site.digester_m3 and site.retention_days
+    tonnes = site.digester_m3 / site.retention_days * month.days
+    return 1000 * round(tonnes * dice(site, month.start, "digestate").uniform(0.96, 1.02))
 
 
 def train_and_correct(cast: Cast, dairy: Site) -> None:

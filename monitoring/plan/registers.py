@@ -152,8 +152,9 @@ _REGISTERS = [
         models.Application,
         "Digestate put on land",
         "Record a batch",
-        "What leaves the digester must be spread open to the air, or it makes methane again.",
-        "Spread on",
+        "What leaves the digester must be spread open to the air, or it makes methane again. Make an entry for "
+        "each batch, or one for a month of daily spreading, dated its last day.",
+        "Spread on, or up to",
         ("site", "land", "method", "aerobic", "kg", "nitrogen_percent", "cod_mg_l"),
         ("site", "land", "method", "aerobic", "kg", "nitrogen_percent", "cod_mg_l"),
         ("site",),

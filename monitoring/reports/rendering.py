@@ -7,6 +7,7 @@ from monitoring.meters.gathering import reduction_of
 from monitoring.reports import manifest
 from monitoring.reports.document.building_blocks import Worked
 from monitoring.reports.document.report import report
+from monitoring.reports.flare_hours import flare_hours
 from monitoring.reports.snapshot import Snapshot
 from monitoring.reports.workbook import workbook
 from monitoring.results.models import Result
@@ -38,4 +39,5 @@ def render(
 
 
 def _worked(result: Result) -> Worked:
-    return Worked(result.dossier, result.trace, months_without_data(result.case), result.case)
+    hours = flare_hours(result.dossier, reduction_of)
+    return Worked(result.dossier, result.trace, months_without_data(result.case), result.case, hours)

@@ -86,6 +86,8 @@ class DescribedManure(DescribedActivity):
         yield "project_share"
         if any(herd.solids not in MEASURED for herd in subject.herds):
             yield from ("animals", "weight")
+        if any(herd.solids in ("wet", "volume") for herd in subject.herds):
+            yield "manure_dry_matter"
         if developed_herds(subject):
             yield "developed_values"
 

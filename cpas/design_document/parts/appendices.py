@@ -1,13 +1,16 @@
+import math
 from collections.abc import Iterator
 
 from calculations.formatting import MISSING, day, tonnes
 from calculations.totals import in_parts
 from cpas.additionality.document import evidence_of
+from cpas.design.calendar import whole_year
 from cpas.design.models import DesignChange
 from cpas.design.wording import Difference, differences_in
 from cpas.design_document.parts.description import narrated
 from cpas.design_document.parts.eligibility import is_assessed_in_full
 from cpas.design_document.subject import Subject
+from cpas.estimates.estimate import estimate
 from cpas.inclusion.conditions import milestones_of
 from cpas.standards.services import letters_for
 from cpas.write_up.lines import adjustment_in
@@ -115,4 +118,20 @@ def _changes(subject: Subject) -> list[c.Block]:
         "This version is revised for these changes, and its estimate follows them from their dates. Monitoring "
         "reports compare their results with the estimate of the design and rules as they were included."
     )
-    return [c.Table(columns, rows, caption="Post-registration changes"), c.Paragraph(revised)]
+    return [
+        c.Table(columns, rows, caption="Post-registration changes"),
+        c.Paragraph(revised + _as_included(subject)),
+    ]
+
+
+def _as_included(subject: Subject) -> str:
+    start, framework = subject.cpa.crediting_start, subject.cpa.framework.as_included()
+    year = whole_year(start.year + ((start.month, start.day) != (1, 1)))
+    histories = [site.history for site in subject.designs if site.history.changes[0].version == 1]
+    found = [
+        own
+        for history in (histories if subject.has_estimate else ())
+        if (own := estimate(history.as_included(), framework, year))
+    ]
+    total = tonnes(math.fsum(own.reductions for own in found))
+    return f" For {year.start.year}, that is {total} tCO₂e before any yearly limit." * bool(found)

@@ -138,7 +138,7 @@ def options(subject: Subject) -> c.Table:
         way = (
             _leakage_class(site, rules.leak_classes.get(leakage, leakage))
             if leakage
-            else "The methodology's own rule"
+            else f"The default of {rules.name}"
         )
         chosen.append(("Leakage from the digester", way))
         if site.digestate in rules.digestate_fractions:

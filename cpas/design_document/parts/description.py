@@ -144,7 +144,8 @@ def _large_scale_cpas(subject: Subject) -> Iterator[c.Block]:
             yield c.Paragraph(
                 f"The programme also holds {cpa.reference}, which is large-scale ({cpa.rules.name}). It has "
                 f"{'the same' if is_same else 'another'} implementer, {cpa.implementer}, and its nearest point is "
-                f"{number(km, 0 if km >= 10 else 2)} km from this CPA's. The rule reaches {DEBUNDLING_KM} km."
+                f"{number(km, 0 if km >= 10 else 2)} km from this CPA's. "
+                f"Only an activity within {DEBUNDLING_KM} km counts for de-bundling."
             )
 
 

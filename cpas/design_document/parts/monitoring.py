@@ -12,6 +12,11 @@ from cpas.design_document.contributions import contributed
 from cpas.design_document.subject import Subject
 from poa.documents import content as c
 
+_EVERY_MONTH = (
+    "One composite sample is taken in every month, and each month takes its own result, so no sample size is "
+    "calculated. Twelve results reach a precision of 10% at 90% confidence, by Student's t, if their standard "
+    "deviation is within 19% of their mean. Every report gives the precision reached."
+)
 _RECORDS_FIRST = (
     "A month whose record gives a herd's own figure, such as the mean weight in the farm's book, uses that figure. "
     "The samples' mean stands for the other months, and is the check on the records: the report sets the two side by "
@@ -40,8 +45,11 @@ def sampling(subject: Subject) -> list[c.Block]:
     ]
     columns = [c.Column(heading) for heading in ("Parameter", "Where", "Frame")]
     columns += [c.Column(heading, "right") for heading in ("Spread assumed", "Least samples a year")]
+    table = c.Table(columns, rows, caption="The sampling plan")
+    if all(line.size for line in sampled):
+        return [table, c.Paragraph(_EVERY_MONTH)]
     return [
-        c.Table(columns, rows, caption="The sampling plan"),
+        table,
         c.Paragraph(
             "The method is simple random sampling, apart for each line of the table. The size is the smallest n for "
             "which t × spread / √n is within 10%, with the finite-population term for a counted frame. The spread "

@@ -10,7 +10,11 @@ class InstructedManure(InstructedActivity):
     leftover = "residue"
     leftover_care = (
         "Residue, also called digestate, is what comes out of the digester. Spread it thinly or work it into the "
-        "soil. Left in pools, pits or heaps, it makes methane again. Record every batch, and say so if one was "
-        "not open to the air."
+        "soil. Left in pools, pits or heaps, it makes methane again. Make an entry for each batch, or one for a "
+        "month of daily spreading, and say so if any was not open to the air."
     )
-    on_removal = ("When residue is spread", "Record the date, the field and how it was spread.")
+    on_removal = (
+        "When residue is spread",
+        "Record the date, the field and how it was spread: an entry for each batch, or one for a month of daily "
+        "spreading, dated its last day.",
+    )

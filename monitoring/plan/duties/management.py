@@ -199,7 +199,7 @@ def responsible(scope: Scope) -> Duty:
     return judged(
         "responsible_manager",
         "One manager is accountable for the reductions, and signs their worksheets.",
-        f"{manager} is responsible now." if manager else "",
+        f"The manager named at present: {manager}." if manager else "",
         shortfalls,
         named,
         register="roles",

@@ -84,7 +84,7 @@ def residue(scope: Scope) -> Duty:
         if batch.site_id in scope.sites and batch.site_id not in spreading:
             shortfalls.append(Shortfall(f"{batch}: the design puts nothing on soil."))
     aerobic = sum(batch.aerobic for batch in batches)
-    spread = f"Batches spread open to the air: {aerobic} of {len(batches)}."
+    spread = f"Entries that show spreading open to the air: {aerobic} of {len(batches)}."
     months, with_a_batch = (
         len(list(scope.span.months())),
         len({batch.day.replace(day=1) for batch in batches}),

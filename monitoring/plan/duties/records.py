@@ -85,7 +85,8 @@ def soft_copies(scope: Scope) -> Duty:
     return judged(
         "records",
         "Each month's record is sent to the managing entity.",
-        f"Monthly records received: {expected - lacking:,} of the {expected:,} due.",
+        f"Monthly records received: {expected - lacking:,} of the {expected:,} due (one a month for each "
+        "digester, and for any herd).",
         shortfalls,
         applies=bool(keepers),
     )

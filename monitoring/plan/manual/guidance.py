@@ -6,6 +6,8 @@ from cpas.design.activities import ACTIVITIES
 from monitoring.plan.activities import INSTRUCTED
 from poa.documents import content as c
 
+_WEEKLY = "Add up each gas meter's last seven days. Write the totals beside Sunday's row of the daily sheet."
+
 
 def introduction(office: str, days_allowed: int, rules: Methodology | None = None) -> c.Section:
     rules = rules or methodology_named(DEFAULT_METHODOLOGY)
@@ -16,10 +18,11 @@ def introduction(office: str, days_allowed: int, rules: Methodology | None = Non
             "Walk round the digester and the pipes. Check that the flare can light and the meters are running. "
             f"Write the meter readings, any stoppage, and {activity.daily_entries} in the logbook.",
         ),
+        *[("Every week", _WEEKLY)] * rules.totals_gas_weekly,
         (
             "Every month",
             f"Send the month's figures through Kraal within {days_allowed} days of its end. "
-            "If you have a logger, send its file too, just as it comes.",
+            "Send the file of the flare's logger too, and of any other logger, just as it comes.",
         ),
         activity.on_removal,
         ("When the flare is serviced", "Record the work, with a photograph or the fitter's report."),

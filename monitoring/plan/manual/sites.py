@@ -127,7 +127,7 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
             text += f" Keep it inside the maker's limits: {', '.join(limits)}."
         yield c.Paragraph([c.Bold(f"{flare.name}. "), text])
     if site.land_measured and rules.uses("land"):
-        text = "Weigh every batch that goes to land, and have a sample of it tested for nitrogen."
+        text = "Weigh every batch that goes to land, have a sample tested for nitrogen, and give each its own entry."
         yield c.Paragraph([c.Bold("Digestate. "), text])
 
 

@@ -1,6 +1,6 @@
 """What the report's chapters share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from cpas.estimates.case_data import CaseData
 from cpas.estimates.estimate import designed_stretches
 from monitoring.assembly.dossier import Dossier
 from monitoring.records.columns import ALL_COLUMNS
+from monitoring.reports.flare_hours import FlareHours
 from monitoring.reports.snapshot import CpaPart, File, SitePart, SiteResult
 from poa.documents import content as c
 
@@ -22,6 +23,7 @@ class Worked(NamedTuple):
     # The names of the case's months that stand for time without data.
     without_data: frozenset[str] = frozenset()
     case: CaseData | None = None
+    flare_hours: Sequence[FlareHours] = ()
 
 
 # By the result's id.

@@ -138,7 +138,7 @@ def _deviations(file_of: FileOf, cpa: CpaPart, workings: Workings) -> list[c.Blo
     gaps = [row for site in cpa.sites for row in _gaps(site, workings)]
     gaps += (
         [site.name, cpa.label_of(result), "Not recorded", MISSING, f"{parameter.description}. {instead}"]
-        for site, result, parameter, instead in unmonitored(cpa, workings)
+        for site, result, parameter, instead, _ in unmonitored(cpa, workings)
     )
     columns = words("Site", "When", "Kind", "Days", "Detail")
     temporary = [

@@ -23,6 +23,7 @@ from monitoring.reports.document.building_blocks import (
     words,
 )
 from monitoring.reports.document.digestate import applications
+from monitoring.reports.document.flare_hours import flare_hours_table
 from monitoring.reports.document.meter_logs import logged_tables
 from monitoring.reports.document.parameters import (
     EXPORTED,
@@ -68,6 +69,7 @@ def sections(cpa: CpaPart, workings: Workings, file_of: FileOf = lambda _: None)
         name, worked = label_of(cpa, site, result), workings[result.id]
         reconciled += reconciliation(name, worked, cpa.rules)
         monthly += _monthly(name, worked.dossier, cpa.rules)
+        monthly += flare_hours_table(name, worked.flare_hours)
     parts: list[c.Block] = [
         monitored_parameters(file_of, cpa, workings),
         quality_control(cpa),
@@ -154,7 +156,7 @@ def _movements(name: str, records: dict[str, list[MonthlyRecord]]) -> Iterator[c
     if rows:
         headings = (f"{ALL_COLUMNS[column].label} ({ALL_COLUMNS[column].unit})" for column in _MOVEMENTS)
         caption = f"{name}: totals against which the head counts are checked"
-        balance = figures("In less out (head)", "Last month's average less the first's")
+        balance = figures("In less out (head)", "Change in the monthly average (head)")
         yield c.Table([*words("Herd"), *figures(*headings), *balance], rows, caption=caption)
 
 

@@ -31,7 +31,13 @@ from monitoring.reports.document.building_blocks import (
 )
 from monitoring.reports.document.digestate import applications_in_words, entries_in_words
 from monitoring.reports.document.instruments import with_basis
-from monitoring.reports.document.unmonitored import EXPORT_FACTOR, TRUCK_LOAD, temperature_used, unmonitored
+from monitoring.reports.document.unmonitored import (
+    EFFLUENT,
+    EXPORT_FACTOR,
+    TRUCK_LOAD,
+    temperature_used,
+    unmonitored,
+)
 from monitoring.reports.snapshot import CpaPart
 from poa.documents import content as c
 
@@ -136,7 +142,10 @@ def quality_control(cpa: CpaPart) -> c.Paragraph:
     """Where the plan's comparisons have their results."""
     papers = ""
     if cpa.receipt_ids is not None:
-        papers = f" Papers sent with this period's records: {len(cpa.receipt_ids) or 'none'}."
+        papers = (
+            f" Files attached to the monthly records in Kraal: {len(cpa.receipt_ids) or 'none'}. "
+            "The paper originals are kept apart: see Appendix A."
+        )
     return c.Paragraph(_QUALITY_CONTROL + papers, small=True)
 
 
@@ -196,7 +205,7 @@ def _names(file_of: FileOf, ids: Iterable[int | None]) -> str:
 
 def _papers(file_of: FileOf, cpa: CpaPart, if_none: str) -> str:
     if papers := _names(file_of, cpa.receipt_ids or ()):
-        return f"Papers sent with the monthly records: {papers}."
+        return f"All the files attached to the monthly records, whatever they concern: {papers}."
     return "" if cpa.receipt_ids is None else if_none
 
 
@@ -334,7 +343,7 @@ def _only_recorded(cpa: CpaPart, workings: Workings, parameter: Parameter, used:
         dossiers = (workings[result.id].dossier for _, result in cpa.site_results)
         return " ".join([*(found or [_NOT_RECORDED]), *dict.fromkeys(map(temperature_used, dossiers))])
     if found:
-        return " ".join([*found, "Recorded as a check; no equation takes it."])
+        return " ".join([*found, parameter.comment if parameter.key == EFFLUENT else "No equation takes it."])
     if not set(used).isdisjoint(parameter.columns):
         return "Shown by its metered output, in this table." * (not parameter.lines)
     is_owed = parameter.columns and not parameter.lines

@@ -12,7 +12,7 @@ from cpas.write_up.lines import before_rounding, rounded
 from monitoring.reports.document.building_blocks import Workings, figures, words
 from monitoring.reports.document.gas import record_needed
 from monitoring.reports.document.sampling import recorded_in
-from monitoring.reports.document.unmonitored import unmonitored
+from monitoring.reports.document.unmonitored import EXPORT_FACTOR, TRUCK_LOAD, unmonitored
 from monitoring.reports.document.without_data import at_efficiency_zero
 from monitoring.reports.snapshot import CpaPart, Snapshot
 from poa.documents import content as c
@@ -23,6 +23,7 @@ _SPLIT = (
     "methane down and gives the rest of the claim to power and heat, whose figure can therefore be up to "
     "a tonne higher there for each vintage."
 )
+_STAND_INS = {EXPORT_FACTOR: "the programme's standing grid factor", TRUCK_LOAD: "the design's truck load"}
 _BELOW_ZERO = (
     "A month is below zero where its project emissions exceed what it earned{}. It lowers the year's total."
 )
@@ -123,7 +124,16 @@ def _points(snapshot: Snapshot, workings: Workings) -> Iterator[str]:
     )
     flare = f"; with its flare at 0, not the design's efficiency, it would emit {tonnes(spared)} tCO₂e more"
     record = record_needed((cpa for cpa in cpas if cpa.flare_deviations), workings)
+    resting: dict[str, float] = defaultdict(float)
+    unrecorded = {cpa.id: list(unmonitored(cpa, workings)) for cpa in cpas}
+    for own in (own for found in unrecorded.values() for own in found if own.tonnes):
+        resting[_STAND_INS[own.parameter.key]] += own.tonnes
+    stakes = "".join(f"; {tonnes(amount)} tCO₂e rest on {what}" for what, amount in resting.items())
+    still_open = {cpa.id: sum(finding.status == "open" for finding in cpa.findings) for cpa in cpas}
     points = {
+        f"Data checks that are still open, and block the signature ({sum(still_open.values())})": [
+            cpa for cpa in cpas if still_open[cpa.id]
+        ],
         f"Time without data, which earns nothing ({lacking} digester-days{flare * bool(spared)})": [
             cpa
             for cpa in cpas
@@ -135,8 +145,8 @@ def _points(snapshot: Snapshot, workings: Workings) -> Iterator[str]:
         "Readings are corrected for late calibration": [
             cpa for cpa in cpas if any(result.id in corrected for _, result in cpa.site_results)
         ],
-        "Some parameters of the monitoring plan were not recorded (see “Temporary deviations”)": [
-            cpa for cpa in cpas if any(unmonitored(cpa, workings))
+        f"Some parameters of the monitoring plan were not recorded (see “Temporary deviations”){stakes}": [
+            cpa for cpa in cpas if unrecorded[cpa.id]
         ],
         "The mean of some monthly records lies outside the interval of their samples": [
             cpa for cpa in cpas if any(own.is_outside for own in recorded_in(cpa, workings))

@@ -16,7 +16,7 @@ from monitoring.assembly.part_months import share_within
 from monitoring.reports.document.building_blocks import Workings, designs_in
 from monitoring.reports.snapshot import CpaPart, SitePart, SiteResult
 
-TRUCK_LOAD, EXPORT_FACTOR = "truck_load", "export_factor"
+TRUCK_LOAD, EXPORT_FACTOR, EFFLUENT = "truck_load", "export_factor", "effluent"
 
 
 class Unmonitored(NamedTuple):
@@ -24,6 +24,8 @@ class Unmonitored(NamedTuple):
     result: SiteResult
     parameter: Parameter
     instead: str
+    # The baseline or project emissions that rest on what was used instead.
+    tonnes: float = 0
 
 
 def unmonitored(cpa: CpaPart, workings: Workings) -> Iterator[Unmonitored]:
@@ -31,34 +33,50 @@ def unmonitored(cpa: CpaPart, workings: Workings) -> Iterator[Unmonitored]:
         worked = workings[result.id]
         monitored = {parameter.key: parameter for parameter in cpa.rules.parameters if parameter.monitored}
         for key, parameter in monitored.items():
+            resting = 0.0
             if key == EXPORT_FACTOR:
-                instead = _standing_grid_factor(parameter, monitored["exported"], worked.trace)
+                resting = _on_the_standing_factor(parameter, monitored["exported"], worked.trace)
+                instead = _standing_grid_factor(resting)
+            elif key == TRUCK_LOAD:
+                resting = result.values.get("PE_transp", 0)
+                instead = _designed_loads(worked.dossier, resting)
             else:
                 instead = _instead(parameter, worked.dossier)
             if instead:
-                yield Unmonitored(site, result, parameter, instead)
+                yield Unmonitored(site, result, parameter, instead, resting)
 
 
-def _standing_grid_factor(factor: Parameter, exported: Parameter, trace: Trace) -> str:
+def _on_the_standing_factor(factor: Parameter, exported: Parameter, trace: Trace) -> float:
     factors = {line.scope[:1]: line.value for line in factor.lines_in(trace) if kind_of(line) == "default"}
-    resting = math.fsum(line.value * factors.get(line.scope[:1], 0) for line in exported.lines_in(trace))
+    return math.fsum(line.value * factors.get(line.scope[:1], 0) for line in exported.lines_in(trace))
+
+
+def _standing_grid_factor(resting: float) -> str:
     return (
         f"No factor is entered for this year, so the programme's stands, from {country_named(USUAL_HOST).grid_study}. "
         f"{tonnes(resting)} tCO₂e of the baseline rest on it."
     ) * bool(resting)
 
 
+def _designed_loads(dossier: Dossier, resting: float) -> str:
+    loads = sorted({leg.truck_tonnes for design in designs_in(dossier) for leg in design.transport})
+    shown = " and ".join(f"{number(load)} t" for load in loads)
+    return (
+        f"Loads are not averaged: the design's {shown} gives the number of trips. {tonnes(resting)} tCO₂e of "
+        f"project emissions rest on it. Lighter loads mean more trips: a tenth lighter would add "
+        f"{tonnes(resting / 0.9 - resting)} tCO₂e, and half loads {tonnes(resting)}."
+    ) * bool(loads)
+
+
 def _instead(parameter: Parameter, dossier: Dossier) -> str:
-    if parameter.key == TRUCK_LOAD:
-        loads = sorted({leg.truck_tonnes for design in designs_in(dossier) for leg in design.transport})
-        shown = " and ".join(f"{number(load)} t" for load in loads)
-        return f"Loads are not averaged: the design's {shown} gives the number of trips." * bool(loads)
     if parameter.lines or not parameter.columns or _is_recorded(parameter, dossier):
         return ""
     if not is_called_for(parameter, designs_in(dossier)):
         return ""
     if temperature.COLUMN in parameter.columns:
         return temperature_used(dossier)
+    if parameter.key == EFFLUENT:
+        return "No equation takes it, so nothing stands in for it."
     return "No equation takes it, so nothing stands in for it, and the check that it gives was not made."
 
 

@@ -51,7 +51,7 @@ def test_a_year_in_which_everything_was_done(site, farm, enter, staff, manager):
 
     others = {duty.key: duty.status for duty in duties(site.cpa, YEAR) if duty.status != Status.MET}
     assert others == {"genetics": Status.NOT_NEEDED}
-    assert duty(site, "records").summary == "Monthly records received: 24 of the 24 due."
+    assert duty(site, "records").summary.startswith("Monthly records received: 24 of the 24 due (one a")
     assert [file.name for file in duty(site, "inspections").evidence[0].files] == ["visit.pdf"]
 
 

@@ -15,7 +15,9 @@ def test_the_sheets_have_the_columns_of_the_daily_template(programme, staff):
     _, *sheets, _flare = log_sheets([history_of(site).on(january.start)], site.cpa.rules).blocks
     tables = [sheet.blocks[1] for sheet in sheets]
     printed = [column.heading for table in tables for column in table.columns[1:]]
-    assert printed == [
+    optional = {heading.partition(" (")[0] for heading in printed if heading.endswith(" *")}
+    assert "Flare efficiency" in optional and "Gas to the flare" not in optional
+    assert [heading.removesuffix(" *") for heading in printed] == [
         heading for kind in ("site", "herd") for heading in template[kind][0][len(KEYS[kind]) :]
     ]
     assert {len(table.rows) for table in tables} == {31}

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from cpas.design.models import Fuel
+from cpas.design.models import Fuel, Transport
 from cpas.design.services import save_item
 from monitoring.reports import rendering
 from monitoring.sampling.services import add_samples
@@ -79,9 +79,25 @@ def test_each_amount_is_reconciled_to_the_value_used(staff, drafted):
     assert used["N_{LT}"].startswith("1,127 head (mean; 1,000 to 1,300)")
     flare = table(items, "Monitored parameters")["FE"]["How it was monitored"]
     assert "that is a deviation" in flare and "on logged days only" in flare
+    assert "above 500 °C for more than 40 minutes; then 90%" in flare and "50% if not" in flare
+    # Of the 29 days' hours, only the first is cold.
+    hours = table(items, "recorded hours, by efficiency")["Mar 2025"]
+    assert list(hours.values())[2:] == ["695.0 at 90%", "0.0", "1.0", "0.0"]
     cited = table(items, "instruments and calibration")["Electricity bought"]["Calibrations"]
     assert [line[:10] for line in cited.split("\n")] == ["31/01/2025", "Not covere"]
     assert cited.endswith("permissible error 5%")
+
+
+def test_the_design_s_truck_load_is_given_with_its_tonnes(staff, drafted):
+    site = make_site(staff)
+    trucks = {"truck_tonnes": 10, "km": 30, "kg_co2_per_km": 1, "per_year": 36_000, "most_per_month": 4000}
+    save_item(staff, Transport(site=site, cargo="manure", **trucks))
+    record_months(staff, site, months=[1], manure_trucked_tonnes=3000)
+    items = drafted([site.cpa], date(2025, 1, 31))
+    deviations = next(item for item in items if isinstance(item, c.Table) and "deviations" in item.caption)
+    said = " ".join(row[-1] for row in deviations.rows if row[2] == "Not recorded")
+    # 300 trips of 30 km at 1 kg; 333.3 trips with loads of 9 t.
+    assert "9.0 tCO₂e of project emissions" in said and "a tenth lighter would add 1.0 tCO₂e" in said
 
 
 def test_a_parameter_of_the_plan_that_nobody_recorded_is_a_deviation(staff, drafted):
