@@ -65,9 +65,9 @@ def keep_registers(cast: Cast, site: Site) -> None:
         )
     way = "channel and tanker" if site.transport.filter(cargo="residue").exists() else "channel"
     spread = {"land": "North field", "method": f"Daily through the month, thinly, by {way}", "aerobic": True}
-    for month in Span(start, timeline.today).months() if cpa.rules.uses("herds") else ():
-        if month == whole_month(month.start):
-            enter(models.Application, month.end, site=site, kg=_digestate_kg(site, month), **spread)
+    for days in Span(start, timeline.today).months() if cpa.rules.uses("herds") else ():
+        if days == whole_month(days.start):
+            enter(models.Application, days.end, site=site, kg=_digestate_kg(site, days), **spread)
     for day in timeline.each_year(start.replace(year=start.year + 1), 1, 20):
         year = {"covers_from": date(day.year - 1, 1, 1), "covers_to": date(day.year - 1, 12, 31)}
         for farm in farms:
