@@ -9,12 +9,15 @@ from calculations.defaults.systems import SYSTEMS
 from calculations.formatting import listed, number, percent
 from calculations.methodologies.declarations import Methodology, Parameter
 from calculations.tools import flaring
+from calculations.tools.sampling import samples_needed
 from cpas.design.flares import allowed_tool, within_limits
 from cpas.design.history import burners_for, herds_of, routes_of
 from cpas.design.items import BurnerDesign, HerdDesign, SiteDesign, StreamDesign
 from cpas.design.streams import streams_of
 from cpas.write_up.values import CALCULATED, Applied, is_amount
 
+WEIGHT_SPREAD = 0.2
+MONTHLY_WEIGHINGS = samples_needed(1, WEIGHT_SPREAD)
 MEASURED = frozenset({"record", "log", "sample", "register"})
 _PUBLISHED = frozenset({"default", "constant", "override"})
 
@@ -291,8 +294,14 @@ def _handling(practice: Practice) -> str:
 
 def _weight(practice: Practice) -> str:
     if not practice.is_reported:
-        return "Each month's mean weight, as the farm records it, checked by the random sample of the sampling plan."
-    recorded = "Each herd's mean weight, as the farm records it, checked by the samples under “Sampling”."
+        return (
+            f"Each month, at least {MONTHLY_WEIGHINGS} animals of each herd, picked by chance, are weighed and their "
+            "mean is recorded. The sampling plan's animals are weighed apart from these, as a check."
+        )
+    recorded = (
+        "The mean of each herd's monthly weighing. The farm's book has the single weights and their number; "
+        "“Sampling” gives the precision of the monthly means, and the separate sample that checks them."
+    )
     ways = {"record": recorded, "sample": "The mean of a sample."}
     return " ".join(text for kind, text in ways.items() if kind in practice.kinds)
 

@@ -37,6 +37,8 @@ def build_demo(password: str) -> None:
         measuring.take_samples(cast, site)
         registers.keep_registers(cast, site)
     registers.train_and_correct(cast, sites.dairy)
+    request_issue(cast.staff, sites.poultry.cpa, "As included")
+    reporting.finish_jobs()
     approve_and_move(cast, sites.poultry.cpa)
 
     _say("Uploading the records")

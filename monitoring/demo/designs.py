@@ -85,7 +85,10 @@ def _poultry(cast: Cast) -> Site:
     site.energy_purpose = (
         "The boiler's heat warms the digester and the plant's wash water. No credit is claimed for it."
     )
-    site.digestate_handling = DIGESTATE.replace("runs by channel", "runs by channel or goes by tanker")
+    site.digestate_handling = (
+        "The manure is diluted with about 39,000 m³ of borehole water a year, so the digestate weighs three times "
+        f"as much. {DIGESTATE.replace('runs by channel', 'runs by channel or goes by tanker')}"
+    )
     site.laboratory = f"{LABORATORY}. Dry matter and volatile solids by APHA 2540 G."
     trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
     items = [

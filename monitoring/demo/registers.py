@@ -6,6 +6,7 @@ from typing import Any
 from cpas.design.calendar import Span, whole_month
 from cpas.design.models import Herd, Site
 from monitoring.demo.cast import Cast, paper
+from monitoring.demo.designs import DAIRY_CPA
 from monitoring.demo.figures import dice
 from monitoring.plan import models
 from monitoring.plan.services import add_entry, close_action
@@ -14,6 +15,7 @@ from monitoring.plan.services import add_entry, close_action
 def keep_registers(cast: Cast, site: Site) -> None:
     cpa, timeline = site.cpa, cast.timeline
     start, farms = cpa.crediting_start, list(site.farms.all())
+    mislaid = timeline.mislaid if cpa.reference == DAIRY_CPA else []
 
     def enter(model: Any, day: date, **fields: Any) -> None:
         add_entry(cast.staff, model(cpa=cpa, day=day, **fields))
@@ -49,14 +51,16 @@ def keep_registers(cast: Cast, site: Site) -> None:
         for day in timeline.each_year(start, month, day_of_month):
             last = day.replace(day=1) - timedelta(days=1)
             first = max(start, (last - timedelta(days=170)).replace(day=1))
+            lacks = [first <= month <= last for month in mislaid]
             enter(
                 models.DataAudit,
                 day,
                 auditor="Data officer",
                 covers_from=first,
                 covers_to=last,
-                complies=True,
-                notes="Compared the records with the logbooks, sales receipts, weigh slips and invoices.",
+                complies=not any(lacks),
+                notes="Compared the records with the logbooks, sales receipts, weigh slips and invoices."
+                + f" Those sent agree, but {sum(lacks)} months have not been sent." * any(lacks),
             )
     flare = site.burners.get(name="Flare")
     for day in timeline.each_year(start - timedelta(days=90), 11, 5):
@@ -70,6 +74,8 @@ def keep_registers(cast: Cast, site: Site) -> None:
             enter(models.Application, days.end, site=site, kg=_digestate_kg(site, days), **spread)
     for day in timeline.each_year(start.replace(year=start.year + 1), 1, 20):
         year = {"covers_from": date(day.year - 1, 1, 1), "covers_to": date(day.year - 1, 12, 31)}
+        if mislaid and mislaid[0].year == day.year - 1:
+            year["covers_to"] = mislaid[0] - timedelta(days=1)
         for farm in farms:
             enter(models.HardCopy, day, farm=farm, kept_at="Programme office", **year)
     for day in timeline.each_year(start, 12, 1):

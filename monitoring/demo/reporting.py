@@ -80,6 +80,10 @@ def _send_laboratory_reports(cast: Cast, sites: list[Site], span: Span) -> None:
     for farm in Farm.objects.filter(site__in=sites, streams__isnull=False, receipts=None).distinct():
         report = paper(title, "One composite sample a month from each sampling point.")
         add_receipt(cast.staff, farm, span.end.replace(day=1), report, f"{title} (invented)")
+        loads = paper(
+            f"Sludge sheets and receipts, {span.end.year}", "Every load went to the dump in the design."
+        )
+        add_receipt(cast.staff, farm, span.end.replace(day=1), loads, "Sludge sheets and receipts (invented)")
         weather = paper(f"Weather record, {span.end.year}", "Each month's mean air temperature.")
         add_receipt(cast.staff, farm, span.end.replace(day=1), weather, "Monthly air temperatures (invented)")
 
@@ -95,7 +99,7 @@ def _draft(cast: Cast, period: Period, sites: list[Site], deviations: str) -> Dr
     for site in sites:
         narrative = narrative_of(period, site.cpa)
         narrative.implementation = (
-            f"{site} was run as designed. The site, its records and its evidence are invented."
+            f"{site} was run as designed. Any stop below was for repairs. All of this is invented."
         )
         narrative.deviations = deviations
         audit.save(cast.staff, narrative)

@@ -13,6 +13,7 @@ from cpas.design_document.activities import DescribedActivity, Sampled, over_tim
 from cpas.design_document.phrases import IN_A_SENTENCE
 from cpas.design_document.subject import Subject
 from cpas.inclusion.conditions import developed_herds
+from cpas.write_up.practice import WEIGHT_SPREAD
 from poa.documents import content as c
 
 _SOLIDS = {
@@ -23,7 +24,6 @@ _SOLIDS = {
     "wet": "the measured weight and dry matter of manure",
     "volume": "the measured volume, density and dry matter of manure",
 }
-WEIGHT_SPREAD = 0.2
 _DRY = {"Specific volatile solids": 0.15}
 _WET = _DRY | {"Dry matter": 0.2}
 # By the way to a herd's solids: what is sampled, and the spread that is planned for.
@@ -33,7 +33,7 @@ _OF_THE_MANURE = {"dry": _DRY, "wet": _WET, "volume": _WET | {"Manure density": 
 class DescribedManure(DescribedActivity):
     operators_do = {
         "animals": "count each herd, and record the month's average with the animals bought, born, sold and dead",
-        "weight": "weigh a random sample of each herd, and record the mean",
+        "weight": "weigh each herd every month and record the mean, and weigh the plan's sample apart from that",
         "project_share": "record each month the share of each herd's manure that took each route",
     }
 
@@ -120,6 +120,9 @@ def _ways_passed_over(subject: Subject) -> Iterator[str]:
             h for h in by_ipcc if h.solids == "default"
         ],
     }
+    lacking["No national value for the methane-producing potential, or for the conversion factors,"] = [
+        herd for herd in subject.herds if "b0" not in herd.overrides
+    ]
     if rules.uses("herds.vs_epa_kg_per_day"):
         without_epa = [herd for herd in by_ipcc if herd.solids == "weight" and not herd.epa_vs_kg_per_day]
         lacking["No US-EPA value for volatile solids, which would apply if lower than the IPCC's,"] = (

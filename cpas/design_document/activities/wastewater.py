@@ -30,7 +30,7 @@ class DescribedWastewater(DescribedActivity):
         "cod_digested": _SAMPLE,
         "cod_out": _SAMPLE,
         "warm_share": "record each month's mean air temperature",
-        "sludge": "record where each load goes and, unless it is burnt or spread on soil, its dry weight",
+        "sludge": "enter each load's weight and destination on the sludge sheet, and send it with the receipts",
     }
 
     def origin(self, subject: Subject) -> str:

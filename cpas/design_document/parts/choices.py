@@ -15,10 +15,15 @@ from cpas.design.items import BurnerDesign, SiteDesign, given
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.subject import Subject
+from cpas.write_up.lines import place_of
 from cpas.write_up.practice import efficiency_without_a_log
 from poa.documents import content as c
 from poa.evidence.models import Evidence
 
+_SCALED = (
+    "The published solids are those of an animal of this weight. An animal's feed, and so its solids, follow its "
+    "weight, so the methodology scales them by the site's own. Reports take the weights that are monitored."
+)
 _GRID_FIXED = "It is fixed ex ante, and has not been worked out again from later data."
 _GRID_MONITORED = (
     "The estimate uses it throughout. A report takes the factor that is entered for its year; if none is, it takes "
@@ -171,7 +176,27 @@ def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c
     tables = dict.fromkeys(source.ref.partition(":")[2].partition("/")[0] for source in sources)
     named = [table for table in tables if table] or tables
     reasons = dict.fromkeys(reason for table in named for reason in _reasons(subject, parameter, table))
-    return [("Why the default suits", " ".join(reasons))] if reasons else []
+    rows: list[tuple[c.Text, c.Text]] = [("Why the default suits", " ".join(reasons))] if reasons else []
+    if parameter.key == "default_weight" and (scaled := list(_scaling(subject, parameter))):
+        rows.append(("Why the solids are scaled", " ".join([_SCALED, *scaled])))
+    return rows
+
+
+def _scaling(subject: Subject, default_weight: Parameter) -> Iterator[str]:
+    """Of each herd, as it is first designed."""
+    own = next(parameter for parameter in subject.rules.parameters if parameter.key == "weight")
+    told = set()
+    for working in subject.workings:
+        weights = {line.scope: line.value for line in own.lines_in(working.trace)}
+        for line in default_weight.lines_in(working.trace):
+            herd = (working.label, *place_of(line, working.trace.months)[:1])
+            if line.scope in weights and herd not in told:
+                told.add(herd)
+                weight, source = weights[line.scope], working.figures_source.rstrip(".") or "the design"
+                yield (
+                    f"{herd[-1]}: {number(weight)} kg ({source}) against {number(line.value)} kg, so "
+                    f"{number(weight / line.value, 2)} times the default solids."
+                )
 
 
 def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str]:
@@ -204,7 +229,7 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
         yield "It is published for this kind of stage, and is the end of its range that credits less."
     elif table in ("n2o_direct", "n_volatilisation", "nitrogen_retention"):
         yield "It is the IPCC's value for the listed animal and manure system that are nearest to the design's."
-    elif table in ("wastewater_mcf", "sludge_mcf"):
+    elif parameter.key in ("baseline_wastewater_mcf", "project_wastewater_mcf", "sludge_factors"):
         yield "It is the published value for the kind of system or disposal site in the design, and its depth."
     elif table == "soil_n2o":
         yield "It is the IPCC's factor for soils and water in any region."

@@ -15,7 +15,9 @@ from poa.documents import content as c
 _EVERY_MONTH = (
     "One composite sample is taken in every month, and each month takes its own result, so no sample size is "
     "calculated. Twelve results reach a precision of 10% at 90% confidence, by Student's t, if their standard "
-    "deviation is within 19% of their mean. Every report gives the precision reached."
+    "deviation is within 19% of their mean. Each year's mean must reach that precision, and every report gives "
+    "the precision reached. If it is missed but within 15%, the end of the confidence interval that credits less is "
+    "used. Beyond that, more samples are taken."
 )
 _RECORDS_FIRST = (
     "A month whose record gives a herd's own figure, such as the mean weight in the farm's book, uses that figure. "

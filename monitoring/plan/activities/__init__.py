@@ -24,6 +24,8 @@ class InstructedActivity:
     leftover: ClassVar[str] = ""
     leftover_care: ClassVar[str] = ""
     on_removal: ClassVar[tuple[str, str]] = ("", "")
+    # The headings of a sheet on which each load of it is entered, if it has no register.
+    load_sheet: ClassVar[tuple[str, ...]] = ()
 
     def spreads_on_soil(self, site: SiteDesign) -> bool:
         """Whether the design puts what is left on land, so that each batch is to be recorded."""

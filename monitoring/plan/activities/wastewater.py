@@ -42,7 +42,11 @@ class InstructedWastewater(InstructedActivity):
         "Take it only to the place named for its stream under “What to measure”, and keep each load's weigh slip "
         "and receipt. Do not leave it lying wet on the site: it makes methane again."
     )
-    on_removal = ("When sludge is taken away", "Record the date, the weight and where the load went.")
+    on_removal = (
+        "When sludge is taken away",
+        "Enter the weight and where the load went on the sludge sheet.",
+    )
+    load_sheet = ("Stream", "Weight (t)", "Dry matter (%)", "Taken to", "Receipt number", "Initials")
 
     def spreads_on_soil(self, site: SiteDesign) -> bool:
         return any(stream.sludge_site == "soil" for stream in streams_of(site))

@@ -15,6 +15,7 @@ from monitoring.plan.models import Application, BreedingRecord, FlareService, Re
 from monitoring.records.models import current_records
 
 SECTION = "B.7.1"
+_NOT_SPREAD = "The design puts nothing on soil. Where the sludge went is given with the monitored parameters."
 REVIEW_SUBJECTS = {
     "values_checked": "published values",
     "layout_checked": "layout",
@@ -97,7 +98,7 @@ def residue(scope: Scope) -> Duty:
     return judged(
         "residue",
         "The digestate is put on soil in a way that makes no methane.",
-        spread if batches else "The design puts nothing on soil." * bool(scope.sites and not spreading),
+        spread if batches else _NOT_SPREAD * bool(scope.sites and not spreading),
         shortfalls,
         batches,
         register="residue",

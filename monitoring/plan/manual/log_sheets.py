@@ -7,6 +7,7 @@ from calculations.formatting import listed
 from calculations.methodologies.declarations import Methodology
 from cpas.design.history import burners_for, herd_label, herds_of
 from cpas.design.items import SiteDesign
+from monitoring.plan.activities import INSTRUCTED
 from monitoring.plan.manual.sites import needed_columns
 from monitoring.records.asked import Asked, asked_of_herd, asked_of_site
 from monitoring.records.columns import ALL_COLUMNS
@@ -45,6 +46,9 @@ def _sheets_of(site: SiteDesign, rules: Methodology) -> Iterator[c.Section]:
         alike.setdefault(_headings(asked_of_herd(herd, rules)), []).append(herd_label(site, herd))
     for headings, names in alike.items():
         yield from _sheets(f"{listed(names)}: a sheet for each herd", "Farm and herd", headings)
+    if (main := INSTRUCTED.main(rules)).load_sheet:
+        title = f"The {main.leftover} from {site.name}: send a photograph with the receipts"
+        yield from _sheets(title, "Site", main.load_sheet)
     if burners_for(site, "flare"):
         yield from _sheets(f"The flare at {site.name}: send a photograph to the office", "Flare", _FLARE)
 

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from calculations.defaults.animals import DEVELOPED
 from calculations.methodologies.declarations import Methodology
-from calculations.tools.sampling import samples_needed
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
-from cpas.design_document.activities.manure import WEIGHT_SPREAD
 from cpas.write_up.parameters import symbol_of
-from cpas.write_up.practice import Practice, as_applied, is_called_for
+from cpas.write_up.practice import MONTHLY_WEIGHINGS, Practice, as_applied, is_called_for
 from cpas.write_up.unseen import unseen_notes
 from monitoring.plan.activities import INSTRUCTED
 from monitoring.records.asked import FUEL_COLUMNS
@@ -86,9 +84,10 @@ _TOPICS = {
     "Animals": "Count each herd apart, leaving out dead animals. Add the daily counts and divide by the days in the "
     "month. For animals raised in batches, note how many left and how many days each stayed. Also write down "
     "animals bought, born, sold and dead, and the feed used: the office checks your counts against them.",
-    "Weight": "Weigh every animal, or a sample picked by chance. Do not pick the biggest or the easiest to catch. "
-    "Write down each weight, not only the average, and send the single weights under “Add samples”: at least "
-    "{weighings} a year from each herd, spread over the year.",
+    "Weight": "Each month, weigh at least {weighings} animals of each herd, picked by chance. Do not pick the biggest "
+    "or the easiest to catch. Write each weight in your book, and send the average with the month's figures. As a "
+    "check, weigh at least {weighings} others from each herd, spread over the year, and send those single weights "
+    "under “Add samples”.",
     "Manure": "Keep each farm and each kind of animal apart. Write down how much went to the digester and how much "
     "went anywhere else, and the days on which it was collected and fed in.",
     "Feed": "Write down the feed given to each herd, and keep the supplier's analysis of each ration.",
@@ -119,7 +118,7 @@ def how_to_measure(needed: set[str], rules: Methodology | None = None) -> c.Sect
         topic: text for activity in INSTRUCTED.all() for topic, text in activity.topics.items()
     }
     basis = "both wet, never dried" if rules and rules.wet_basis_methane else "both wet, or both dried"
-    filled = {"basis": basis, "weighings": samples_needed(1, WEIGHT_SPREAD)}
+    filled = {"basis": basis, "weighings": MONTHLY_WEIGHINGS}
     blocks: list[c.Block] = [
         c.Paragraph([c.Bold(f"{topic}. "), text.format_map(filled)])
         for topic, text in texts.items()

@@ -175,12 +175,12 @@ def _changes(cpa: CpaPart, workings: Workings) -> list[c.Block]:
     if not rows:
         return [
             c.Paragraph(
-                "There is no correction, no change to the start of crediting, no permanent change to the monitoring "
-                "plan and no change to the design."
+                "No correction, change to the start of crediting, permanent change to the monitoring plan or change to "
+                "the design applies to this period. The CPA-DD lists any that holds only from a later day."
             )
         ]
     headings = words("Kind", "Where and when", "Change", "Reason")
-    rest = "There is none of any other kind, and the start of crediting has not changed."
+    rest = "None of any other kind applies to this period, and the start of crediting has not changed."
     return [c.Table(headings, rows, caption="Post-registration changes"), c.Paragraph(rest, small=True)]
 
 

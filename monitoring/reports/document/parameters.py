@@ -7,12 +7,14 @@ from copy import copy
 from statistics import fmean
 
 from calculations.defaults.animals import DEVELOPED
+from calculations.defaults.wastewater import SLUDGE_SITES
 from calculations.expressions.trace import Trace
 from calculations.formatting import counted, listed, number
 from calculations.methodologies.declarations import Parameter
 from cpas.design.calendar import whole_month
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
+from cpas.design.streams import streams_of
 from cpas.write_up.lines import Working, rounded
 from cpas.write_up.parameters import PERIOD, symbol_of, values_cell
 from cpas.write_up.practice import MEASURED, Practice, as_applied, is_called_for, is_normalised
@@ -188,6 +190,13 @@ def _remark(file_of: FileOf, cpa: CpaPart, workings: Workings, parameter: Parame
         return mean * (parameter.key == "warm_share") + _papers(
             file_of, cpa, "No copy of this period's record is on file."
         )
+    if parameter.key == "sludge":
+        streams = (stream for design in designs_of(cpa, workings) for stream in streams_of(design))
+        places = listed(SLUDGE_SITES[stream.sludge_site].label.lower() for stream in streams)
+        lacking = "No sludge sheet or receipt is on file, so nothing confirms that."
+        return (
+            f"All of it is charged as going to the design's place: {places}. {_papers(file_of, cpa, lacking)}"
+        )
     if parameter.key == "carried":
         return "Only what went by truck is counted here."
     if not parameter.key.startswith("cod_"):
@@ -205,7 +214,7 @@ def _names(file_of: FileOf, ids: Iterable[int | None]) -> str:
 
 def _papers(file_of: FileOf, cpa: CpaPart, if_none: str) -> str:
     if papers := _names(file_of, cpa.receipt_ids or ()):
-        return f"All the files attached to the monthly records, whatever they concern: {papers}."
+        return f"See the papers sent with the records: {papers}."
     return "" if cpa.receipt_ids is None else if_none
 
 

@@ -130,6 +130,12 @@ def test_a_design_value_cites_what_the_design_rests_on(staff):
     assert cited.endswith(". Design value. Source: An invented feasibility study.")
 
 
+def test_solids_that_are_scaled_by_weight_say_by_how_much(staff):
+    cpa = make_site(staff, herd={"solids": "weight", "weight_kg": 550}).cpa
+    said = parameters(cpa)["W_{default}"]["Why the solids are scaled"]
+    assert said.endswith("Dairy cows: 550 kg (the design) against 275 kg, so 2.00 times the default solids.")
+
+
 def test_a_discharge_is_named_and_not_only_classed(staff):
     site = make_abattoir(staff)
     assert "name the river, lake or land that it reached before the project and reaches now" in missing(

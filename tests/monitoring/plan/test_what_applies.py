@@ -24,7 +24,7 @@ def residue_duty(site):
 def test_an_abattoir_that_dumps_its_sludge_is_not_told_to_spread_it(staff):
     site = make_abattoir(staff, stream={"sludge_site": "shallow_dump"})
     said = repr(manual_document(site.cpa, 1))
-    assert "where the load went" in said and "Spread it thinly" not in said
+    assert "Taken to" in said and "Spread it thinly" not in said
     assert "Weather station" in said and "your own readings" not in said
     assert residue_duty(site).status == Status.NOT_NEEDED
 
