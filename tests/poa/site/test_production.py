@@ -48,6 +48,7 @@ class Stack(Installation):
         variables |= {
             "DATABASE_URL": database,
             "REDIS_URL": redis_url,
+            "KRAAL_DATA_DIR": str(folder),
             "KRAAL_BIND": f"127.0.0.1:{self.port}",
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             "PYTHONPATH": str(ROOT),
