@@ -19,7 +19,7 @@ Item = TypeVar("Item", bound=DesignItem)
 _OF_THE_ORIGINAL = {
     "id",
     "overrides",
-    *("figures_source", "plant_before", "digestate_handling", "energy_purpose", "evidence_shows"),
+    *("figures_source", "plant_before", "rations", "digestate_handling", "energy_purpose", "evidence_shows"),
     "baseline_outfall",
     "outfall",
     *(f"baseline_{what}_{year}" for what in ("mwh", "heat_mj") for year in (1, 2, 3)),

@@ -116,6 +116,7 @@ class SiteDesign(Item, kind="site"):
     retention_days: float | None = None
     figures_source: str = ""
     plant_before: str = ""
+    rations: str = ""
     digestate_handling: str = ""
     energy_purpose: str = ""
     laboratory: str = ""

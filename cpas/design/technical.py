@@ -10,7 +10,7 @@ Device = SiteDesign | BurnerDesign | EquipmentDesign
 PLATE = ("make", "model", "commissioned_on", "lifetime_years")
 OF_THE_DIGESTER = ("digester_m3", "retention_days", "figures_source")
 # A document that lacks one of these says so, and is issued all the same.
-IN_WORDS = ("plant_before", "digestate_handling", "energy_purpose", "laboratory")
+IN_WORDS = ("plant_before", "rations", "digestate_handling", "energy_purpose", "laboratory")
 _RATINGS = {
     "digester_m3": "{} m³",
     "retention_days": "{} days' retention",

@@ -200,7 +200,8 @@ NARRATIVES = {
     "additionality": Narrative(
         "Additionality",
         "Finish the guided assessment, or write the whole argument here, in a paragraph each: the rules that apply, "
-        "the alternatives and common practice, and the barrier or investment analysis with its figures.",
+        "the alternatives and common practice, and the barrier or investment analysis with its figures. Name the "
+        "tool that it follows, and cover any power or heat that is claimed.",
         _additionality,
         "argue",
     ),

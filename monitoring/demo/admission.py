@@ -31,11 +31,14 @@ TEXTS = {
 # For a CPA without the guided assessment.
 ARGUMENT = (
     f"{REGULATIONS} Going on with the open lagoon is therefore lawful, and so is the project.\n\n"
+    "This follows the barrier analysis of the CDM's TOOL21, for small-scale activities. "
     "The realistic alternatives are the present lagoon, and the digester without credits. In an invented survey of "
     "the eleven similar plants in the country, every one uses an open lagoon and none captures its gas.\n\n"
     "The barrier is investment. In this invented case the digester costs US$ 600,000 and saves US$ 45,000 a year "
-    "after upkeep, so it does not pay back within ten years. Two banks refused a loan without a contract for the "
-    "credits. The lagoon needs no new capital, so it is the baseline, and the project is additional."
+    "after upkeep, which includes the fuel that its boiler replaces. That fuel could lawfully be burnt as before, "
+    "so the heat rests on the same investment. It does not pay back within ten years. "
+    "Two banks refused a loan without a contract for the credits. "
+    "The lagoon needs no new capital, so it is the baseline, and the project is additional."
 )
 # The category, what it is, the amount in each year, and the first and last year.
 PROJECT_FLOWS = (

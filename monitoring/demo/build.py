@@ -9,7 +9,7 @@ from monitoring.demo.cast import found_programme
 from monitoring.demo.designs import design_sites
 from monitoring.demo.library import fill_library
 from monitoring.demo.month_end import close_months
-from monitoring.demo.standards import approve_and_move
+from monitoring.demo.standards import approve, move_to_another_standard
 from monitoring.demo.timeline import Timeline
 from monitoring.demo.uploads import upload_records
 from monitoring.instruments.models import Measures
@@ -37,9 +37,10 @@ def build_demo(password: str) -> None:
         measuring.take_samples(cast, site)
         registers.keep_registers(cast, site)
     registers.train_and_correct(cast, sites.dairy)
+    approve(cast, sites.poultry.cpa)
     request_issue(cast.staff, sites.poultry.cpa, "As included")
     reporting.finish_jobs()
-    approve_and_move(cast, sites.poultry.cpa)
+    move_to_another_standard(cast, sites.poultry.cpa)
 
     _say("Uploading the records")
     upload_records(cast, sites)

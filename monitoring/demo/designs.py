@@ -21,6 +21,7 @@ from cpas.design.models import (
     Transport,
 )
 from monitoring.demo.cast import Cast
+from monitoring.demo.figures import HUSBANDRY
 from poa.programme.models import Programme
 
 V18, V21, ACM0010 = "AMS-III.D v18", "AMS-III.D v21", "ACM0010 v04"
@@ -31,6 +32,17 @@ DAIRY_CPA = "CPA-001"
 DIGESTATE = (
     "It leaves the digester daily, and runs by channel to the fields that day, where it is spread thinly. None is "
     "stored. The register has one entry for each month of daily spreading."
+)
+RATIONS = {
+    "dairy_cows": "maize silage, hay and concentrate",
+    "other_cattle": "maize and hay",
+    "layers": "layers' mash",
+    "market_swine": "a formulated ration",
+    "breeding_swine": "a formulated ration",
+}
+RATIONS_SUIT = (
+    "An invented nutritionist finds that the undigested part of this feed is no less than the solids used here, "
+    "and that the published methane potential is not too high for it."
 )
 # Shares of a site's rated power.
 EQUIPMENT = {"Feed pump": 0.5, "Mixer": 0.3, "Gas blower": 0.2}
@@ -319,6 +331,17 @@ def _farm(site: Site, name: str, place: str, offset: float = 0) -> Farm:
     return Farm(site=site, name=name, place=place, latitude=latitude, longitude=longitude)
 
 
+def _note_the_ration(herd: Herd) -> None:
+    assert herd.weight_kg
+    ration, eaten = RATIONS[herd.animal], herd.weight_kg * HUSBANDRY[herd.animal][0]
+    site, text = (
+        herd.farm.site,
+        f"{herd.name} eat {eaten:.2g} kg a head a day of {ration}, by the invented feed book.",
+    )
+    if text not in site.rations:
+        site.rations = f"{text} {site.rations or RATIONS_SUIT}"
+
+
 def _herd(
     farm: Farm,
     name: str,
@@ -328,6 +351,7 @@ def _herd(
     **fields: Any,
 ) -> tuple[Herd, Route, Route]:
     herd = Herd(farm=farm, name=name, animal=animal, **{"region": "africa"} | fields)
+    _note_the_ration(herd)
     return (
         herd,
         Route(herd=herd, side="baseline", share_percent=100, systems=[baseline]),

@@ -127,4 +127,10 @@ def train_and_correct(cast: Cast, dairy: Site) -> None:
     close_action(
         cast.operator, power_cut, power_cut.day + timedelta(days=16), "Fitted a battery to the logger."
     )
+    if mislaid := cast.timeline.mislaid:
+        audited = mislaid[0].replace(month=12, day=10)
+        if audited <= today:
+            raised(
+                audited, "The audit found months that have not been sent. Find their sheets, and send them."
+            )
     raised(today - timedelta(days=9), "Water collects in the gas line to the engine. Fit a drain.")

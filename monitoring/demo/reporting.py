@@ -99,7 +99,7 @@ def _draft(cast: Cast, period: Period, sites: list[Site], deviations: str) -> Dr
     for site in sites:
         narrative = narrative_of(period, site.cpa)
         narrative.implementation = (
-            f"{site} was run as designed. Any stop below was for repairs. All of this is invented."
+            f"{site} was run as designed. It stops only for repairs. All of this is invented."
         )
         narrative.deviations = deviations
         audit.save(cast.staff, narrative)

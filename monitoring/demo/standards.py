@@ -8,7 +8,7 @@ from cpas.standards.services import enter_standard, record_letter
 from monitoring.demo.cast import Cast
 
 
-def approve_and_move(cast: Cast, cpa: CPA) -> None:
+def approve(cast: Cast, cpa: CPA) -> None:
     letter = HostLetter(
         kind=HostLetter.Kind.APPROVAL,
         issued_by="an invented national authority",
@@ -17,6 +17,9 @@ def approve_and_move(cast: Cast, cpa: CPA) -> None:
         evidence=cast.evidence(cpa, "Letter of approval", "The host Party approves the programme."),
     )
     record_letter(cast.staff, letter)
+
+
+def move_to_another_standard(cast: Cast, cpa: CPA) -> None:
     move = StandardEntry(
         cpa=cpa,
         holds_from=date(cast.timeline.in_preparation.start.year + 1, 1, 1),

@@ -94,6 +94,10 @@ class DigesterForm(ItemForm):
         widgets = {name: forms.Textarea(attrs={"rows": 3}) for name in IN_WORDS}
         labels = {"make": "Make, or who built it", "model": "Model, or kind of construction"}
 
+    def adapt(self) -> None:
+        if not self.rules.uses("herds"):
+            self.drop("rations")
+
 
 class EquipmentForm(ItemForm):
     class Meta:

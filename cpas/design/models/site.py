@@ -135,6 +135,14 @@ class Site(DesignItem, Built):
         help_text="What a survey found: a lagoon's depth, volume and retention time, the dates and results of any "
         "measurements, and the fuel, rating, age and remaining life of a boiler or generator that is replaced.",
     )
+    rations = models.CharField(
+        "What the animals are fed",
+        max_length=1000,
+        blank=True,
+        default="",
+        help_text="For each herd: its ration and daily intake, the source of these, and why the default solids and "
+        "methane potential suit them.",
+    )
     digestate_handling = models.CharField(
         "What becomes of the digestate or sludge",
         max_length=600,

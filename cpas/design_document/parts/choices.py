@@ -177,6 +177,9 @@ def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c
     named = [table for table in tables if table] or tables
     reasons = dict.fromkeys(reason for table in named for reason in _reasons(subject, parameter, table))
     rows: list[tuple[c.Text, c.Text]] = [("Why the default suits", " ".join(reasons))] if reasons else []
+    if reasons and parameter.key in ("default_solids", "potential"):
+        fed = (f"{site.name}: {site.rations or 'not assessed against the feed.'}" for site in subject.latest)
+        rows.append(("Its fit to the feed at the site", "\n".join(fed)))
     if parameter.key == "default_weight" and (scaled := list(_scaling(subject, parameter))):
         rows.append(("Why the solids are scaled", " ".join([_SCALED, *scaled])))
     return rows
@@ -219,7 +222,8 @@ def _reasons(subject: Subject, parameter: Parameter, table: str) -> Iterator[str
         yield "It is the IPCC's 2019 value for the animal, at the region and productivity in the herd's design."
     elif table in ("livestock", "nitrogen_excretion"):
         for animal, region in dict.fromkeys((herd.animal, herd.region) for herd in subject.herds):
-            yield f"{ANIMALS[animal].label} take the value for {REGIONS[region]}{_standing_of(subject, region)}."
+            where = f"{REGIONS[region]}{_standing_of(subject, region)}"
+            yield f"{ANIMALS[animal].label} take the value that the table gives for {where}."
     elif table == "gwp":
         if any(change.gwp_rule for change in subject.cpa.regimes.changes):
             yield "It goes by date, as section A gives under “Standard and host Party”."

@@ -206,6 +206,15 @@ def responsible(scope: Scope) -> Duty:
     )
 
 
+def _faults_without_an_action(scope: Scope) -> Iterator[Shortfall]:
+    for audit in scope.entries(DataAudit).filter(complies=False, day__range=scope.span):
+        deadline = audit.day + timedelta(DAYS_TO_ASSIGN)
+        if not scope.entries(CorrectiveAction).filter(day__gte=audit.day).exists():
+            yield scope.missing(
+                f"No action follows the fault that the audit of {day(audit.day)} found.", deadline
+            )
+
+
 def actions(scope: Scope) -> Duty:
     live = Q(closed_on=None) | Q(closed_on__gte=scope.span.start)
     raised = list(scope.entries(CorrectiveAction).filter(live, day__lte=scope.span.end))
@@ -222,6 +231,7 @@ def actions(scope: Scope) -> Duty:
                 f"Action {action.pk} was due on {day(action.due_on)} and closed on {day(action.closed_on)}."
             )
             shortfalls.append(Shortfall(text, Status.LATE))
+    shortfalls += _faults_without_an_action(scope)
     closed = sum(not action.is_open for action in raised)
     return judged(
         "actions",

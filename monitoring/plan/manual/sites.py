@@ -120,7 +120,7 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
         )
         if not flare.logged:
             text += (
-                " Without a log, fill in the flare's daily sheet at the back:"
+                " A month without a log departs from the plan. Fill in the flare's daily sheet at the back:"
                 " its gas earns nothing in a month with neither."
             )
         if limits:

@@ -132,6 +132,9 @@ def test_a_design_value_cites_what_the_design_rests_on(staff):
 
 def test_solids_that_are_scaled_by_weight_say_by_how_much(staff):
     cpa = make_site(staff, herd={"solids": "weight", "weight_kg": 550}).cpa
+    assert parameters(cpa)["VS_{default}"]["Its fit to the feed at the site"].endswith(
+        "not assessed against the feed."
+    )
     said = parameters(cpa)["W_{default}"]["Why the solids are scaled"]
     assert said.endswith("Dairy cows: 550 kg (the design) against 275 kg, so 2.00 times the default solids.")
 

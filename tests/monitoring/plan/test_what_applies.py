@@ -9,7 +9,7 @@ from cpas.design.models import Transport
 from cpas.design.services import save_item
 from monitoring.plan.duties import Status, duties
 from monitoring.plan.manual.document import manual_document
-from monitoring.plan.models import Application, DataAudit
+from monitoring.plan.models import Application, CorrectiveAction, DataAudit
 from monitoring.plan.services import add_entry
 from tests.abattoirs import make_abattoir
 from tests.designs import make_cpa, make_site, record_months
@@ -64,3 +64,10 @@ def test_an_audit_is_reported_with_what_it_found(staff):
     add_entry(staff, DataAudit(cpa=cpa, day=date(2025, 6, 20), **covered, **found))
     summary = next(duty.summary for duty in duties(cpa, whole_year(2025)) if duty.key == "audits")
     assert summary.endswith("of 01/01/2025 to 31/05/2025: a fault was found. Two sale notes are missing.")
+
+    def actions():
+        return next(duty for duty in duties(cpa, whole_year(2025)) if duty.key == "actions")
+
+    assert actions().shortfalls == ("No action follows the fault that the audit of 20/06/2025 found.",)
+    add_entry(staff, CorrectiveAction(cpa=cpa, day=date(2025, 6, 21), problem="Find the sale notes."))
+    assert "No action follows" not in " ".join(actions().shortfalls)
