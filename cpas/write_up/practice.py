@@ -16,7 +16,7 @@ from cpas.design.items import BurnerDesign, HerdDesign, SiteDesign, StreamDesign
 from cpas.design.streams import streams_of
 from cpas.write_up.values import CALCULATED, Applied, is_amount
 
-WEIGHT_SPREAD = 0.2
+WEIGHT_SPREAD = DRY_MATTER_SPREAD = 0.2
 MONTHLY_WEIGHINGS = samples_needed(1, WEIGHT_SPREAD)
 MEASURED = frozenset({"record", "log", "sample", "register"})
 _PUBLISHED = frozenset({"default", "constant", "override"})
@@ -327,7 +327,8 @@ _ENERGY_METERED = {
     False: "Gas for energy is not metered apart, so it has the flare's efficiency.",
 }
 _COUNTING = {
-    "average": "The mean of the daily stock in the herd register, without animals that died.",
+    "average": "The mean of the daily stock in the herd register, without animals that died. These animal-days "
+    "equal the days alive × the animals produced, so neither of those is recorded apart.",
     "produced": "Animals produced × days on the farm / days in the period.",
 }
 _SOLIDS = {

@@ -13,7 +13,7 @@ from cpas.design_document.activities import DescribedActivity, Sampled, over_tim
 from cpas.design_document.phrases import IN_A_SENTENCE
 from cpas.design_document.subject import Subject
 from cpas.inclusion.conditions import developed_herds
-from cpas.write_up.practice import WEIGHT_SPREAD
+from cpas.write_up.practice import DRY_MATTER_SPREAD, WEIGHT_SPREAD
 from poa.documents import content as c
 
 _SOLIDS = {
@@ -25,7 +25,7 @@ _SOLIDS = {
     "volume": "the measured volume, density and dry matter of manure",
 }
 _DRY = {"Specific volatile solids": 0.15}
-_WET = _DRY | {"Dry matter": 0.2}
+_WET = _DRY | {"Dry matter": DRY_MATTER_SPREAD}
 # By the way to a herd's solids: what is sampled, and the spread that is planned for.
 _OF_THE_MANURE = {"dry": _DRY, "wet": _WET, "volume": _WET | {"Manure density": 0.1}}
 
@@ -114,7 +114,7 @@ def _ways_passed_over(subject: Subject) -> Iterator[str]:
     lacking = {
         "No published national value for volatile solids": by_ipcc
         + [h for h in subject.herds if h.solids == "diet"],
-        "No record of feed intake from which to work out volatile solids": by_ipcc
+        "No analysis of the feed's energy and digestibility, from which to work out solids,": by_ipcc
         * rules.uses("herds.vs_diet"),
         "No site weight by which to scale the IPCC's volatile solids": [
             h for h in by_ipcc if h.solids == "default"

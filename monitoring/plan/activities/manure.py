@@ -15,6 +15,6 @@ class InstructedManure(InstructedActivity):
     )
     on_removal = (
         "When residue is spread",
-        "Record the date, the field and how it was spread: an entry for each batch, or one for a month of daily "
-        "spreading, dated its last day.",
+        "Record the date, the field, how much and how it was spread: an entry for each batch, or one for a month of "
+        "daily spreading, dated its last day. For liquid, a cubic metre is a tonne.",
     )

@@ -6,12 +6,14 @@ from datetime import date
 from calculations.formatting import counted, day, listed, number
 from calculations.methodologies.declarations import Methodology
 from calculations.tools.flaring import ENCLOSED_FLARES
+from calculations.tools.sampling import samples_needed
 from cpas.design.activities import ACTIVITIES, sources_of
 from cpas.design.diagrams import metering_points, project_diagram
 from cpas.design.flares import allowed_tool
 from cpas.design.history import USES, burners_for, herd_label, herds_of
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import CPA, Burner
+from cpas.write_up.practice import DRY_MATTER_SPREAD
 from monitoring.instruments.models import Instrument, Measures
 from monitoring.instruments.points import columns_read, points_of
 from monitoring.instruments.register import standing
@@ -25,6 +27,9 @@ from poa.documents import content as c
 
 # Where power earns credits, these are logged as the power used on the site is.
 _SOLD_POWER = ("generated_mwh", "exported_mwh")
+# Their dry matter multiplies the whole baseline.
+_WEIGHED_WET = frozenset({"manure_wet_tonnes", "manure_m3"})
+_DRY_MATTER_SAMPLES = samples_needed(1, DRY_MATTER_SPREAD)
 
 
 def instruments_by_site(cpa: CPA, on: date) -> dict[int, list[Instrument]]:
@@ -94,6 +99,8 @@ def _readings(caption: str, columns: list[str], site: SiteDesign, instruments: l
         often = method.often
         if name in _SOLD_POWER and site.energy_uses:
             often = method_of("on_site_mwh").often
+        if name == "dry_matter_percent" and not _WEIGHED_WET.isdisjoint(columns):
+            often = f"Monthly, and at least {_DRY_MATTER_SAMPLES} other samples a year as a check"
         if name == "methane_percent" and site.methane_method == "sampled":
             often = "Spot readings spread over the year; the office says how many"
         tool = site.temperature_source if name == "ambient_temp_c" else method.tool

@@ -64,6 +64,7 @@ def test_the_manual_follows_the_design(site, farm, staff):
     design.save_item(staff, Burner(site=site, name="Pipeline", kind="sold", share_percent=0))
     changed = repr(manual_document(site.cpa, 2))
     assert "annex 2 of the CDM methodology AM0073" in changed and "Density of the manure" in changed
+    assert "Monthly, and at least 13 other samples a year" in changed
     assert "AMS-III.H" in changed and "This applies at Morula digester" in changed
 
 
