@@ -193,6 +193,8 @@ class Methodology:
     totals_gas_weekly: bool = False
     # A class of `leak_fractions` in full, where its stored key leaves a condition out.
     leak_classes: Mapping[str, str] = field(default_factory=dict)
+    # Where those shares come from, if not from its own text.
+    leak_source: str = ""
 
     def __post_init__(self) -> None:
         for key in self.inputs | self.lacks | self.ignores:

@@ -365,6 +365,7 @@ _SOURCES: dict[str, Words] = {
     **dict.fromkeys(("truck_factor", "truck_load", "distance", "engine_efficiency"), _DESIGN),
     **dict.fromkeys(("default_weight", "default_solids", "default_nitrogen"), _DESIGN),
     **dict.fromkeys(("manure", "carried", "composted", "sludge", "applied"), _LOADS),
+    "leakage": lambda practice: practice.by_symbol({"LF": practice.rules.leak_source}),
     "fuel_factor": "The fuel's calorific value, CO₂ factor and density, as cited with each",
     "developed_values": "Breeders' certificates, and feed records",
     "digestibility": "The analysis of the ration",
@@ -397,12 +398,13 @@ _METHODS: dict[str, Words] = {
     "leakage": lambda practice: practice.by_symbol(
         {
             "LF_{B0}": "A share of the maximum methane-producing potential of the solids that reach the digester.",
-            "LF": "A share of the methane produced, by the digester's construction.",
+            "LF": "A share of the methane produced, by the digester's construction. The default is that of "
+            f"{practice.rules.leak_source or 'the methodology'}.",
             "CFE_{ww}": "The larger of a tenth of the modelled methane and 5% of the methane produced.",
         }
     ),
     "digestate": lambda practice: practice.by_site(
-        lambda site: f"The digestate is {site.digestate}." * bool(site.digestate)
+        lambda site: f"By TOOL14. The digestate is {site.digestate}." * bool(site.digestate)
     ),
     "wastewater_corrections": lambda practice: practice.by_symbol(
         {

@@ -101,7 +101,10 @@ def _poultry(cast: Cast) -> Site:
         "The manure is diluted with about 39,000 m³ of borehole water a year, so the digestate weighs three times "
         f"as much. {DIGESTATE.replace('runs by channel', 'runs by channel or goes by tanker')}"
     )
-    site.laboratory = f"{LABORATORY}. Dry matter and volatile solids by APHA 2540 G."
+    site.laboratory = (
+        f"{LABORATORY}. Dry matter and volatile solids by APHA 2540 G, "
+        "which its invented letter says follows annex 2 of AM0073."
+    )
     trucks = {"truck_tonnes": 12, "kg_co2_per_km": 0.95}
     items = [
         *_plant(cast, site, "boiler", most_m3h=160, is_tank=True, thermal_kw=750),

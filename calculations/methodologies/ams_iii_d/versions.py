@@ -139,6 +139,7 @@ V21 = replace(
     parameters=parameters.V21,
     boundary=conditions.BOUNDARY_V21,
     leak_fractions=_V21_LEAKAGE,
+    leak_source="TOOL14 version 03.0, as paragraph 21(b) of the methodology allows",
     leak_classes=dict(zip(_V21_TANKS, _V21_TANKS_IN_FULL, strict=True)),
     digestate_fractions=_V21_DIGESTATE,
     tank_leakages=frozenset(_V21_TANKS),

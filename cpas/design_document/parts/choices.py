@@ -140,11 +140,7 @@ def options(subject: Subject) -> c.Table:
         leakage = (
             site.leakage if site.leakage in rules.leak_fractions and not gas_is_unknown(site, rules) else ""
         )
-        way = (
-            _leakage_class(site, rules.leak_classes.get(leakage, leakage))
-            if leakage
-            else f"The default of {rules.name}"
-        )
+        way = _leakage_class(site, leakage, rules) if leakage else f"The default of {rules.name}"
         chosen.append(("Leakage from the digester", way))
         if site.digestate in rules.digestate_fractions:
             chosen.append(("Digestate is", site.digestate.capitalize()))
@@ -164,9 +160,10 @@ def options(subject: Subject) -> c.Table:
     )
 
 
-def _leakage_class(site: SiteDesign, leakage: str) -> str:
+def _leakage_class(site: SiteDesign, leakage: str, rules: Methodology) -> str:
     built = f"The digester ({site.model})" if site.model else "The digester"
-    return f"A share of the methane produced. {built} is in the methodology's class “{leakage}”"
+    source, kind = rules.leak_source or "the methodology", rules.leak_classes.get(leakage, leakage)
+    return f"A share of the methane produced, by {source}. {built} is in this class: {kind}"
 
 
 def why_it_suits(subject: Subject, parameter: Parameter) -> list[tuple[c.Text, c.Text]]:

@@ -58,7 +58,7 @@ METHODS = {
         ("manure_dry_tonnes manure_wet_tonnes manure_m3", Method("Manure", "Scale or tank", _DAILY)),
         ("manure_percent storage_percent storage_days", Method("Manure", "Logbook", "Monthly")),
         ("manure_density dry_matter_percent", Method("Samples", "Laboratory", "Yearly, and after a change")),
-        ("svs", Method("Organic share", "Laboratory", "Samples every year")),
+        ("svs", Method("Organic share", "Laboratory", "Monthly, and other samples as a check")),
         ("gross_energy_mj", Method("Feed", "Feed records", "Daily; average each month")),
         ("digestibility_percent crude_protein_percent", Method("Feed", "Supplier's analysis", _RATION)),
     ]

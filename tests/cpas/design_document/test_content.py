@@ -139,6 +139,13 @@ def test_solids_that_are_scaled_by_weight_say_by_how_much(staff):
     assert said.endswith("Dairy cows: 550 kg (the design) against 275 kg, so 2.00 times the default solids.")
 
 
+def test_a_leakage_share_under_v21_is_cited_to_its_tool_with_the_whole_class(staff):
+    tank = "steel, lined concrete or fibreglass, with a gas holder"
+    cpa = make_site(staff, make_cpa(staff, methodology="AMS-III.D v21"), leakage=tank).cpa
+    assert parameters(cpa)["LF"]["Source of data"].startswith("TOOL14")
+    assert "built in one piece" in repr(table(cpa, "Options chosen"))
+
+
 def test_a_discharge_is_named_and_not_only_classed(staff):
     site = make_abattoir(staff)
     assert "name the river, lake or land that it reached before the project and reaches now" in missing(
