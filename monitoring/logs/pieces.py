@@ -76,12 +76,12 @@ class _PiecesOnDisk(Pieces):
         self.rows = whole(rows)
 
     def _written(self, column: pl.Series) -> tuple[int, int]:
-        column.to_frame().write_ipc(packed := io.BytesIO(), compression="lz4")
+        column.to_frame().write_parquet(packed := io.BytesIO(), compression="lz4", statistics=False)
         return self._file.tell(), self._file.write(packed.getbuffer())
 
     def _read(self, start: int, size: int) -> pl.Series:
         self._file.seek(start)
-        return pl.read_ipc(self._file.read(size)).to_series()
+        return pl.read_parquet(self._file.read(size)).to_series()
 
     def of(self, *names: str) -> Iterator[pl.DataFrame]:
         start = 0
