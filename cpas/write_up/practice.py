@@ -178,7 +178,8 @@ def _gas_readings(practice: Practice) -> str:
 
 def _methane(practice: Practice) -> str:
     ways = {
-        "continuous": "Measured as methane by a continuous analyser.",
+        "continuous": "Measured as methane by a continuous analyser. The plan takes the means that the analyser itself "
+        "records, by the day or the month, and no spot reading. A month's figure is the mean over its days.",
         "sampled": "Measured as methane in periodic readings, whose mean must meet 90/10.",
         "default": "Not measured: the default of 60% applies.",
     }

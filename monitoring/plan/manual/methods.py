@@ -36,7 +36,7 @@ METHODS = {
         ("energy_hours", Method("Hours run", "Hour meter", _DAILY)),
         ("gas_temp_c", Method("Gas", "Thermometer", "With each methane reading")),
         ("pressure_kpa", Method("Gas", "Pressure gauge", "With each methane reading")),
-        ("methane_percent", Method("Methane", "Methane analyser", _METERED)),
+        ("methane_percent", Method("Methane", "Methane analyser", "All the time; note each day's average")),
         (
             "electricity_mwh generated_mwh exported_mwh",
             Method("Power", "Electricity meter", "All the time; read it monthly"),
@@ -73,7 +73,10 @@ _TOPICS = {
     "at its start. Send the figure as the meter gives it: Kraal does any converting. Read temperature and "
     "pressure, if asked for, beside the gas meter.",
     "Methane": "Use an analyser that measures methane itself; a figure worked out from carbon dioxide is not "
-    "allowed. Measure close to a gas meter, and on the same gas: {basis}.",
+    "allowed. Measure close to a gas meter, and on the same gas: {basis}. From a continuous analyser, "
+    "write down the day's average that it has recorded, not what its display shows at that moment. Send the average "
+    "of the month's days, and keep its record. If it records no averages, tell the office: spot readings need "
+    "another plan.",
     "Power": "Read the meter on the last day of the month, and take away last month's reading. 1,000 kWh is 1 MWh. "
     "Keep the invoice or the buyer's receipt.",
     "Fuel": "Write down all fuel burnt for the project, each kind apart. Keep the invoices.",

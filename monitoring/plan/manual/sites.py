@@ -128,7 +128,7 @@ def _notes(site: SiteDesign, rules: Methodology) -> Iterator[c.Paragraph]:
         if not flare.logged:
             text += (
                 " A month without a log departs from the plan. Fill in the flare's daily sheet at the back:"
-                " its gas earns nothing in a month with neither."
+                " in a month with neither, its gas counts as unburnt, and is charged."
             )
         if limits:
             text += f" Keep it inside the maker's limits: {', '.join(limits)}."
