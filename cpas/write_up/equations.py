@@ -1,10 +1,11 @@
 """The equations that calculations really used, each once, and a sample with the values put in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from calculations.expressions.latex import with_symbols, with_values
 from calculations.expressions.nodes import Named, Term
 from calculations.expressions.trace import Line, Trace, is_corrected_reading, used_by
+from calculations.formatting import listed
 from calculations.methodologies.acm0010 import equations as acm0010
 from calculations.methodologies.adjustment import OFF_THE_BASELINE
 from calculations.methodologies.biogas import BALANCE
@@ -18,6 +19,7 @@ HERDS_IN_A_SAMPLE = 1
 
 _LEVELS = (
     "An equation has the same number in the CPA-DD and in every report, so numbers that are not needed are skipped. "
+    "Forms of it that differ only by an option of the design share its number. "
     "The subscript m marks a result for a month, or for a run of days under one design, and y the site's result "
     "for its days in one calendar year. A total over months or sources is a plain sum, and has no equation here."
 )
@@ -47,9 +49,11 @@ class Equations:
     def __init__(self, traces: Iterable[Trace], earlier: "Equations | None" = None) -> None:
         """What the document has printed `earlier` is not printed again."""
         found: dict[str, Named] = {}
-        for trace in traces:
+        self._used_in: dict[str, set[int]] = {}
+        for place, trace in enumerate(traces):
             for line in filter(_is_equation, trace.equations):
-                found.setdefault(with_symbols(line), line)
+                found.setdefault(latex := with_symbols(line), line)
+                self._used_in.setdefault(latex, set()).add(place)
         ordered = sorted(found, key=lambda latex: numbering.rank_of(found[latex]))
         before: dict[str, str] = earlier._numbers if earlier else {}
         self._lines = {latex: found[latex] for latex in ordered if latex not in before}
@@ -60,8 +64,8 @@ class Equations:
     def number_of(self, line: Named) -> str:
         return self._numbers.get(with_symbols(line), "")
 
-    def listed(self) -> list[c.Block]:
-        """Each symbol is explained where it first appears."""
+    def listed(self, owners: Sequence[str] = ()) -> list[c.Block]:
+        """Each symbol is explained where it first appears. `owners` says whose each trace is."""
         printed, numbers = " ".join(self._lines), "".join(self._numbers.values())
         key = [text for letter, text in _FORMS.items() if letter in numbers]
         key += [text for mark, text in _SUBSCRIPTS.items() if mark in printed]
@@ -69,7 +73,9 @@ class Equations:
         blocks: list[c.Block] = [c.Paragraph(opening + "".join(key))]
         explained: set[str] = set()
         for latex, line in self._lines.items():
-            blocks.append(c.Equation(latex, self._numbers[latex], caption=_caption(line.term)))
+            users = sorted({owners[place] for place in self._used_in[latex]}) if owners else []
+            only = f". Only {listed(users)}" * (len(users) < len(set(owners)))
+            blocks.append(c.Equation(latex, self._numbers[latex], caption=_caption(line.term) + only))
             explained.add(line.term.symbol)
             terms = {used.term.symbol: used.term for used in used_by(line)}
             if new := [term for symbol, term in terms.items() if symbol not in explained]:

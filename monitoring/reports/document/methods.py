@@ -47,7 +47,9 @@ def methodologies(cpas: Sequence[CpaPart], workings: Workings) -> Iterator[c.Sec
             name,
             [
                 *_references(own, workings),
-                c.Section("Equations", equations.listed()),
+                c.Section(
+                    "Equations", equations.listed([cpa.reference for cpa in own for _ in cpa.site_results])
+                ),
                 c.Section("Sample calculation", _sample(own, workings, equations)),
             ],
         )

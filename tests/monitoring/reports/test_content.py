@@ -124,9 +124,13 @@ def test_a_parameter_of_the_plan_that_nobody_recorded_is_a_deviation(staff, draf
 
 def test_it_opens_with_a_summary_and_prints_what_is_shared_once(staff, drafted):
     cpas = [make_cpa(staff, f"CPA-{n}", methodology=name) for n, name in enumerate((V18, V18, V21))]
-    for cpa in cpas:
-        record_months(staff, make_site(staff, cpa), months=[1])
+    for cpa, solids in zip(cpas, ("default", "weight", "default"), strict=True):
+        record_months(
+            staff, make_site(staff, cpa, herd={"solids": solids}), months=[1], herd={"weight_kg": 300}
+        )
     items = drafted(cpas, date(2025, 1, 31))
+    scaled = next(item for item in items if isinstance(item, c.Equation) and "W_{site}" in item.latex)
+    assert scaled.caption.endswith(". Only CPA-1")
     assert (items[0].title, type(items[2])) == ("Summary", Picture)
     chapters = next(
         place for place, item in enumerate(items) if isinstance(item, Heading) and item.number == "Part II"
