@@ -2,8 +2,11 @@
 
 from urllib.parse import urlsplit
 
+from playwright.sync_api import expect
+
 from monitoring.ledger.balances import standing
 from monitoring.reports.models import Version
+from poa.jobs.services import run_pending
 from poa.people.first_run import first_run_link
 from tests.journeys import office
 from tests.journeys import running_programme as programme
@@ -76,6 +79,13 @@ def open_readiness(desk):
     desk.menu("Reports")
     desk.follow("01/01/2025 to 31/12/2025")
     desk.follow("See what signing needs")
+    answer(desk)
+
+
+def answer(desk):
+    """A large period is compared with today's data by a job, while its page waits."""
+    run_pending()
+    expect(desk.page.locator("[role=status][hx-get*='asked=']")).to_have_count(0, timeout=office.PATIENCE_MS)
 
 
 def prepare(staff):
@@ -85,6 +95,7 @@ def prepare(staff):
     staff.wait()
     staff.follow("See what signing needs")
     checklist = staff.page.url
+    answer(staff)
     assert "Not ready to sign" in staff.text()
 
     staff.menu("Data checks")
@@ -101,6 +112,7 @@ def prepare(staff):
     staff.wait()
 
     staff.page.goto(checklist)
+    answer(staff)
     staff.follow("Explain it")
     staff.submit({"Why reductions exceed the estimate": "The CPA-DD was written at a GWP of 21."})
     staff.wait()
@@ -119,10 +131,12 @@ def test_forty_farms_move_in_and_sign_their_third_period(page_for, monkeypatch):
     open_readiness(manager)
     assert "Ready to sign" in manager.text()
     manager.follow("Read and sign")
+    answer(manager)
     manager.submit({"I have read this draft": True}, "Sign")
     manager.wait()
-    # The signed page compares itself with the data in a request of its own, which must not outlive the test.
+    # The signed page compares itself with the data in requests of its own, which must not outlive the test.
     manager.page.wait_for_load_state("networkidle")
+    answer(manager)
 
     version = Version.objects.get()
     snapshot = version.snapshot
