@@ -86,7 +86,7 @@ def soft_copies(scope: Scope) -> Duty:
         "records",
         "Each month's record is sent to the managing entity.",
         f"Monthly records received: {expected - lacking:,} of the {expected:,} due (one a month for each "
-        "digester, and for any herd).",
+        f"digester{' and herd' * (len(keepers) > len(scope.sites))}).",
         shortfalls,
         applies=bool(keepers),
     )
