@@ -7,7 +7,8 @@ from calculations.methodologies.declarations import Methodology, Parameter
 from calculations.old_names import moved_names
 from cpas.design.items import SiteDesign
 from cpas.write_up.lines import Working
-from cpas.write_up.practice import Practice, as_applied
+from cpas.write_up.places import Practice
+from cpas.write_up.practice import as_applied
 from cpas.write_up.values import Applied, applied_values
 from poa.documents import content as c
 

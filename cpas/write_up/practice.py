@@ -1,53 +1,24 @@
 """A methodology's parameter offers options. These are the words for the one that a CPA takes."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from calculations.defaults.citing import citation, table_of
 from calculations.defaults.systems import SYSTEMS
-from calculations.formatting import listed, number, percent
-from calculations.methodologies.declarations import Methodology, Parameter
-from calculations.tools import flaring
+from calculations.formatting import listed, number
+from calculations.methodologies.declarations import Parameter
+from calculations.old_names import moved_names
 from calculations.tools.sampling import samples_needed
-from cpas.design.flares import allowed_tool, within_limits
 from cpas.design.history import burners_for, herds_of, routes_of
-from cpas.design.items import BurnerDesign, HerdDesign, SiteDesign, StreamDesign
-from cpas.design.streams import streams_of
-from cpas.write_up.values import CALCULATED, Applied, is_amount
+from cpas.design.items import HerdDesign, SiteDesign
+from cpas.write_up.flares import flare_frequency, flare_method
+from cpas.write_up.places import Practice
+from cpas.write_up.values import CALCULATED, is_amount
 
 WEIGHT_SPREAD = DRY_MATTER_SPREAD = 0.2
 MONTHLY_WEIGHINGS = samples_needed(1, WEIGHT_SPREAD)
 MEASURED = frozenset({"record", "log", "sample", "register"})
 _PUBLISHED = frozenset({"default", "constant", "override"})
-
-
-@dataclass(frozen=True)
-class Practice:
-    """A CPA's designs, and the values that it has for one parameter."""
-
-    rules: Methodology
-    sites: Sequence[SiteDesign]
-    values: Sequence[Applied]
-    # The values were monitored, and are no estimate.
-    is_reported: bool
-
-    @property
-    def kinds(self) -> frozenset[str]:
-        return frozenset().union(*(value.kinds for value in self.values))
-
-    def by_symbol(self, texts: dict[str, str]) -> str:
-        symbols = {value.term.symbol for value in self.values}
-        return " ".join(text for symbol, text in texts.items() if symbol in symbols)
-
-    def by_site(self, text: Callable[[SiteDesign], str]) -> str:
-        return _by_place((site.name, text(site)) for site in self.sites)
-
-    def by_herd(self, text: Callable[[HerdDesign], str]) -> str:
-        return _by_place((herd.name, text(herd)) for site in self.sites for herd in herds_of(site))
-
-    def by_stream(self, text: Callable[[StreamDesign], str]) -> str:
-        return _by_place((stream.name, text(stream)) for site in self.sites for stream in streams_of(site))
 
 
 Words = str | Callable[[Practice], str]
@@ -128,16 +99,6 @@ def _without_cell(source: str) -> str:
     return source.partition(": ")[0].partition(" (")[0]
 
 
-def _by_place(texts: Iterable[tuple[str, str]]) -> str:
-    places: dict[str, list[str]] = defaultdict(list)
-    for name, text in texts:
-        if text:
-            places[text].append(name)
-    return " ".join(
-        text if len(places) == 1 else f"{listed(names)}: {text}" for text, names in places.items()
-    )
-
-
 def _basis(site: SiteDesign) -> str:
     if site.gas_basis == "20":
         return "The meters report volume at 20 °C and 101.325 kPa."
@@ -209,78 +170,6 @@ def _conditions(site: SiteDesign) -> str:
     return "Read beside the flow meter." + gauge * (site.atmospheric_kpa is not None)
 
 
-def _planned_flare(flare: BurnerDesign, rules: Methodology) -> str:
-    tool = allowed_tool(flare, rules)
-    best, minutes = percent(within_limits(flare, tool).best_efficiency), flaring.MINUTES_NEEDED
-    limits = "inside the maker's limits of temperature and flow"
-    if flare.kind == "open":
-        lit = f" for at least {minutes} minutes" * (tool == 1)
-        rule = f"{best} with a flame{lit}, and otherwise 0"
-    elif tool == 1:
-        rule = (
-            f"0 unless the exhaust is above {flaring.HOT_C} °C for more than {minutes} minutes; then {best} if the "
-            f"whole hour is recorded and {limits}, and {percent(flaring.OUTSIDE_LIMITS_EFFICIENCY)} if not. An hour "
-            f"that averages above {flaring.VERY_HOT_C} °C keeps its efficiency, and raises a data check"
-        )
-    else:
-        rule = f"{best} with a flame and {limits}, and otherwise 0"
-    return (
-        f"The default of version {tool} of the flaring tool, for each {'clock hour' if tool == 1 else 'minute'}: "
-        f"{rule}. Unrecorded minutes count as not burning."
-    )
-
-
-def efficiency_without_a_log(flare: BurnerDesign, rules: Methodology) -> float | None:
-    """In percent. None if such a month earns nothing."""
-    if flare.logged or flare.efficiency_percent is None or not flare.evidence_id:
-        return None
-    best = within_limits(flare, allowed_tool(flare, rules)).best_efficiency
-    return min(flare.efficiency_percent, best * 100)
-
-
-def _planned_deviation(flare: BurnerDesign, rules: Methodology) -> str:
-    entered = efficiency_without_a_log(flare, rules)
-    return (
-        f"A month with only a total takes {number(entered)}% only if it is accepted as a deviation."
-        if entered
-        else ""
-    )
-
-
-def _flare_efficiency(practice: Practice) -> str:
-    flares = [flare for site in practice.sites for flare in burners_for(site, "flare")]
-    planned = _by_place((flare.name, _planned_flare(flare, practice.rules)) for flare in flares)
-    deviation = _by_place((flare.name, _planned_deviation(flare, practice.rules)) for flare in flares)
-    parts = [planned, deviation] if not practice.is_reported else []
-    if practice.is_reported and flares:
-        parts += [f"On logged days: {planned[0].lower()}{planned[1:]}"] * ("log" in practice.kinds)
-        if _has_unlogged_flare(practice):
-            parts.append(
-                "On days without a log the flare has the efficiency shown. Above 0, that is a deviation."
-            )
-    if any(burners_for(site, "energy") for site in practice.sites):
-        parts.append(
-            _by_place(
-                (site.name, _ENERGY_METERED[site.energy_metered_apart])
-                for site in practice.sites
-                if burners_for(site, "energy")
-            )
-        )
-    return " ".join(filter(None, parts))
-
-
-def _has_unlogged_flare(practice: Practice) -> bool:
-    return any(value.term.symbol == "FE" and value.kinds != {"constant"} for value in practice.values)
-
-
-def _flare_frequency(practice: Practice) -> str:
-    if not practice.is_reported:
-        return "Continuous"
-    if not _has_unlogged_flare(practice):
-        return "Continuous"
-    return "Continuous on logged days only" if "log" in practice.kinds else "Not logged in this period"
-
-
 def _handling(practice: Practice) -> str:
     if practice.is_reported:
         return "Recorded by herd and month." + " Other months take the design's value." * (
@@ -323,10 +212,6 @@ def _cod_frequency(practice: Practice) -> str:
 
 
 _BORROWED = " The 60% is borrowed from AMS-III.D as a usual content of digester gas, for the estimate alone."
-_ENERGY_METERED = {
-    True: "Gas for energy is metered apart, and counts as destroyed in full.",
-    False: "Gas for energy is not metered apart, so it has the flare's efficiency.",
-}
 _COUNTING = {
     "average": "The mean of the daily stock in the herd register, without animals that died. These animal-days "
     "equal the days alive × the animals produced, so neither of those is recorded apart.",
@@ -436,13 +321,13 @@ _METHODS: dict[str, Words] = {
     "methane_fraction": _methane,
     "gas_temperature": lambda practice: practice.by_site(_conditions),
     "gas_pressure": lambda practice: practice.by_site(_conditions),
-    "flare_efficiency": _flare_efficiency,
+    "flare_efficiency": flare_method,
     "electricity": lambda practice: practice.by_site(lambda site: _SUPPLY[site.supply]),
 }
 _FREQUENCIES: dict[str, Words] = {
     "gas_burnt": _gas_frequency,
     "gas_produced": _gas_frequency,
-    "flare_efficiency": _flare_frequency,
+    "flare_efficiency": flare_frequency,
     "methane_fraction": lambda practice: practice.by_site(
         lambda site: {"continuous": "Continuous", "sampled": "Periodic", "default": "None"}[
             site.methane_method
@@ -475,3 +360,6 @@ _COMMENTED = frozenset(
     {"baseline_share", "storage_interval", "storage_dry_matter", "rated_power", "operating_days"}
     | {"digester_share", "aerobic_share", "effluent"}
 )
+
+
+moved_names(__name__, efficiency_without_a_log="cpas.write_up.flares:efficiency_without_a_log")

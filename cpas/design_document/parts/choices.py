@@ -15,8 +15,8 @@ from cpas.design.items import BurnerDesign, SiteDesign, given
 from cpas.design.wording import in_words
 from cpas.design_document.activities import DESCRIBED
 from cpas.design_document.subject import Subject
+from cpas.write_up.flares import efficiency_without_a_log
 from cpas.write_up.lines import place_of
-from cpas.write_up.practice import efficiency_without_a_log
 from poa.documents import content as c
 from poa.evidence.models import Evidence
 

@@ -9,7 +9,8 @@ from calculations.methodologies.declarations import Methodology
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import SiteDesign
 from cpas.write_up.parameters import symbol_of
-from cpas.write_up.practice import MONTHLY_WEIGHINGS, Practice, as_applied, is_called_for
+from cpas.write_up.places import Practice
+from cpas.write_up.practice import MONTHLY_WEIGHINGS, as_applied, is_called_for
 from cpas.write_up.unseen import unseen_notes
 from monitoring.plan.activities import INSTRUCTED
 from monitoring.records.asked import FUEL_COLUMNS

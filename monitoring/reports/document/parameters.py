@@ -17,7 +17,8 @@ from cpas.design.items import SiteDesign
 from cpas.design.streams import streams_of
 from cpas.write_up.lines import Working, rounded
 from cpas.write_up.parameters import PERIOD, symbol_of, values_cell
-from cpas.write_up.practice import MEASURED, Practice, as_applied, is_called_for, is_normalised
+from cpas.write_up.places import Practice
+from cpas.write_up.practice import MEASURED, as_applied, is_called_for, is_normalised
 from cpas.write_up.values import Applied, applied_values
 from monitoring.assembly.gas import STREAM_NAMES
 from monitoring.assembly.part_months import share_within
