@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from itertools import groupby
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -18,9 +19,11 @@ from monitoring.files.originals import as_posted, grid_of
 from monitoring.logs.merging import merge_readings
 from monitoring.logs.reading import readings_in
 from monitoring.meters.models import LogMonth, MeterLog, standing_months
-from monitoring.meters.parquet import read_parquet, store_parquet
+from monitoring.meters.parquet import as_parquet, read_parquet
+from monitoring.meters.preparing import PreparedLog
 from monitoring.meters.windows import moments
-from poa.evidence.services import store
+from poa.evidence.models import StoredFile
+from poa.evidence.services import row_of, write_ahead
 
 # So many of one size make one of the next. Each reading is thus written about four times in a month of hours.
 AT_ONCE = 8
@@ -28,10 +31,35 @@ AT_ONCE = 8
 MOST_READINGS = 750
 
 
-def bundle_after(log: MeterLog) -> None:
-    """Call it with the site locked, once a batch has been added."""
-    for month in log.months.filter(batches=1):
-        _bundle_last(log.site_id, log.point, month.month)
+class Joined(NamedTuple):
+    """A bundle's files, written but with no rows in the database yet."""
+
+    # The hashes of the parts' Parquet files, and how they were read. Nothing else bears on the files.
+    made_from: tuple[list[str], dict[str, Any]]
+    original: StoredFile
+    parquet: StoredFile
+    rows: int
+
+
+def join_ahead(site_id: int, batch: PreparedLog) -> Joined | None:
+    """The slow half of `bundle_after`, for a batch that is about to be added. It needs no lock."""
+    if len(batch.months) != 1:
+        return None
+    [month] = batch.months
+    log = MeterLog(mapping=batch.mapping, meter=batch.meter, has_methane=batch.has_methane)
+    own = LogMonth(log=log, parquet=StoredFile(sha256=month.parquet), rows=month.rows, batches=1)
+    parts = [*_standing(site_id, batch.point, month.month), own]
+    due = _due(parts, month.month, batch.end + timedelta(seconds=batch.interval_seconds))
+    return _joined(due) if len(due) > 1 else None
+
+
+def bundle_after(log: MeterLog, ahead: Joined | None = None) -> None:
+    """Call it with the site locked, once a batch has been added. `ahead` serves if no other batch came between."""
+    for month in log.months.filter(batches=1).values_list("month", flat=True):
+        parts = _standing(log.site_id, log.point, month)
+        last = parts[-1].as_file()
+        if len(due := _due(parts, month, last.end + timedelta(seconds=last.interval_seconds))) > 1:
+            _bundle(due, ahead)
 
 
 def unbundle(log: MeterLog) -> None:
@@ -48,30 +76,25 @@ def unbundle(log: MeterLog) -> None:
             _bundle(kept)
 
 
-def _bundle_last(site_id: int, point: str, month: date) -> None:
-    rows = (
-        standing_months()
-        .filter(site=site_id, month=month, log__point=point)
-        .select_related("log__original", "parquet", "bundle")
-    )
+def _standing(site_id: int, point: str, month: date) -> list[LogMonth]:
+    rows = standing_months().filter(site=site_id, month=month, log__point=point)
+    return list(rows.select_related("log__original", "parquet", "bundle"))
+
+
+def _due(parts: Sequence[LogMonth], month: date, next_reading: datetime) -> list[LogMonth]:
+    """The last few, which are now to become one."""
     # Only neighbours that are described alike, so that the earlier of two readings still stands.
-    *_, run = (list(alike) for _, alike in groupby(rows, _likeness))
-    last = run[-1].as_file()
-    if last.end + timedelta(seconds=last.interval_seconds) > moments(whole_month(month))[1]:
-        parts = run
-    else:
-        count = 0
-        # As a carry runs up the digits of a number.
-        for size in (AT_ONCE**power for power in range(1, 6)):
-            smaller = len(run) - max(
-                (at for at, part in enumerate(run, 1) if part.batches >= size), default=0
-            )
-            if sum(part.batches for part in run[len(run) - smaller :]) < size:
-                break
-            count = smaller
-        parts = run[len(run) - count :]
-    if len(parts) > 1:
-        _bundle(parts)
+    *_, run = (list(alike) for _, alike in groupby(parts, _likeness))
+    if next_reading > moments(whole_month(month))[1]:
+        return run
+    count = 0
+    # As a carry runs up the digits of a number.
+    for size in (AT_ONCE**power for power in range(1, 6)):
+        smaller = len(run) - max((at for at, part in enumerate(run, 1) if part.batches >= size), default=0)
+        if sum(part.batches for part in run[len(run) - smaller :]) < size:
+            break
+        count = smaller
+    return run[len(run) - count :]
 
 
 def _likeness(part: LogMonth) -> object:
@@ -82,12 +105,21 @@ def _likeness(part: LogMonth) -> object:
     )
 
 
-def _bundle(parts: Sequence[LogMonth]) -> None:
-    last, first_batch = parts[-1], parts[0].first_batch or parts[0].log_id
+def _made_from(parts: Sequence[LogMonth]) -> tuple[list[str], dict[str, Any]]:
+    return [part.parquet.sha256 for part in parts], parts[-1].log.mapping
+
+
+def _joined(parts: Sequence[LogMonth]) -> Joined:
     data = as_posted(_as_readings(merge_readings([read_parquet(part) for part in parts])))
-    mapping = Mapping.from_json(last.log.mapping)
+    mapping = Mapping.from_json(parts[-1].log.mapping)
     # Read back from the original, so that what counts here is what a verifier will read.
     readings = readings_in(grid_of(data, "", mapping), mapping).frame
+    return Joined(_made_from(parts), write_ahead(data), write_ahead(as_parquet(readings)), readings.height)
+
+
+def _bundle(parts: Sequence[LogMonth], ahead: Joined | None = None) -> None:
+    last, first_batch = parts[-1], parts[0].first_batch or parts[0].log_id
+    joined = ahead if ahead and ahead.made_from == _made_from(parts) else _joined(parts)
     start, end = min(part.start for part in parts if part.start), max(part.end for part in parts if part.end)
     LogMonth.ever.filter(pk__in=[part.pk for part in parts]).update(is_bundled=True)
     LogMonth.objects.create(
@@ -95,14 +127,14 @@ def _bundle(parts: Sequence[LogMonth]) -> None:
         site_id=last.site_id,
         month=last.month,
         format=last.format,
-        parquet=store_parquet(readings),
-        rows=readings.height,
+        parquet=row_of(joined.parquet),
+        rows=joined.rows,
         seconds=min(math.fsum(part.seconds for part in parts), (end - start).total_seconds()),
         start=start,
         end=end,
         interval_seconds=max(part.interval_seconds for part in parts),
         lacks_methane=any(part.lacks_methane for part in parts),
-        bundle=store(data),
+        bundle=row_of(joined.original),
         first_batch=first_batch,
         batches=sum(part.batches for part in parts),
     )

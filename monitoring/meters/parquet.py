@@ -17,10 +17,14 @@ from poa.evidence.services import store
 _SHORT_ROWS = 100_000
 
 
-def store_parquet(rows: pl.DataFrame) -> StoredFile:
+def as_parquet(rows: pl.DataFrame) -> bytes:
     content = io.BytesIO()
     rows.write_parquet(content)
-    return store(content.getvalue())
+    return content.getvalue()
+
+
+def store_parquet(rows: pl.DataFrame) -> StoredFile:
+    return store(as_parquet(rows))
 
 
 def read_parquet(month: LogMonth) -> pl.DataFrame:

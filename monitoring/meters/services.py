@@ -18,7 +18,7 @@ from cpas.design.models import Burner, Site
 from cpas.design.services import lock_sites
 from monitoring.files.originals import as_posted
 from monitoring.meters.amounts import AMOUNT_METERS
-from monitoring.meters.bundles import bundle_after, unbundle
+from monitoring.meters.bundles import Joined, bundle_after, join_ahead, unbundle
 from monitoring.meters.descriptions import amount_points
 from monitoring.meters.displacing import displacement
 from monitoring.meters.models import (
@@ -71,7 +71,14 @@ def add_log(user: User, site: Site, original: StoredFile, name: str, prepared: P
 
 
 @transaction.atomic
-def receive_log(user: User, site: Site, original: StoredFile, name: str, prepared: PreparedLog) -> Outcome:
+def receive_log(
+    user: User,
+    site: Site,
+    original: StoredFile,
+    name: str,
+    prepared: PreparedLog,
+    ahead: Joined | None = None,
+) -> Outcome:
     _check_keeper(user, site)
     lock_sites([site.pk])
     burner = _burner(site, prepared.point)
@@ -89,7 +96,7 @@ def receive_log(user: User, site: Site, original: StoredFile, name: str, prepare
     with displacement(site, prepared) as costs:
         log = _create(user, site, burner, original, name, prepared)
         if prepared.is_batch:
-            bundle_after(log)
+            bundle_after(log, ahead)
     after = {"sha256": original.sha256, "from": prepared.start, "to": prepared.end, "meter": prepared.meter}
     audit.record(user, "added", log, after=after | ({"warnings": costs} if costs else {}))
     _request_results(log)
@@ -226,7 +233,8 @@ def read_batch(
     kept, withdrawn = not_withdrawn(site, point, readings, prepared, is_described=meter is not None)
     if not withdrawn:
         written = write_ahead(data)
-        return lambda: receive_log(user, site, row_of(written), name, prepared)
+        ahead = None if earlier else join_ahead(site.pk, prepared)
+        return lambda: receive_log(user, site, row_of(written), name, prepared, ahead)
     note = withdrawn_note(withdrawn, len(readings) - len(kept))
     if not kept:
         return lambda: Outcome(Added(withdrawn, False), [note])

@@ -14,7 +14,7 @@ from monitoring.checks.models import Finding
 from monitoring.files.mapping import Mapping
 from monitoring.files.originals import as_posted, grid_of
 from monitoring.logs.reading import log_in
-from monitoring.meters import passing_results, services
+from monitoring.meters import bundles, passing_results, services
 from monitoring.meters.gathering import reduction_for
 from monitoring.meters.models import MeterLog, ReducedWindow
 from monitoring.meters.preparing import prepare
@@ -70,6 +70,25 @@ def test_hourly_batches_are_bundled_and_a_withdrawn_one_leaves_its_bundle(staff,
     assert [file.batches for file in after.log_files] == [7, 7, 1, 1]
     assert sent(site) == 1300
     assert (replayed(before), replayed(after)) == (before.logs, after.logs)
+
+
+def test_a_bundle_is_joined_before_the_lock_and_again_if_a_batch_came_between(
+    staff, site, flare, post, monkeypatch
+):
+    def read_ahead(hour):
+        return services.read_batch(staff, site, str(flare.pk), rows([hour]), AT_REFERENCE, 3600, False)
+
+    for hour in range(7):
+        post(rows([hour]))
+    first, overtaken = read_ahead(7), read_ahead(743)
+    with monkeypatch.context() as locked:
+        locked.setattr(bundles, "read_parquet", lambda part: pytest.fail("A file was read under the lock."))
+        first()
+    overtaken()
+    dossier = gather(site, SPAN)
+    # Nine hours of 100 m³, at 60% methane.
+    assert ([file.batches for file in dossier.log_files], sent(site)) == ([9], 540)
+    assert replayed(dossier) == dossier.logs
 
 
 def test_a_month_is_one_bundle_once_it_is_over(site, post):
