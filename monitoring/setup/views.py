@@ -3,8 +3,9 @@ import tempfile
 from typing import Any
 
 from django import forms
-from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import escape
@@ -14,9 +15,11 @@ from monitoring.setup.bundle import WORKBOOK
 from monitoring.setup.example import write_example
 from monitoring.setup.models import SetupImport
 from monitoring.setup.outcome import Outcome
+from monitoring.setup.prepared_export import EXPORT, is_quick_to_export, open_export
 from monitoring.setup.progress import progress_of
 from poa.accounts.access import STAFF, allow
 from poa.audit.approval import fingerprint
+from poa.jobs.asking import Wait, ask
 from poa.pages.approving import ApprovalView
 from poa.pages.editing import ServiceFormView
 from poa.pages.exports import export_response
@@ -44,7 +47,7 @@ class Send(ServiceFormView):
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         recent = SetupImport.objects.defer("preview").select_related("user")[:RECENT]
-        return super().get_context_data(recent=recent, **extra)
+        return super().get_context_data(recent=recent, is_quick_to_export=is_quick_to_export(), **extra)
 
     def perform(self, form: SendForm) -> SetupImport:
         return services.send_workbook(self.user, form.cleaned_data["file"])
@@ -135,7 +138,22 @@ def example(request: HttpRequest) -> FileResponse:
 
 
 @allow(*STAFF)
-def export(request: HttpRequest) -> FileResponse:
-    stream = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-    exporting.export_setup(stream)
+def export(request: HttpRequest) -> HttpResponseBase:
+    """The bare address always answers with the ZIP. A large programme's page links to `?prepare`, and waits."""
+    if "prepare" in request.GET:
+        return _preparing(request)
+    if "prepared" not in request.GET:
+        stream: Any = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+        exporting.export_setup(stream)
+    elif (stream := open_export(request.GET["prepared"])) is None:
+        messages.info(request, "That export may be out of date, so Kraal is making a new one.")
+        return redirect(f"{request.path}?prepare=1")
     return _download(stream, f"setup-{timezone.localdate()}.zip")
+
+
+def _preparing(request: HttpRequest) -> HttpResponse:
+    answer = ask(request, EXPORT, is_quick=False)
+    page = {"title": "Export the set-up", "breadcrumbs": [(TITLE, reverse("setup:send"))]}
+    return render(
+        request, "setup/export.html", page | {"wait" if isinstance(answer, Wait) else "export": answer}
+    )

@@ -1,17 +1,20 @@
 import io
 import re
+from datetime import timedelta
 
+import lxml.html
 import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from cpas.design.models import CPA, Herd
-from monitoring.setup import services
+from monitoring.setup import prepared_export, services
 from monitoring.setup.models import SetupImport
 from monitoring.setup.progress import reporting
 from poa.jobs.services import run_pending
 from poa.site.cli import main
-from tests.designs import make_cpa
+from tests.designs import make_cpa, make_site
+from tests.monitoring.intake.pages import answered
 from tests.monitoring.setup.books import bundle, example, unpacked
 
 
@@ -46,6 +49,33 @@ def test_the_example_is_previewed_stopped_by_a_change_and_then_imported(programm
     services.work_on(SetupImport.objects.get().pk)
     assert (Herd.objects.count(), SetupImport.objects.get().status) == (1, "imported")
     assert unpacked(client.get(reverse("setup:export")).getvalue())[0]["Herds"][0]["animals"] == 2000
+
+
+def link(page, text):
+    return lxml.html.fromstring(page.content).xpath("//main//a[. = $text]/@href", text=text)[0]
+
+
+def test_a_large_programme_is_exported_by_a_job(programme, staff, manager, client_for, monkeypatch):
+    def prepared():
+        waiting = client.get(link(client.get(reverse("setup:send")), "This programme's export"))
+        assert "Writing the workbook" in waiting.text
+        return link(answered(client, waiting), "Download the export")
+
+    client, bare = client_for(manager), reverse("setup:export")
+    make_site(staff)
+    assert link(client.get(reverse("setup:send")), "This programme's export") == bare
+    monkeypatch.setattr(prepared_export, "MOST_SITES_EXPORTED_AT_ONCE", 0)
+    first = prepared()
+    # A program still gets the ZIP at the bare address.
+    assert client.get(first).getvalue() == client.get(bare).getvalue()
+
+    make_cpa(staff, reference="LATER")
+    second = prepared()
+    assert "LATER" in [row["cpa"] for row in unpacked(client.get(second).getvalue())[0]["CPAs"]]
+    monkeypatch.setattr(prepared_export, "LINK_LASTS", timedelta(seconds=-1))
+    assert "making a new one" in client.get(second, follow=True).text
+    monkeypatch.setattr(prepared_export, "LINK_LASTS", timedelta(hours=1))
+    assert "making a new one" in client.get(first, follow=True).text
 
 
 def test_a_workbook_with_errors_shows_them_and_cannot_be_imported(programme, manager, client_for):
