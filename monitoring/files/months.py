@@ -12,6 +12,7 @@ from datetime import date
 
 from calculations.formatting import month as month_text
 from calculations.old_names import renamed_arguments
+from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.dates import When
 from monitoring.files.entries import Complaints, Entry, Origin
@@ -147,8 +148,12 @@ class _Months:
             ]
             for step, (_, after) in steps.items():
                 cells += len(days := shared_out(name, step))
-                what = "cells of records, counting each day between a meter's readings"
-                limits.check(readings[after].place, cells, limits.RECORD_CELLS, what)
+                if cells > limits.RECORD_CELLS:
+                    raise Refusal(
+                        f"{readings[after].place}: brings the file to over {limits.RECORD_CELLS:,} figures, "
+                        "counting each day between a meter's readings. Split it by site, so that each meter's "
+                        "readings stay together, and upload the files one by one."
+                    )
                 for day, value in days.items():
                     entry = replace(readings[after], when=When(day.year, day.month, day.day), value=value)
                     found[self.identity_of(entry)][TOTAL_OF[name]][day.day] = entry

@@ -14,7 +14,8 @@ from monitoring.files.months import Row, every_row
 from monitoring.files.opening import read_grid
 from monitoring.files.record_tables import record_tables
 from monitoring.files.series import added_up_by_day, far_months, rising_question, series_in
-from monitoring.files.weeks import WEEK_CHOICES
+from monitoring.files.weeks import WEEK, WEEK_CHOICES
+from monitoring.records.grain import OCCASIONAL
 
 _MOST_MESSAGES = 200
 
@@ -39,11 +40,13 @@ def read_records(data: bytes, file_name: str, mapping: Mapping | None = None) ->
 
 def records_in(grid: Grid, mapping: Mapping) -> Records:
     found, warnings = find_tables(grid, mapping)
-    _check_size(grid, found, mapping)
+    _check_size(grid, found)
     complaints = Complaints(warnings=warnings)
     tables = record_tables(found, mapping)
     bindings = usable([bind(table, mapping, "records") for table in tables], grid.file_name, warnings)
     dated = [(binding, dated_rows(binding, mapping, complaints)) for binding in bindings]
+    if mapping.period in WEEK_CHOICES and not mapping.is_first_edition:
+        _check_weeks(grid, dated)
     order = mapping.dates or _order_of(dated)
     readers = (TableReader(b, rows, mapping, complaints, grid.encoding_in_doubt) for b, rows in dated)
     entries = [entry for reader in readers for entry in reader.entries(order or "dmy")]
@@ -88,18 +91,28 @@ def _seen_together(entries: list[Entry], bindings: list[Binding], warnings: list
     return [entry for entry in entries if entry not in far] if far else entries
 
 
-def _check_size(grid: Grid, tables: list[Table], mapping: Mapping) -> None:
-    # A week's figure is kept for each of its days, and takes that much more memory.
-    is_weekly = mapping.period in WEEK_CHOICES and not mapping.is_first_edition
-    most, kind = (
-        (limits.RECORD_CELLS // 7, "weekly") if is_weekly else (limits.RECORD_CELLS, "monthly or daily")
-    )
+def _check_size(grid: Grid, tables: list[Table]) -> None:
     rows = cells = 0
     for table in tables:
         for row in table.rows():
             rows, cells = rows + 1, cells + len(row)
             limits.check(grid.file_name, rows, limits.RECORD_ROWS, "rows of monthly or daily records")
-            limits.check(grid.file_name, cells, most, f"cells of {kind} records")
+            limits.check(grid.file_name, cells, limits.RECORD_CELLS, "cells of monthly or daily records")
+
+
+def _check_weeks(grid: Grid, dated: list[tuple[Binding, list[DatedRow]]]) -> None:
+    """A week's figure is kept for each of its days, and so is a blank that means none. Dates and names are not."""
+    counts = [
+        sum(bool(row.cells[own.index].text) or own.column.name in OCCASIONAL for own in binding.quantities)
+        for binding, rows in dated
+        for row in rows
+    ]
+    if sum(counts) > (most := limits.RECORD_CELLS // WEEK):
+        raise Refusal(
+            f"{grid.file_name}: has {sum(counts):,} weekly figures, and Kraal reads {most:,} at a time. Split it by "
+            f"farm, site or year into files of at most {most // max(counts):,} rows, each with the header, and "
+            "upload them one by one."
+        )
 
 
 def _capped(messages: list[str], file_name: str) -> list[str]:

@@ -19,6 +19,8 @@ from tests.benchmarks.whole_process import run_measured
 MOST_MB = 1000
 STEPS = ("read", "flare", "worker", "verify")
 FLARE = ["--type", "enclosed", "--tool", "4", "--temp", "500:1100", "--flow", "20:150", "--json"]
+READ_OPTIONS = {"longest": ["--json"], "weekly": ["--period", "week_ending"]}
+RECORD_STEPS = ("read", "worker")
 
 
 def start_django():
@@ -56,6 +58,8 @@ def work(kind, path, package):
     start_django()
     from django.core.files import File
 
+    from monitoring.files.mapping import Mapping
+    from monitoring.intake.services import recipe_given
     from poa.accounts.models import User
     from poa.programme.local_time import programme_time
 
@@ -65,6 +69,8 @@ def work(kind, path, package):
             check_setup(manager, File(stream, "setup.zip"))
         elif kind == "records":
             read_upload(staff, File(stream))
+        elif kind == "weekly":
+            read_upload(staff, File(stream), recipe=recipe_given(None, None, Mapping(period="week_ending")))
         else:
             import_log(staff, manager, File(stream), Path(package))
 
@@ -136,12 +142,12 @@ def peaks(kind, steps, folder):
         run(own(write, kind, path))
     kraal = [sys.executable, "manage.py"]
     commands = {
-        "read": [*kraal, "read", path, "--dates", "dmy", *(["--json"] if kind == "longest" else [])],
+        "read": [*kraal, "read", path, "--dates", "dmy", *READ_OPTIONS.get(kind, ())],
         "flare": [*kraal, "flare", path, *FLARE, "--dates", "dmy"],
         "worker": own(work, kind, path, package),
         "verify": [*kraal, "verify", package],
     }
-    possible = {"records": ("read", "worker"), "photos": ("worker",)}.get(kind, STEPS)
+    possible = {"records": RECORD_STEPS, "weekly": RECORD_STEPS, "photos": ("worker",)}.get(kind, STEPS)
     print(f"{kind:<12}{path.stat().st_size / 2**20:>5.0f} MB:", end="", flush=True)
     for step in (step for step in possible if step in steps):
         done = run(commands[step])

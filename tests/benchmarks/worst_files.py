@@ -125,6 +125,14 @@ def records(path):
     write_text(path, [rows])
 
 
+def weekly(path):
+    """Two figures a row, each of which is kept for seven days."""
+    weeks = pl.date_range(date(2020, 1, 5), date(2025, 6, 29), "1w", eager=True).alias("date")
+    rows = pl.select(site=pl.format("Site {}", pl.int_range(250))).join(weeks.to_frame(), how="cross")
+    gas = dict.fromkeys(("produced_m3", "flared_m3"), ((4200 + N * 7919 % 61) / 10).round(1))
+    write_text(path, [rows.with_row_index("n").select("site", "date", **gas).head(limits.RECORD_CELLS // 14)])
+
+
 def _cells(piece, template):
     """A line of XML for each row. The template takes the time and the six readings."""
     readings = READINGS | {"methane_percent": (READINGS["methane_percent"] / 100).round(3)}
@@ -229,4 +237,4 @@ def photos(path):
 
 
 LOGS = (longest, awkward, densest, utf16, code_page, joined, tags, wide, long_cells, xlsx, ods, xls)
-KINDS = {kind.__name__: kind for kind in (*LOGS, records, photos)}
+KINDS = {kind.__name__: kind for kind in (*LOGS, records, weekly, photos)}

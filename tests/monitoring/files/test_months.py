@@ -4,6 +4,7 @@ from calculations.refusal import Refusal
 from monitoring.files import limits
 from monitoring.files.mapping import Mapping, Question, Use
 from monitoring.files.records import read_records
+from monitoring.records.grain import METERS
 
 NAMES = {"farm": "F", "herd": "H", "site": "S"}
 
@@ -87,11 +88,21 @@ def test_a_short_week_and_a_skipped_one_invent_no_gas():
     assert (row.values["flared_m3"], row.days_covered["flared_m3"]) == (pytest.approx(190), 19)
 
 
-def test_a_weeks_cell_counts_seven_times_towards_the_limit(monkeypatch):
-    monkeypatch.setattr(limits, "RECORD_CELLS", 56)
+def test_only_a_weeks_figures_count_seven_times_towards_the_limit(monkeypatch):
+    monkeypatch.setattr(limits, "RECORD_CELLS", 14)
     weeks = [f"2025-01-{day:02},Morula,{gas}" for day, gas in ((7, 700), (14, 690), (21, 710))]
     two, three = ("\n".join(["date,site,flared_m3", *weeks[:count]]).encode() for count in (2, 3))
     assert read_records(two, "weeks.csv", Mapping(period="week_ending")).rows[0].values["flared_m3"] == 1390
     assert read_records(three, "days.csv", Mapping(period="day")).rows
-    with pytest.raises(Refusal, match="more than 8 cells of weekly records"):
+    with pytest.raises(Refusal, match=r"has 3 weekly figures, and Kraal reads 2 .* files of at most 2 rows"):
         read_records(three, "weeks.csv", Mapping(period="week_ending"))
+
+
+def test_too_many_days_between_readings_say_how_to_split_the_file(monkeypatch):
+    monkeypatch.setattr(limits, "RECORD_CELLS", 29)
+    # Two readings, and the 28 days between them.
+    content = f"date,site,{METERS['flared_m3'].name}\n2025-01-31,Morula,100\n2025-02-28,Morula,380".encode()
+    with pytest.raises(Refusal, match=r"row 3.* over 29 figures.* Split it by site"):
+        read_records(content, "meter.csv")
+    monkeypatch.setattr(limits, "RECORD_CELLS", 30)
+    assert read_records(content, "meter.csv").rows[0].values["flared_m3"] == 280
