@@ -119,8 +119,16 @@ class Preview:
         ]
 
 
-def preview_of(upload: Upload) -> Preview:
-    preview = Preview(upload, Owners(upload), warnings=list(upload.outcome["warnings"]))
+def names_in(upload: Upload) -> Preview:
+    """Only whose rows they are, which is far quicker found than what they would do."""
+    preview = Preview(upload, Owners(upload))
+    for kind, *names in dict.fromkeys((row["kind"], *row["names"]) for row in upload.outcome["rows"]):
+        _owner(preview, kind, names)
+    return preview
+
+
+def preview_of(upload: Upload, owners: Owners | None = None) -> Preview:
+    preview = Preview(upload, owners or Owners(upload), warnings=list(upload.outcome["warnings"]))
     imports = Upload.ever.filter(
         original=upload.original_id, step__in=(Upload.Step.IMPORTED, Upload.Step.UNCHANGED)
     )

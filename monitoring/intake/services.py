@@ -42,7 +42,7 @@ from poa.site.outages import Outage
 READ, CONFIRM = "intake.read", "intake.confirm"
 MOST_WARNINGS = 200
 QUICK_BYTES = 50_000
-# More monthly records than this are saved by a job.
+# More monthly records than this are previewed and saved by a job.
 QUICK_RECORDS = 300
 Step = Upload.Step
 
@@ -154,7 +154,9 @@ def confirm(user: User, upload: Upload, seal: str | None = None, reason: str = "
 
 
 def is_slow_to_confirm(upload: Upload) -> bool:
-    return upload.step == Step.READY and len(upload.outcome.get("rows", ())) > QUICK_RECORDS
+    """The database is asked, since a large file's outcome takes seconds to load."""
+    large = {"outcome__version": OUTCOME_VERSION, f"outcome__rows__{QUICK_RECORDS}__isnull": False}
+    return upload.step == Step.READY and Upload.objects.filter(pk=upload.pk, **large).exists()
 
 
 @transaction.atomic
@@ -163,7 +165,8 @@ def confirm_later(user: User, upload: Upload, seal: str, reason: str = "") -> No
     stored = _locked(user, upload)
     if stored.step != Step.READY or stored.revision != upload.revision:
         raise Outdated("This upload has moved on since that page was opened, so nothing was imported.")
-    if stored.outcome.pop("not_imported", None):
+    if Upload.objects.filter(pk=upload.pk, outcome__has_key="not_imported").exists():
+        del stored.outcome["not_imported"]
         stored.save(update_fields=["outcome"])
     asked = {"user_id": user.pk, "revision": upload.revision, "seal": seal, "reason": reason}
     enqueue(
@@ -308,7 +311,7 @@ def _queue(upload: Upload) -> None:
 def _locked(user: User, upload: Upload) -> Upload:
     if not uploads_of(user).filter(pk=upload.pk).exists():
         raise PermissionDenied("This upload is someone else's.")
-    return Upload.ever.select_for_update(no_key=True).get(pk=upload.pk)
+    return Upload.ever.select_for_update(no_key=True).defer("outcome").get(pk=upload.pk)
 
 
 def _add_records(user: User, upload: Upload, seal: str | None, reason: str) -> bool:

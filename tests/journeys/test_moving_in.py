@@ -70,6 +70,7 @@ def let_in(staff, manager):
 
 def bring_in_the_records(staff):
     office.upload(staff, file("records.xlsx", programme.records_workbook()))
+    answer(staff)
     assert f"{2 * 60 * programme.FARMS:,} new" in " ".join(staff.text().split())
     staff.press("Confirm and import")
     staff.wait()
@@ -83,7 +84,7 @@ def open_readiness(desk):
 
 
 def answer(desk):
-    """A large period is compared with today's data by a job, while its page waits."""
+    """A large file is previewed, and a large period compared with today's data, by a job, while its page waits."""
     run_pending()
     expect(desk.page.locator("[role=status][hx-get*='asked=']")).to_have_count(0, timeout=office.PATIENCE_MS)
 

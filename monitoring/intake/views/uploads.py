@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from calculations.old_names import moved_names
 from calculations.refusal import Refusal
 from cpas.design.access import farms_of
 from cpas.design.models import Site
@@ -20,20 +21,21 @@ from monitoring.intake import services
 from monitoring.intake.forms.uploads import STEP_FORMS, ConfirmForm, FileForm, NamesForm
 from monitoring.intake.log_preview import log_previews
 from monitoring.intake.models import Upload, uploads_of
+from monitoring.intake.owners import Owners
 from monitoring.intake.recipe import Recipe, RecipePart
-from monitoring.intake.records_preview import Preview, preview_of
-from monitoring.intake.usual import MOST_OWNERS, comparisons_of
+from monitoring.intake.records_preview import Preview, names_in
+from monitoring.intake.shown_preview import PREVIEW, ShownPreview, shown_of
 from monitoring.records.signed import signed_notice
 from poa.accounts.access import RECORDERS, allow, signed_in_user
 from poa.accounts.models import User
 from poa.evidence.services import download_response
+from poa.jobs.asking import Wait, ask
 from poa.jobs.progress import progress_context
 from poa.pages.editing import show_refusal
 from poa.pages.listing import TableView
 from poa.pages.withdrawing import WithdrawView
 
 Step = Upload.Step
-MOST_SHOWN = 200
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
@@ -79,7 +81,7 @@ def send(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     """One address for every step, so that a person can always come back to where they were."""
     user = signed_in_user(request)
-    upload = get_object_or_404(uploads_of(user), pk=pk)
+    upload = get_object_or_404(uploads_of(user).defer("outcome"), pk=pk)
     is_posted = request.method == "POST"
     if is_posted and (upload.closed_at or request.POST.get("revision") != str(upload.revision)):
         if not upload.closed_at:
@@ -87,25 +89,26 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
                 request, "This upload has moved on since that page was opened. Here is where it stands."
             )
         return redirect(upload)
+    if services.is_slow_to_confirm(upload):
+        return _many_records(request, upload)
+    # Whole, so that its step and its outcome are of one moment.
+    loaded = uploads_of(user).get(pk=pk)
+    if (loaded.step, loaded.revision) != (upload.step, upload.revision):
+        return redirect(upload)
+    upload, data = loaded, request.POST if is_posted else None
     if services.needs_reading_again(upload):
         with suppress(services.Outdated):
             services.revise(user, upload, lambda recipe: recipe)
         return redirect(upload)
-    if services.is_slow_to_confirm(upload):
-        # A job that ended since the request came is still shown, as `upload` may be from before it.
-        since = request.arrived_at  # type: ignore[attr-defined]
-        job = progress_context(user.pk, upload.job_scope, "Saving the records", since)
-        if job["is_pending"]:
-            return render(request, "intake/upload.html", _page(user, upload) | job | {"is_waiting": True})
-    data = request.POST if is_posted else None
-    preview = preview_of(upload) if upload.step == Step.READY and upload.recipe.kind == "records" else None
-    form: Any = None
-    if upload.step in STEP_FORMS:
-        form = STEP_FORMS[upload.step](upload, data)
-    elif preview and preview.unknown:
-        form = NamesForm(preview, data)
-    elif upload.step == Step.READY:
-        return _preview(request, upload, preview)
+    if upload.step == Step.READY:
+        return _preview(request, upload, shown_of(upload) if upload.recipe.kind == "records" else None)
+    return _step(
+        request, upload, STEP_FORMS[upload.step](upload, data) if upload.step in STEP_FORMS else None
+    )
+
+
+def _step(request: HttpRequest, upload: Upload, form: Any) -> HttpResponse:
+    user = signed_in_user(request)
     if form and form.is_valid():
         try:
             services.revise(user, upload, form.apply, form.cleaned_data.get("site"), form.reread)
@@ -135,13 +138,40 @@ def _has_moved_on(upload: Upload) -> bool:
     return not Upload.objects.filter(pk=upload.pk, step=Step.READING).exists()
 
 
-def _preview(request: HttpRequest, upload: Upload, preview: Preview | None) -> HttpResponse:
+def _many_records(request: HttpRequest, upload: Upload) -> HttpResponse:
+    """Jobs make the preview and save the records. The one that saves them checks the seal and the reason."""
+    user = signed_in_user(request)
+    # A job that ended since the request came is still shown, as `upload` may be from before it.
+    since = request.arrived_at  # type: ignore[attr-defined]
+    job = progress_context(user.pk, upload.job_scope, "Saving the records", since)
+    if job["is_pending"]:
+        return render(request, "intake/upload.html", _page(user, upload) | job | {"is_waiting": True})
+    if request.method == "POST":
+        if "seal" not in request.POST:
+            names = names_in(upload)
+            return (
+                _step(request, upload, NamesForm(names, request.POST)) if names.unknown else redirect(upload)
+            )
+        seen = ShownPreview(seal=request.POST["seal"], is_new=True, has_corrections="reason" in request.POST)
+        return _preview(request, upload, seen, is_slow=True)
+    shown = ask(request, PREVIEW, is_quick=False, upload_id=upload.pk, revision=upload.revision)
+    if isinstance(shown, Wait):
+        return render(request, "intake/previewing.html", _page(user, upload) | {"wait": shown})
+    return _preview(request, upload, shown) if shown else redirect(upload)
+
+
+def _preview(
+    request: HttpRequest, upload: Upload, shown: ShownPreview | None, is_slow: bool = False
+) -> HttpResponse:
+    """`shown` is None for a log."""
     user, data = signed_in_user(request), request.POST if request.method == "POST" else None
-    form = ConfirmForm(data) if preview and preview.corrected else forms.Form(data)
-    is_outdated = data is not None and preview is not None and data.get("seal") != preview.seal
+    if shown and "unknown" in shown:
+        unknown = {key: (kind, names) for key, kind, names in shown["unknown"]}
+        return _step(request, upload, NamesForm(Preview(upload, Owners(upload), unknown=unknown), data))
+    form = ConfirmForm(data) if shown and shown["has_corrections"] else forms.Form(data)
+    is_outdated = data is not None and shown is not None and data.get("seal") != shown["seal"]
     if data is not None and (form.is_valid() or is_outdated):
         try:
-            is_slow = services.is_slow_to_confirm(upload) and not is_outdated
             confirm = services.confirm_later if is_slow else services.confirm
             confirm(user, upload, data.get("seal", ""), form.cleaned_data.get("reason", ""))
             return redirect(upload)
@@ -151,24 +181,14 @@ def _preview(request: HttpRequest, upload: Upload, preview: Preview | None) -> H
         "form": form,
         "date_order": DATE_ORDERS.get(upload.recipe.parts[0].mapping.dates or ""),
     }
-    if preview is None:
+    if shown is None:
         logs = log_previews(upload)
         return render(
             request,
             "intake/log_preview.html",
             page | {"logs": logs, "is_new": not all(log.is_repeat for log in logs)},
         )
-    comparisons = comparisons_of(preview.effects)
-    page |= {
-        "preview": preview,
-        "is_new": bool(preview.new or preview.corrected or preview.has_new_readings),
-        "comparisons": comparisons,
-        "oddities": [warning for comparison in comparisons for warning in comparison.warnings],
-        "has_more_owners": len(comparisons) == MOST_OWNERS,
-        "corrections": preview.corrections[:MOST_SHOWN],
-        "most_shown": MOST_SHOWN,
-    }
-    return render(request, "intake/preview.html", page)
+    return render(request, "intake/preview.html", page | {"shown": shown, "is_new": shown["is_new"]})
 
 
 class WithdrawUpload(WithdrawView):
@@ -200,7 +220,7 @@ class WithdrawUpload(WithdrawView):
 def change(request: HttpRequest, pk: int) -> HttpResponse:
     """Goes back to something that was settled, or sets the upload aside."""
     user = signed_in_user(request)
-    upload = get_object_or_404(uploads_of(user), pk=pk)
+    upload = get_object_or_404(uploads_of(user).defer("outcome"), pk=pk)
     action, _, index = request.POST.get("action", "").partition(":")
 
     def changed(recipe: Recipe) -> Recipe | None:
@@ -292,3 +312,6 @@ class Uploads(TableView):
     def get_actions(self) -> list[tuple[str, str]]:
         farms = [("Farms and their months", reverse("intake:home"))] if self.user.is_programme_staff else []
         return [("Upload a file", reverse("intake:send")), *farms]
+
+
+moved_names(__name__, MOST_SHOWN="monitoring.intake.shown_preview:MOST_SHOWN")

@@ -41,3 +41,9 @@ def change(client, action):
     client.post(reverse("intake:change", args=[upload.pk]), {"action": action, "revision": upload.revision})
     run_pending()
     return client.get(upload.get_absolute_url())
+
+
+def answered(client, waiting):
+    """What takes the place of a page that waits for a job."""
+    run_pending()
+    return client.get(lxml.html.fromstring(waiting.content).xpath("//main//*[@hx-select]/@hx-get")[0])

@@ -6,6 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from calculations.refusal import Refusal
@@ -22,7 +23,7 @@ from monitoring.results.gathering import gather
 from poa.evidence.models import StoredFile
 from poa.jobs.services import run_pending
 from tests.designs import herd_of, make_herd, make_site, record_months, result_of
-from tests.monitoring.intake.pages import SAMPLES, change, fields_of, send, submit, text_of
+from tests.monitoring.intake.pages import SAMPLES, answered, change, fields_of, send, submit, text_of
 
 HEADER = "month,farm,herd,animals\n"
 JANUARY = date(2025, 1, 1)
@@ -244,18 +245,49 @@ def test_a_week_that_spills_into_a_saved_month_leaves_its_figure(staff, site, ph
     assert disagreements(gather(site, whole_year(2025)).records, read) == []
 
 
-def test_many_records_are_saved_by_a_job(staff, site, phone, monkeypatch):
+def test_many_records_are_previewed_and_saved_by_jobs(staff, site, phone, monkeypatch):
     monkeypatch.setattr(services, "QUICK_RECORDS", 1)
-    preview = send(phone, cows(900, 910))
+    waiting = send(phone, cows(900, 910))
+    assert "Setting the file beside" in text_of(waiting) and "Confirm and" not in text_of(waiting)
+    preview = answered(phone, waiting)
+    assert "2 new" in text_of(preview)
     for _ in range(2):
         waiting = phone.post(preview.request["PATH_INFO"], fields_of(preview), follow=True)
         assert "Saving the records" in text_of(waiting) and not animals()
     # Someone else gets there before the job.
     save_records(staff, [Submission(site, herd_of(site), JANUARY, {"animals": 800})])
     run_pending()
-    again = phone.get(preview.request["PATH_INFO"])
-    assert "nothing was imported" in text_of(again) and animals() == [800]
-    assert "Imported." in text_of(submit(phone, again, reason="Recounted"))
+    again = answered(phone, phone.get(preview.request["PATH_INFO"]))
+    assert "nothing was imported" in text_of(again) and "800 → 900" in text_of(again)
+    unreasoned = submit(phone, again, reason="")
+    assert "This field is required" in text_of(unreasoned) and animals() == [800]
+    assert "Imported." in text_of(submit(phone, unreasoned, reason="Recounted"))
+    assert sorted(animals()) == [900, 910]
+
+
+def test_the_job_refuses_a_correction_whose_reason_was_left_off_the_form(staff, site, phone, monkeypatch):
+    monkeypatch.setattr(services, "QUICK_RECORDS", 1)
+    save_records(staff, [Submission(site, herd_of(site), JANUARY, {"animals": 800})])
+    preview = answered(phone, send(phone, cows(900, 910)))
+    address, fields = preview.request["PATH_INFO"], fields_of(preview)
+    phone.post(address, {name: fields[name] for name in ("seal", "revision")})
+    run_pending()
+    assert "Give the reason" in text_of(answered(phone, phone.get(address))) and animals() == [800]
+
+
+def test_the_names_of_many_records_are_matched_and_no_page_loads_their_rows(site, phone, monkeypatch):
+    monkeypatch.setattr(services, "QUICK_RECORDS", 1)
+    names = answered(phone, send(phone, cows(900, 910, farm="Elsewhere")))
+    [field] = (name for name in names.context["form"].fields)
+    assert "This field is required" in text_of(submit(phone, names))
+    waiting = submit(phone, names, **{field: herd_of(site).pk})
+    run_pending()
+    with CaptureQueriesContext(connection) as queries:
+        preview = answered(phone, waiting)
+        phone.post(preview.request["PATH_INFO"], fields_of(preview))
+    assert "“Elsewhere, Dairy cows” is taken as Morula Dairy" in text_of(preview)
+    assert not [query for query in queries if '"outcome"' in query["sql"].partition(" FROM ")[0]]
+    run_pending()
     assert sorted(animals()) == [900, 910]
 
 
