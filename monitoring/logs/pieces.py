@@ -8,10 +8,12 @@ import io
 import re
 import tempfile
 import weakref
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from typing import IO
 
 import polars as pl
 
@@ -63,36 +65,56 @@ class Pieces:
 class _PiecesOnDisk(Pieces):
     is_in_memory = False
 
-    def __init__(self, frames: Iterable[pl.DataFrame]) -> None:
-        self.text_of = None
+    def __init__(self, frames: Iterable[pl.DataFrame], numbers_of: Table | None = None) -> None:
+        """`numbers_of` is the table, if its readings come as numbers. Its text then waits in the file too."""
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (closed with this object)
         weakref.finalize(self, self._file.close)
-        self._places: list[dict[str, tuple[int, int]]] = []
+        # For each piece and column, what brings it back.
+        self._fetchers: list[dict[str, Callable[[], pl.Series]]] = []
         self._wanted: pl.Series | None = None
         rows = []
         for frame in frames:
-            self._places.append({column.name: self._written(column) for column in frame})
+            self._fetchers.append({column.name: _put_away(column, self._file) for column in frame})
             rows.append(frame["row"])
-        self.rows = whole(rows)
-
-    def _written(self, column: pl.Series) -> tuple[int, int]:
-        column.to_frame().write_parquet(packed := io.BytesIO(), compression="lz4", statistics=False)
-        return self._file.tell(), self._file.write(packed.getbuffer())
-
-    def _read(self, start: int, size: int) -> pl.Series:
-        self._file.seek(start)
-        return pl.read_parquet(self._file.read(size)).to_series()
+        self.rows, self._first_rows = whole(rows), [own[0] for own in rows if len(own)]
+        self.text_of = _text_kept_in(self._file, numbers_of) if numbers_of else None
 
     def of(self, *names: str) -> Iterator[pl.DataFrame]:
         start = 0
-        for places in self._places:
-            piece = pl.DataFrame([self._read(*places[name]) for name in dict.fromkeys(names)])
+        for fetchers in self._fetchers:
+            piece = pl.DataFrame([fetchers[name]() for name in dict.fromkeys(names)])
             yield piece if self._wanted is None else piece.filter(self._wanted.slice(start, piece.height))
             start += piece.height
+
+    def one(self, at: int, *names: str) -> pl.DataFrame:
+        if at >= len(self.rows):
+            return super().one(at, *names)
+        number = bisect_right(self._first_rows, row := self.rows[at]) - 1
+        piece = pl.DataFrame([self._fetchers[number][name]() for name in dict.fromkeys(names)])
+        return piece.slice(row - self._first_rows[number], 1)
 
     def keep(self, wanted: pl.Series) -> None:
         assert self._wanted is None
         self._wanted, self.rows = wanted, self.rows.filter(wanted)
+
+
+def _put_away(column: pl.Series, file: IO[bytes]) -> Callable[[], pl.Series]:
+    """Text is packed, and so takes a seventh of the room. Numbers are ten times as quick left as they are."""
+    if column.null_count() == len(column):
+        return partial(pl.Series(column.name, dtype=column.dtype).clear, len(column))
+    packed, is_text = io.BytesIO(), column.dtype == pl.String
+    if is_text:
+        column.to_frame().write_parquet(packed, compression="lz4", statistics=False)
+    else:
+        column.to_frame().write_ipc_stream(packed)
+    start, size = file.tell(), file.write(packed.getbuffer())
+
+    def fetch() -> pl.Series:
+        file.seek(start)
+        content = file.read(size)
+        return (pl.read_parquet(content) if is_text else pl.read_ipc_stream(content)).to_series()
+
+    return fetch
 
 
 def whole(parts: Iterable[pl.Series]) -> pl.Series:
@@ -118,14 +140,14 @@ def pieces_of(
 
     def gathered(frames: Iterator[pl.DataFrame], are_numbers: bool = False) -> Pieces:
         if not in_memory:
-            return _PiecesOnDisk(_numbered(frames, table.first_row))
+            return _PiecesOnDisk(_numbered(frames, table.first_row), table if are_numbers else None)
         frame = pl.concat(frames).with_row_index("row", table.first_row)
         return Pieces(frame, _text_in(sheet.data) if are_numbers else None)
 
     attempts = [partial(_in_bulk, table, list(wanted.values()), (), in_memory)]
-    if numbers and in_memory and sheet.separator == ",":
+    if numbers and sheet.separator == ",":
         attempts.insert(0, partial(_in_bulk, table, list(wanted.values()), numbers, in_memory))
-        if len(wanted) > width:
+        if in_memory and len(wanted) > width:
             attempts.insert(0, partial(_at_once, table, numbers))
     for attempt in attempts:
         with suppress(pl.exceptions.PolarsError, csv.Error):
@@ -166,6 +188,18 @@ def _text_in(data: bytes) -> Callable[[int, int], str]:
     return text_of
 
 
+def _text_kept_in(file: IO[bytes], table: Table) -> Callable[[int, int], str]:
+    """Of a table that was read in bulk, and so has a line for each row."""
+    start, first_row = file.seek(0, io.SEEK_END), table.first_row
+    file.write(memoryview(table.sheet.data)[table.sheet.offset_of(first_row) :])
+
+    def text_of(row: int, column: int) -> str:
+        file.seek(start)
+        return next(csv.reader([next(islice(file, row - first_row, None)).decode()]))[column]
+
+    return text_of
+
+
 def _in_bulk(
     table: Table, names: list[str], numbers: Sequence[int], in_memory: bool
 ) -> Iterator[pl.DataFrame]:
@@ -174,8 +208,10 @@ def _in_bulk(
     header = sheet.separator.join([*map(str, range(len(table.headers))), "beyond\n"]).encode()
     spaced_quote = re.compile(re.escape(sheet.separator).encode() + rb' +"')
     start, lines = sheet.offset_of(table.first_row), 0
+    # A number takes half the room of its text.
+    size = 2 * PIECE_BYTES if numbers else PIECE_BYTES
     while True:
-        end = _end_of_piece(data, start, None if in_memory else PIECE_CELLS // len(names))
+        end = _end_of_piece(data, start, size, None if in_memory else PIECE_CELLS // len(names))
         ending = b"" if end == start or data[end - 1 : end] == b"\n" else b"\n"
         piece = b"".join([header, memoryview(data)[start:end], ending])
         if b'"' in piece and (spaced_quote.search(piece) or (end < len(data) and piece.count(b'"') % 2)):
@@ -196,8 +232,7 @@ def _in_bulk(
         raise csv.Error
 
 
-def _end_of_piece(data: bytes, start: int, most_lines: int | None) -> int:
-    size = PIECE_BYTES
+def _end_of_piece(data: bytes, start: int, size: int, most_lines: int | None) -> int:
     while most_lines and data.count(b"\n", start, start + size) > most_lines:
         size //= 2
     return data.find(b"\n", start + size) + 1 or len(data)

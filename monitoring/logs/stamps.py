@@ -21,6 +21,7 @@ DAY_MS = 86_400_000
 # Stands in where a clock column is blank or unreadable, so that the row is not taken for midnight.
 NO_CLOCK = " 99:99"
 _DAYS_TO_1904 = 1462
+_MOST_TEXTS_KEPT = 100_000
 _EPOCH = date(1970, 1, 1)
 _ISO_FORMATS = {16: "%Y-%m-%d{}%H:%M", 19: "%Y-%m-%d{}%H:%M:%S"}
 _EARLIEST, _LATEST = ((date(y, 1, 1) - _EPOCH).days * DAY_MS for y in (dates.FIRST_YEAR, dates.LAST_YEAR + 1))
@@ -66,7 +67,7 @@ class Stamps:
         self._respelling = next((pattern for pattern in _RESPELLINGS if re.match(pattern, written)), None)
         self._middle = _first(self.text_in(middle))
         self._has_clock = self._is_unix = False
-        self._only_split: _Split | None = None
+        self._kept_splits: list[_Split] = []
 
     def text_in(self, piece: pl.DataFrame) -> pl.Series:
         """Each row's stamp as one text. The piece has `columns`."""
@@ -81,9 +82,12 @@ class Stamps:
         return text
 
     def _splits(self) -> Iterator[_Split]:
-        if self._only_split:
-            yield self._only_split
+        """They are wanted twice. Those that take little room are kept for the second time."""
+        if kept := self._kept_splits:
+            self._kept_splits = []
+            yield from kept
             return
+        kept, texts = [], 0
         for piece in self.cells.of(*self.columns):
             text = self.text_in(piece)
             known = self._unmistakable(text)
@@ -93,8 +97,10 @@ class Stamps:
             split = _Split(
                 known, rest, piece["row"][rest], days, left.str.extract(f"({dates.CLOCK_START}.*)")
             )
-            self._only_split = split if piece.height == len(self.rows) else None
+            texts += len(rest)
+            kept = [*kept, split] if self.cells.is_in_memory or texts <= _MOST_TEXTS_KEPT else []
             yield split
+        self._kept_splits = kept
 
     def date_places(self) -> dict[str, int]:
         """Each spelling of a date, and the first row that has it."""

@@ -78,6 +78,13 @@ def test_pieces_give_what_the_whole_gives(name, cut_small):
     assert outcome(LOGS[name]) == whole
 
 
+def test_a_long_log_of_plain_numbers_still_quotes_a_cell_as_it_was_written(cut_small):
+    cut_small()
+    data = b"Flare 1\n" + log(changed={3: "soon,,,", 26: '{t},{q},"160.50",1'})
+    [warning] = read_log(data, "log.csv").warnings
+    assert "row 29, column C (methane_percent): “160.50” is not a possible reading" in warning
+
+
 def test_a_long_log_gives_up_its_text(cut_small):
     cut_small()
     grid = read_grid(log(seconds=1500), "log.csv")
