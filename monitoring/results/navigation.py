@@ -1,11 +1,10 @@
-from django.urls import reverse
-
 from cpas.design.items import ITEM_TYPES
 from monitoring.results.models import Result
 from monitoring.results.sources import locates
 from monitoring.results.views.overviews import latest_result_panel
 from poa.accounts.access import STAFF
 from poa.accounts.models import User
+from poa.pages.addresses import address_of
 from poa.pages.navigation import register_home, register_menu, register_panel, register_tab
 
 register_home("results:dashboard", roles=STAFF, order=10)
@@ -17,13 +16,13 @@ register_panel("site", "results/latest_panel.html", latest_result_panel, order=1
 
 @locates("record")
 def _record(user: User, result: Result, place: list[str]) -> str:
-    return f"{reverse('results:record', args=[result.pk, place[0]])}?column={place[1]}"
+    return f"{address_of('results:record', result.pk, place[0])}?column={place[1]}"
 
 
 def _locate_design_item(kind: str) -> None:
     locates(kind)(
         lambda user, result, place: (
-            reverse("design:item", args=[kind, place[0]]) if user.is_programme_staff else None
+            address_of("design:item", kind, place[0]) if user.is_programme_staff else None
         )
     )
 

@@ -2,14 +2,17 @@
 
 from typing import Any
 
-from django.urls import reverse
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString
 
 from calculations.case.quantities import DefaultRef
+from calculations.defaults.citing import citation
 from calculations.expressions.nodes import Input
 from calculations.expressions.trace import Line
 from monitoring.results.models import Result
 from monitoring.results.sources import address_of
 from poa.accounts.models import User
+from poa.pages import addresses
 
 
 def month_rows(result: Result) -> list[dict[str, Any]]:
@@ -20,7 +23,7 @@ def month_rows(result: Result) -> list[dict[str, Any]]:
 
 
 def line_address(result: Result, line: Line) -> str:
-    return reverse("results:line", args=[result.pk, result.trace.number_of(line)])
+    return addresses.address_of("results:line", result.pk, result.trace.number_of(line))
 
 
 def line_row(
@@ -40,4 +43,17 @@ def line_row(
             "source_url": address_of(line.source, user, result),
             "unconfirmed": bool(default and default.awaits(confirmed)),
         }
-    return row
+    return row | {"origin": _origin(row)}
+
+
+def _origin(row: dict[str, Any]) -> SafeString:
+    """Not a template of its own: a table shows it twice in each of 150 rows, which would double the page's time."""
+    if "source" not in row:
+        return escape(f"Equation {number}" if (number := row["term"]["equation"]) else "Calculated")
+    text = citation(row["source"].text)
+    cited = format_html('<a href="{}">{}</a>', row["source_url"], text) if row["source_url"] else escape(text)
+    return (
+        format_html('{} <span class="badge text-bg-warning">Unconfirmed</span>', cited)
+        if row["unconfirmed"]
+        else cited
+    )

@@ -1,8 +1,9 @@
 """The drill-down: a result, and each line of its working."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import islice
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,16 +13,18 @@ from django.urls import reverse
 from calculations.case.quantities import DefaultRef
 from calculations.defaults.tables import rows
 from calculations.expressions import latex
-from calculations.expressions.nodes import Input, Named
-from calculations.expressions.trace import inputs_behind, used_by
+from calculations.expressions.nodes import Expr, Input, Named, Operation
+from calculations.expressions.trace import Line, Trace, inputs_behind, used_by
 from cpas.design.confirmations import confirmed_keys
 from cpas.design.models import Burner
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.results.access import reports_citing, visible_results
 from monitoring.results.models import Result, SiteYear
 from monitoring.results.views.rows import line_address, line_row, month_rows
+from monitoring.results.views.unpacking import shared_dossier, shared_trace
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.accounts.models import Role, User
+from poa.pages.addresses import address_of
 
 READERS = (*STAFF, Role.VERIFIER)
 MOST_INPUTS = 150
@@ -37,6 +40,12 @@ def result_of(request: HttpRequest, pk: int) -> Result:
     return get_object_or_404(visible_results(signed_in_user(request)), pk=pk)
 
 
+def _with_working(request: HttpRequest, pk: int) -> Result:
+    result = get_object_or_404(visible_results(signed_in_user(request)).defer(None), pk=pk)
+    result.trace = shared_trace(result)
+    return result
+
+
 def trail(user: User, result: Result) -> list[tuple[str, str]]:
     if not user.is_programme_staff:
         return [("Signed reports", "/"), *reports_citing(user, result)]
@@ -49,7 +58,8 @@ def trail(user: User, result: Result) -> list[tuple[str, str]]:
 
 @allow(*READERS)
 def result_page(request: HttpRequest, pk: int) -> HttpResponse:
-    result, user = result_of(request, pk), signed_in_user(request)
+    result, user = _with_working(request, pk), signed_in_user(request)
+    result.dossier = shared_dossier(result)
     trace, confirmed = result.trace, frozenset(confirmed_keys())
     fixed = _distinct(line for line in trace.inputs if line.source.kind in _FIXED and line.term.symbol != "c")
     newest = SiteYear.objects.filter(
@@ -73,7 +83,7 @@ def result_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @allow(*READERS)
 def line_page(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    result, user = result_of(request, pk), signed_in_user(request)
+    result, user = _with_working(request, pk), signed_in_user(request)
     if number >= len(result.trace.lines):
         raise Http404
     line, confirmed = result.trace.lines[number], frozenset(confirmed_keys())
@@ -83,10 +93,8 @@ def line_page(request: HttpRequest, pk: int, number: int) -> HttpResponse:
         "result": result,
         "line": line_row(line, result, user, confirmed),
         "used_in": [
-            line_row(equation, result, user)
-            for equation in result.trace.equations
-            if line in used_by(equation)
-        ][:MOST_INPUTS],
+            line_row(equation, result, user) for equation in islice(_using(line, result.trace), MOST_INPUTS)
+        ],
     }
     if isinstance(line, Named):
         direct = used_by(line)
@@ -122,6 +130,19 @@ def _equation(line: Named) -> dict[str, str]:
     }
 
 
+def _using(line: Line, trace: Trace) -> Iterator[Named]:
+    """An equation comes after all that it uses."""
+    later = trace.lines[trace.number_of(line) + 1 :]
+    return (other for other in later if isinstance(other, Named) and _holds(other, line))
+
+
+def _holds(node: Expr, line: Line) -> bool:
+    """As `line in used_by(node)`, which takes several times as long."""
+    return line in node.operands or any(
+        _holds(operand, line) for operand in node.operands if isinstance(operand, Operation)
+    )
+
+
 def _distinct(inputs: Iterable[Input]) -> list[Input]:
     """A value that every month repeats is listed once."""
     return list(
@@ -136,7 +157,7 @@ def _with_records(result: Result) -> list[dict[str, Any]]:
         month["records"] = [
             (
                 names.get(record.herd_id, "Gas and power"),
-                reverse("results:record", args=[result.pk, record.id]),
+                address_of("results:record", result.pk, record.id),
             )
             for record in result.dossier.records
             if record.month == month["month"]
@@ -153,7 +174,7 @@ def _logs_by_month(result: Result) -> dict[date, dict[str, str]]:
     points = {(day.day.replace(day=1), point) for day in days for point in (*day.points, *day.amounts)}
     logs: dict[date, dict[str, str]] = {}
     for month, point in sorted(points):
-        address = reverse("meters:result_period", args=[result.pk, point, f"{month:%Y-%m}"])
+        address = address_of("meters:result_period", result.pk, point, f"{month:%Y-%m}")
         logs.setdefault(month, {})[f"{names.get(point, 'Digester outlet')} log"] = address
     return logs
 

@@ -3,6 +3,7 @@
 What fits on one level stays text, which can be searched and is far quicker to lay out than outlines.
 """
 
+from functools import lru_cache
 from html import escape
 
 from django.utils.safestring import SafeString, mark_safe
@@ -28,6 +29,8 @@ def expression(latex: str, widest: float) -> SafeString:
     return mark_safe(printable(f'<span class="maths" role="math" aria-label="{label}">{body}</span>'))
 
 
+# A table of a result's working repeats a few symbols in many rows.
+@lru_cache(maxsize=1024)
 def inline(latex: str) -> SafeString:
     row = parse(latex)
     if width(row) > INLINE_EMS or not all(map(is_text, row)):
