@@ -29,7 +29,11 @@ def appointments_of(cpa: CPA) -> list[Appointment]:
 
 def responsible_manager(cpa: CPA, day: date | None = None) -> User | None:
     """Nobody, if the person last named has since left or stopped being a manager."""
-    named = holders(appointments_of(cpa), day or timezone.localdate()).get(("responsible", None))
+    return responsible_among(appointments_of(cpa), day or timezone.localdate())
+
+
+def responsible_among(appointments: Iterable[Appointment], day: date) -> User | None:
+    named = holders(appointments, day).get(("responsible", None))
     person = named.person if named else None
     return person if person and person.is_active and person.is_manager else None
 
@@ -66,9 +70,11 @@ def team_on(cpa: CPA, appointments: list[Appointment], day: date) -> list[Person
     return _with_trainings(cpa, _appointed(appointments, Span(day, day)))
 
 
-def people_of(cpa: CPA, span: Span | None = None) -> list[Person]:
+def people_of(
+    cpa: CPA, span: Span | None = None, appointments: list[Appointment] | None = None
+) -> list[Person]:
     """Those who held a role or entered records for the span. With no span: ever, and operators too."""
-    people = _appointed(appointments_of(cpa), span)
+    people = _appointed(appointments_of(cpa) if appointments is None else appointments, span)
     records = Record.objects.filter(site__cpa=cpa)
     if span:
         records = records.filter(month__range=(span.start.replace(day=1), span.end))

@@ -12,7 +12,7 @@ from monitoring.plan.duties.outcome import Duty, Shortfall, Status, judged
 from monitoring.plan.duties.scope import Scope
 from monitoring.plan.intervals import DAYS_TO_ASSIGN, audit_windows
 from monitoring.plan.models import Appointment, CorrectiveAction, DataAudit
-from monitoring.plan.people import holders, responsible_manager
+from monitoring.plan.people import holders, responsible_among
 
 Role = Appointment.Role
 # The register has the rest.
@@ -91,7 +91,7 @@ def equipment(scope: Scope) -> Duty:
 def audits(scope: Scope) -> Duty:
     per_year = scope.cpa.programme.audits_per_year
     windows = [window for window in audit_windows(scope.cpa, per_year) if window.overlap(scope.span).days]
-    made = list(scope.entries(DataAudit))
+    made = scope.audits
     counted = [audit for audit in made if any(window.start <= audit.day <= window.end for window in windows)]
     shortfalls = []
     for window in windows:
@@ -193,7 +193,7 @@ def roles(scope: Scope) -> Duty:
 def responsible(scope: Scope) -> Duty:
     shortfalls = list(_vacancies(scope, Role.RESPONSIBLE))
     named = [appointment for appointment in _in_force(scope) if appointment.role == Role.RESPONSIBLE]
-    manager = responsible_manager(scope.cpa)
+    manager = responsible_among(scope.appointments, scope.today)
     if named and manager is None:
         shortfalls.append(Shortfall("The person last named can no longer sign. Name another manager."))
     return judged(
@@ -207,7 +207,8 @@ def responsible(scope: Scope) -> Duty:
 
 
 def _faults_without_an_action(scope: Scope) -> Iterator[Shortfall]:
-    for audit in scope.entries(DataAudit).filter(complies=False, day__range=scope.span):
+    start, end = scope.span
+    for audit in (audit for audit in scope.audits if not audit.complies and start <= audit.day <= end):
         deadline = audit.day + timedelta(DAYS_TO_ASSIGN)
         if not scope.entries(CorrectiveAction).filter(day__gte=audit.day).exists():
             yield scope.missing(

@@ -18,7 +18,7 @@ from cpas.design.items import FarmDesign, Item, SiteDesign
 from cpas.design.models import CPA
 from cpas.design.shared_histories import shared_histories
 from monitoring.plan.duties.outcome import Shortfall, Status
-from monitoring.plan.models import Appointment, Entry, Inspection, Manual, OutsideManual
+from monitoring.plan.models import Appointment, DataAudit, Entry, Inspection, Manual, OutsideManual
 from monitoring.plan.people import Person, appointments_of, people_of
 from monitoring.plan.registers import REGISTERS
 
@@ -91,6 +91,10 @@ class Scope:
         return list(dated.filter(counted__range=self.span))
 
     @cached_property
+    def audits(self) -> list[DataAudit]:
+        return list(self.entries(DataAudit))
+
+    @cached_property
     def uninspected(self) -> list[int]:
         visited = {inspection.farm_id for inspection in self.inspections}
         return [farm_id for farm_id in self.farms if farm_id not in visited]
@@ -106,4 +110,4 @@ class Scope:
 
     @cached_property
     def people(self) -> list[Person]:
-        return people_of(self.cpa, self.span)
+        return people_of(self.cpa, self.span, self.appointments)

@@ -27,7 +27,7 @@ BADGES = {
 
 @allow(*STAFF)
 def summary(request: HttpRequest, pk: int) -> HttpResponse:
-    cpa = get_object_or_404(CPA, pk=pk)
+    cpa = get_object_or_404(CPA.objects.select_related("programme"), pk=pk)
     years = list(cpa.monitored_span.years()) or [Span(cpa.monitored_from, cpa.monitored_from)]
     begun = [year for year in years if year.start <= timezone.localdate()] or years[:1]
     form = SpanForm(request.GET if "start" in request.GET else begun[-1]._asdict())

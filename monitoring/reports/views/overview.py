@@ -28,15 +28,17 @@ def period_page(request: HttpRequest, pk: int) -> HttpResponse:
     period = get_object_or_404(Period.ever, pk=pk)
     if period.is_from_elsewhere:
         return redirect(period)
-    versions = list(period.versions.select_related("signed_by", "draft", "manifest").order_by("-number"))
+    versions = list(
+        period.versions.select_related("signed_by", "draft", "manifest", "snapshot_file").order_by("-number")
+    )
     draft, version = open_draft(period), next(iter(versions), None)
     cpas = [coverage.cpa for coverage in period.covered()]
     context = _frame(period) | {"draft": draft, "versions": versions, "cpas": cpas}
-    context["would_sign"] = _would_sign(request, period)
     if draft and not draft.finished_at:
         context |= _progress(draft)
     if draft and draft.is_complete:
         context |= {
+            "would_sign": _would_sign(request, period),
             "snapshot": draft.snapshot,
             "gaps": gaps_in(draft.snapshot),
             **_standing_if_quick(request, draft, draft.snapshot),
@@ -114,8 +116,9 @@ def _frame(period: Period) -> dict[str, Any]:
 
 
 def _would_sign(request: HttpRequest, period: Period) -> bool:
-    user, cpa = signed_in_user(request), period.cpas.first()
-    return user.is_manager and cpa is not None and responsible_manager(cpa) == user
+    user = signed_in_user(request)
+    cpa = period.cpas.first() if user.is_manager else None
+    return cpa is not None and responsible_manager(cpa) == user
 
 
 def _progress(draft: Draft) -> dict[str, Any]:

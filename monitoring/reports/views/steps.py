@@ -1,5 +1,6 @@
 """Preparing, signing, sealing and correcting a report."""
 
+from functools import cached_property
 from typing import Any
 
 from django.forms import Form
@@ -9,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from monitoring.periods.models import Period
 from monitoring.reports.forms import SignForm
-from monitoring.reports.gaps import gaps_in
+from monitoring.reports.gaps import Gaps, gaps_in
 from monitoring.reports.models import Draft, Version
 from monitoring.reports.preparing import discard_correction, request_draft
 from monitoring.reports.signing import cautions_for, request_seal, sign
@@ -87,24 +88,31 @@ class Sign(ApprovalView):
     success_message = "The report is signed."
 
     def get_queryset(self) -> Any:
-        return Draft.objects.filter(snapshot_file__isnull=False)
+        return Draft.objects.filter(snapshot_file__isnull=False).select_related("period", "snapshot_file")
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         return trail(self.object.period)
 
+    @cached_property
+    def cautions(self) -> list[str]:
+        return cautions_for(self.object)
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        return gaps_in(self.object.snapshot)
+
     def fingerprint(self) -> str:
-        return fingerprint(cautions_for(self.object))
+        return fingerprint(self.cautions)
 
     def get_form(self, form_class: Any = None) -> SignForm:
         form: SignForm = super().get_form(form_class)
-        if gaps_in(self.object.snapshot):
+        if self.gaps:
             tick = form.fields["has_read"]
             tick.label = f"{tick.label}, with the gaps listed above"
         return form
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        shown = {"gaps": gaps_in(self.object.snapshot), "cautions": cautions_for(self.object)}
-        return super().get_context_data(**shown, **extra)
+        return super().get_context_data(gaps=self.gaps, cautions=self.cautions, **extra)
 
     def perform(self, form: SignForm) -> Period:
         return sign(self.user, self.object, self.seen).period
