@@ -53,9 +53,9 @@ class Analysis:
             "regulation_evidence", "practice_evidence", "opinion_evidence"
         )
         self.assessment = stored.first() or Assessment(cpa=cpa)
-        self.alternatives: list[Alternative] = list(self._entries(Alternative))
-        self.barriers: list[Barrier] = list(self._entries(Barrier).select_related("evidence"))
-        self.cash_flows: list[CashFlow] = list(self._entries(CashFlow).select_related("evidence"))
+        self.alternatives: list[Alternative] = self._entries(Alternative)
+        self.barriers: list[Barrier] = self._entries(Barrier, "evidence")
+        self.cash_flows: list[CashFlow] = self._entries(CashFlow, "evidence")
         self.by_regulation = (
             cpa.first_rules.additional_by_regulation and self.assessment.route == Assessment.Route.REGULATION
         )
@@ -69,10 +69,10 @@ class Analysis:
         self.by_emissions = several and self.assessment.choice == Assessment.Choice.EMISSIONS
         self.by_investment = several and not self.by_emissions
 
-    def _entries(self, model: Any) -> Any:
+    def _entries(self, model: Any, related: str | None = None) -> list[Any]:
         if self.assessment.pk is None:
-            return model.objects.none()
-        return model.objects.filter(assessment=self.assessment).order_by("pk")
+            return []
+        return list(model.objects.filter(assessment=self.assessment).select_related(related).order_by("pk"))
 
     @cached_property
     def histories(self) -> list[History]:

@@ -88,9 +88,9 @@ def is_in_country(point: tuple[float, float], country: str) -> bool | None:
 def location_warning(point: tuple[float, float], country: str) -> str:
     """Empty unless the point is known to be outside the country."""
     ring, (latitude, longitude) = outline(country), point
-    if ring is None or (beyond := _km_outside(Point(*point), ring)) <= BORDER_MARGIN_KM:
+    if ring is None or is_in_country((latitude, longitude), country):
         return ""
-    hint = ""
+    beyond, hint = _km_outside(Point(*point), ring), ""
     if is_in_country((-latitude, longitude), country):
         hint = " Is the latitude's minus sign, or its S, missing?"
     elif is_in_country((longitude, latitude), country):

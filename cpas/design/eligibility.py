@@ -3,14 +3,16 @@
 A design can show that a condition is met or broken. What only a visit can show is left to attestation.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from calculations.formatting import counted, listed, number
 from calculations.methodologies.declarations import Criterion, Methodology
 from cpas.design.activities import activities_of
+from cpas.design.energy_uses import Capacity
 from cpas.design.history import burners_for
 from cpas.design.items import SiteDesign
 
@@ -49,6 +51,13 @@ class Facts:
     waive_storage_limit: bool = False
     # Every design of every site of the CPA, for limits on the whole.
     cpa_sites: Sequence[SiteDesign] = ()
+    # Of `cpa_sites`, where the caller has added it up once for them all.
+    cpa_capacity: Capacity | None = None
+
+    @cached_property
+    def own_rules(self) -> list[Mapping[str, "Rule"]]:
+        """Those of each of the site's activities."""
+        return [activity.criteria for activity in activities_of(self.site, self.rules)]
 
 
 Answer = tuple[Status, str]
@@ -58,7 +67,7 @@ Rule = Callable[[Facts], Answer]
 
 
 def judge(criterion: Criterion, facts: Facts) -> Judgement:
-    for rules in (*(activity.criteria for activity in activities_of(facts.site, facts.rules)), _RULES):
+    for rules in (*facts.own_rules, _RULES):
         if criterion.key in rules:
             return Judgement(criterion, *rules[criterion.key](facts))
     return Judgement(criterion, Status.ATTEST, "The design cannot show this.")

@@ -36,7 +36,7 @@ class ToConfirm(NamedTuple):
     @property
     def fingerprint(self) -> str:
         """A confirmation lapses if a later release changes an equation or a constant."""
-        return statement_of(self.name).fingerprint if self.is_text else ""
+        return _fingerprint_of(self.name) if self.is_text else ""
 
     @property
     def title(self) -> str:
@@ -49,6 +49,11 @@ class ToConfirm(NamedTuple):
                 f"{self.name}: its equations and constants are not yet confirmed against the official text."
             )
         return f"{self.name}: it is not yet confirmed that the programme's own design lists this."
+
+
+@cache
+def _fingerprint_of(name: str) -> str:
+    return statement_of(name).fingerprint
 
 
 def to_confirm(rules: Methodology) -> list[ToConfirm]:

@@ -100,7 +100,7 @@ def _plan(subject: Subject) -> Iterator[Missing]:
 
 def _text(subject: Subject) -> Iterator[Missing]:
     for key, narrative in NARRATIVES.items():
-        url = reverse("design_document:narrative", args=[subject.cpa.pk, key])
+        url = address_of("design_document:narrative", subject.cpa.pk, key)
         if text := to_do(subject, key):
             yield Missing(narrative.title, text, url)
         if key in subject.passages and _COORDINATES.search(subject.passages[key].text):

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from calculations.formatting import listed
-from cpas.additionality.analysis import Analysis
 from cpas.design.activities import ACTIVITIES
 from cpas.design.history import burners_for
 from cpas.design_document.activities import DESCRIBED
@@ -133,7 +132,7 @@ def _stakeholders(subject: Subject) -> str:
 def _additionality(subject: Subject) -> str:
     if not subject.is_assessed_in_full:
         return "The CPA would not be built without credits, for the reasons that follow."
-    if Analysis(subject.cpa).by_regulation:
+    if subject.additionality.by_regulation:
         limit = subject.rules.additional_energy_mw
         energy = (
             f" The same holds for its power and heat, whose capacity is below {limit:g} MW."

@@ -11,7 +11,7 @@ from cpas.design_document import plan
 from cpas.design_document.missing import missing_from
 from cpas.design_document.models import Passage, Version
 from cpas.design_document.narratives import NARRATIVES
-from cpas.design_document.state import state_of
+from cpas.design_document.state import State, state_of
 from cpas.design_document.subject import Subject
 from cpas.inclusion.brief import Brief
 from poa.accounts.access import STAFF, require_role
@@ -105,9 +105,11 @@ def request_draft(user: User, cpa: CPA) -> Job:
 
 
 def fingerprint_of(brief: Brief) -> str:
-    return fingerprint(
-        brief.fingerprint, {**state_of(brief.cpa), "confirmed": None}, len(issued_versions(brief.cpa))
-    )
+    return fingerprint_from(brief, state_of(brief.cpa), len(issued_versions(brief.cpa)))
+
+
+def fingerprint_from(brief: Brief, state: State, versions_issued: int) -> str:
+    return fingerprint(brief.fingerprint, {**state, "confirmed": None}, versions_issued)
 
 
 @transaction.atomic

@@ -1,12 +1,13 @@
 """A cheap mark of everything a document is made from, which tells when the CPA has moved on."""
 
+from itertools import chain
 from typing import NotRequired, TypedDict, cast
 
-from django.db.models import Field, Max, Model, Q
+from django.db.models import Field, Max, Model
 
 from cpas.design.confirmations import confirmed_keys
+from cpas.design.last_entries import last_entries, types_in
 from cpas.design.models import CPA, DesignChange
-from poa.audit import services as audit
 from poa.programme.models import Programme
 
 FORMAT = 1
@@ -50,10 +51,11 @@ _OF_THE_PROGRAMME = (
     *("gwp_rule", "waive_storage_limit", "audits_per_year", "records_due_days"),
 )
 _LOGGED = {
-    "text": Q(target_type="design_document.passage"),
-    "eligibility": Q(target_type__in=("inclusion.attestation", "inclusion.milestones")),
-    "additionality": Q(target_type__startswith="additionality."),
+    "text": ["design_document.passage"],
+    "eligibility": ["inclusion.attestation", "inclusion.milestones"],
+    "additionality": types_in("additionality"),
 }
+_OF_STANDARDS = types_in("standards")
 _PARTS = {
     "design": "the design",
     "cpa": "the CPA's details",
@@ -65,8 +67,11 @@ _PARTS = {
 
 
 def state_of(cpa: CPA) -> State:
-    entries = audit.entries_in([cpa.audit_scope])
-    logged = entries.aggregate(**{part: Max("pk", filter=which) for part, which in _LOGGED.items()})
+    entries = last_entries([cpa.audit_scope, Programme.audit_scope], chain(_OF_STANDARDS, *_LOGGED.values()))
+    logged = {
+        part: max(filter(None, (entries.get((cpa.audit_scope, name)) for name in types)), default=None)
+        for part, types in _LOGGED.items()
+    }
     state = State(
         format=FORMAT,
         cpa=[str(getattr(cpa, name)) for name in _OF_THE_CPA],
@@ -77,11 +82,8 @@ def state_of(cpa: CPA) -> State:
         additionality=logged["additionality"],
         confirmed=sorted(confirmed_keys()),
     )
-    entered = audit.entries_in([cpa.audit_scope, Programme.audit_scope]).filter(
-        target_type__startswith="standards."
-    )
-    if last := entered.aggregate(last=Max("pk"))["last"]:
-        state["standard"] = last
+    if entered := [last for (_, name), last in entries.items() if name in _OF_STANDARDS]:
+        state["standard"] = max(entered)
     return state
 
 

@@ -46,7 +46,7 @@ class Subject(Candidate):
     @cached_property
     def is_assessed_in_full(self) -> bool:
         """Whether the guided assessment of additionality is finished."""
-        return analysis.verdict(self.cpa).status != analysis.Status.UNFINISHED
+        return self.additionality.verdict.status != analysis.Status.UNFINISHED
 
     @property
     def has_estimate(self) -> bool:

@@ -17,7 +17,7 @@ from cpas.design_document import forms, narratives, plan, services
 from cpas.design_document.access import may_download
 from cpas.design_document.missing import missing_from
 from cpas.design_document.models import Passage, Version
-from cpas.design_document.state import changes_between, state_of
+from cpas.design_document.state import State, changes_between, state_of
 from cpas.design_document.subject import Subject
 from cpas.inclusion.brief import Brief
 from cpas.inclusion.concerns import unconfirmed
@@ -86,7 +86,7 @@ class DocumentFormView(ServiceFormView):
 
     @cached_property
     def subject(self) -> Subject:
-        return Subject(get_object_or_404(CPA, pk=self.kwargs["pk"]))
+        return Subject(get_object_or_404(CPA.objects.select_related("programme"), pk=self.kwargs["pk"]))
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         cpa = self.subject.cpa
@@ -171,13 +171,20 @@ class Issue(DocumentFormView, ApprovalView):
         brief.assessed = self.subject.assessed
         return brief
 
+    @cached_property
+    def state(self) -> State:
+        return state_of(self.subject.cpa)
+
+    @cached_property
+    def issued(self) -> list[Version]:
+        return services.issued_versions(self.subject.cpa)
+
     def fingerprint(self) -> str:
-        return services.fingerprint_of(self.brief)
+        return services.fingerprint_from(self.brief, self.state, len(self.issued))
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         cpa, missing = self.subject.cpa, missing_from(self.subject)
-        now = state_of(cpa)
-        draft, issued = cpa.design_documents.filter(number=None).first(), services.issued_versions(cpa)
+        now, issued, draft = self.state, self.issued, cpa.design_documents.filter(number=None).first()
         return super().get_context_data(
             cpa=cpa,
             brief=self.brief,

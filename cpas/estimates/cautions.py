@@ -40,11 +40,10 @@ def unlikely_in(
 
 def unlikely_by_site(table: ExAnteTable, rules: Methodology) -> dict[int, list[Unlikely]]:
     """By the site's id, over the whole crediting period."""
-    years = [year for row in table.rows for year in row.sites]
     found = {}
-    for site_id, site in {year.site.id: year.site for year in years}.items():
-        calculations = (year.estimate.calculation for year in years if year.site.id == site_id)
-        cautions = (caution for calculation in calculations for caution in calculation.cautions)
+    for site_id, years in table.by_site.items():
+        site = years[0].site
+        cautions = (caution for year in years for caution in year.estimate.calculation.cautions)
         designs = (design for _, design in site.history.stretches(site.span.overlap(table.period)))
         found[site_id] = unlikely_in(cautions, designs, rules)
     return found

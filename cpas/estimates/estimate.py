@@ -1,6 +1,7 @@
 """What a site's design should earn in a site-year."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from calculations.engine import Calculation, calculate
@@ -10,18 +11,25 @@ from cpas.design.calendar import Span
 from cpas.design.framework import Framework
 from cpas.design.history import History
 from cpas.design.items import SiteDesign
-from cpas.estimates.case_data import CaseData
+from cpas.estimates.case_data import CaseData, unconfirmed_defaults
 from cpas.estimates.plan import PlannedSite, Plans, case_header, case_of
 
 
-class Estimate(NamedTuple):
+class _Estimate(NamedTuple):
     case: CaseData
     calculation: Calculation
     stretches: list[Span]
 
+
+# A subclass, since a named tuple itself can have no cached property.
+class Estimate(_Estimate):
     @property
     def reductions(self) -> float:
-        return self.calculation.values["ER"]
+        return self.calculation.outcome.results["ER"].value
+
+    @cached_property
+    def unconfirmed_defaults(self) -> list[str]:
+        return unconfirmed_defaults(self.case)
 
     def within(self, span: Span) -> float:
         shares = (terms["ER"] for terms in self.calculation.outcome.months.values())

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from calculations import totals
@@ -114,7 +114,15 @@ class ExAnteTable:
         whole = max(count for count in range(len(self.rows) + 1) if years_after(start, count) <= after)
         return whole + (after - years_after(start, whole)).days / 365
 
-    @property
+    @cached_property
+    def by_site(self) -> dict[int, list[SiteYear]]:
+        """By the site's id, its years in order."""
+        found: dict[int, list[SiteYear]] = {}
+        for year in (year for row in self.rows for year in row.sites):
+            found.setdefault(year.site.id, []).append(year)
+        return found
+
+    @cached_property
     def total(self) -> dict[str, float]:
         names = ("baseline", "project", "leakage", "methane", "energy", "reductions", "credits")
         return {name: math.fsum(getattr(row, name) for row in self.rows) for name in names}

@@ -24,7 +24,7 @@ from cpas.design.views.versions import SiteTab
 from cpas.estimates.estimate import estimate
 from cpas.estimates.reasons import energy_displaced, why_nothing
 from cpas.estimates.services import crediting_period, designs_of, framework_of, table_of
-from cpas.estimates.table import ExAnteTable, SiteYear, ex_ante_table
+from cpas.estimates.table import ExAnteTable, ex_ante_table
 from poa.figures import BarChart, Series
 from poa.pages.exports import CONTENT_TYPES, export_response
 
@@ -45,11 +45,8 @@ def _site_table(site: Site, as_included: bool = False) -> ExAnteTable:
 
 
 def _site_summaries(table: ExAnteTable, cpa: CPA) -> list[dict[str, Any]]:
-    by_site: dict[int, list[SiteYear]] = {}
-    for site_year in (site for row in table.rows for site in row.sites):
-        by_site.setdefault(site_year.site.id, []).append(site_year)
-    summaries = []
-    for years in by_site.values():
+    summaries, period_years = [], table.years
+    for years in table.by_site.values():
         total = math.fsum(year.estimate.reductions for year in years)
         days = sum(part.days for year in years for part in year.estimate.stretches)
         typical = max(
@@ -62,7 +59,7 @@ def _site_summaries(table: ExAnteTable, cpa: CPA) -> list[dict[str, Any]]:
                 "site": typical.site,
                 "span": Span(years[0].span.start, years[-1].span.end),
                 "total": total,
-                "yearly": total / days * table.period.days / table.years,
+                "yearly": total / days * table.period.days / period_years,
                 "year": typical.span.start.year,
                 "reasons": why_nothing(design, cpa.rules, typical.estimate) if total <= 0 and design else [],
             }

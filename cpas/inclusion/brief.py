@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from django.apps import apps
-from django.db.models import Max, Q
+from django.db.models import Max
 from django.utils.text import capfirst
 
 from calculations.formatting import day
 from cpas.design.activities import ACTIVITIES, sources_of
 from cpas.design.calendar import Span
 from cpas.design.items import given
+from cpas.design.last_entries import last_entries, types_in
 from cpas.design.models import CPA, DesignChange
 from cpas.design.wording import NOT_GIVEN, differences_in, value_text
 from cpas.estimates.table import DatedSite
@@ -20,6 +21,7 @@ from cpas.inclusion import criteria
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.concerns import Concern, concerns_about
+from cpas.inclusion.conditions import site_url
 from cpas.inclusion.criteria import Assessed
 from cpas.inclusion.models import Decision
 from poa.audit import services as audit
@@ -28,9 +30,10 @@ from poa.audit.models import AuditEntry
 
 # Entries of the audit log, beside the design's own, that bear on a decision.
 _BEARING = (
-    Q(target_type__in=("inclusion.attestation", "inclusion.milestones"))
-    | Q(target_type__startswith="additionality.")
-    | Q(target_type="standards.standardentry")
+    "inclusion.attestation",
+    "inclusion.milestones",
+    "standards.standardentry",
+    *types_in("additionality"),
 )
 _SETTINGS = ("host_country", "region", "standard", "start_date", "gwp_rule", "waive_storage_limit")
 
@@ -43,6 +46,10 @@ class SiteLine(NamedTuple):
     sources: list[str]
     reductions: float
 
+    @property
+    def url(self) -> str:
+        return site_url(self.id)
+
 
 class Brief:
     def __init__(self, candidate: Candidate) -> None:
@@ -52,7 +59,7 @@ class Brief:
     def assessed(self) -> list[Assessed]:
         return assess(self.candidate)
 
-    @property
+    @cached_property
     def unmet(self) -> list[Assessed]:
         return [assessment for assessment in self.assessed if assessment.unmet]
 
@@ -83,7 +90,7 @@ class Brief:
             audit.snapshot(cpa),
             [getattr(cpa.programme, name) for name in _SETTINGS],
             DesignChange.objects.filter(site__cpa=cpa).aggregate(last=Max("pk")),
-            audit.entries_in([cpa.audit_scope]).filter(_BEARING).aggregate(last=Max("pk")),
+            {"last": max(last_entries([cpa.audit_scope], _BEARING).values(), default=None)},
             criteria.dump(self.assessed),
             [row.credits for row in self.table.rows],
             self.concerns,
@@ -134,7 +141,7 @@ def changes_since(cpa: CPA, moment: datetime) -> list[str]:
         done = f"{change.get_action_display()} {change.item_name}{dated}, by {change.made_by_name}"
         found.append(". ".join([done, *altered]))
     later = audit.entries_in([cpa.audit_scope, "programme"]).filter(at__gt=moment).order_by("pk")
-    for entry in later.filter(_BEARING | Q(target_type__in=("design.cpa", "programme.programme"))):
+    for entry in later.filter(target_type__in=(*_BEARING, "design.cpa", "programme.programme")):
         values = list(_values_changed(entry))
         if values or entry.target_type != "programme.programme":
             found.append(". ".join([f"{entry.user_name} {entry.action} “{entry.target_label}”", *values]))

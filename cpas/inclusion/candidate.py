@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
+from cpas.additionality.analysis import Analysis
 from cpas.design.activities import sources_of
 from cpas.design.calendar import Span
 from cpas.design.items import FarmDesign, SiteDesign
@@ -22,6 +23,7 @@ class Candidate:
         self.cpa, self.rules, self.span = cpa, cpa.rules_on(span.end if span else date.max), span
         self.sites: list[Site] = list(cpa.sites.select_related("milestones__evidence__stored"))
         self.designs = designs_of(self.sites)
+        self._stages: dict[DatedSite, list[SiteDesign]] = {}
 
     @cached_property
     def table(self) -> ExAnteTable:
@@ -29,6 +31,10 @@ class Candidate:
         last = self.cpa.regimes.last_day_like(self.span.end) if self.span else date.max
         period = crediting_period(self.cpa).overlap((date.min, last))
         return ex_ante_table(self.designs, self.cpa.framework, period)
+
+    @cached_property
+    def additionality(self) -> Analysis:
+        return Analysis(self.cpa)
 
     @property
     def highest_year(self) -> float | None:
@@ -40,9 +46,11 @@ class Candidate:
 
     def stages_of(self, design: DatedSite) -> list[SiteDesign]:
         """Each design that the site has while it can earn."""
-        span = design.span.overlap(self.span) if self.span else design.span
-        stages = [site for _, site in design.history.stretches(span) if sources_of(site, self.rules)]
-        return stages if stages or self.span else [design.history.on(date.max)]
+        if design not in self._stages:
+            span = design.span.overlap(self.span) if self.span else design.span
+            stages = [site for _, site in design.history.stretches(span) if sources_of(site, self.rules)]
+            self._stages[design] = stages if stages or self.span else [design.history.on(date.max)]
+        return self._stages[design]
 
     @cached_property
     def stages(self) -> list[SiteDesign]:

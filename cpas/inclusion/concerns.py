@@ -9,17 +9,16 @@ from django.urls import reverse
 from calculations.formatting import counted, listed, number
 from calculations.formatting import span as span_text
 from calculations.refusal import Refusal
-from cpas.additionality.analysis import verdict
 from cpas.design.catalogue import catalogue
 from cpas.design.confirmations import confirmed_keys
 from cpas.design.history import USES, Change, History
 from cpas.design.items import BurnerDesign, FarmDesign, Item
 from cpas.design.notices import notices_on
-from cpas.estimates.case_data import unconfirmed_defaults
 from cpas.estimates.estimate import Estimate
 from cpas.estimates.table import DatedSite, site_years
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.criteria import Assessed
+from poa.pages.addresses import address_of
 
 
 class Concern(NamedTuple):
@@ -41,7 +40,7 @@ def concerns_about(candidate: Candidate, assessed: Sequence[Assessed]) -> list[C
         ),
         *(
             Concern(caution, reverse("additionality:overview", args=[cpa.pk]))
-            for caution in verdict(cpa).cautions
+            for caution in candidate.additionality.verdict.cautions
         ),
         *(
             Concern(
@@ -63,7 +62,7 @@ def concerns_about(candidate: Candidate, assessed: Sequence[Assessed]) -> list[C
 
 
 def unconfirmed_keys(candidate: Candidate) -> list[str]:
-    used = {key for estimate in _estimates(candidate) for key in unconfirmed_defaults(estimate.case)}
+    used = {key for estimate in _estimates(candidate) for key in estimate.unconfirmed_defaults}
     return sorted(used - confirmed_keys())
 
 
@@ -97,7 +96,7 @@ def _of_site(candidate: Candidate, design: DatedSite) -> Iterator[Concern]:
             noticed[gap.item.ref][gap.text] = gap.item
     for texts in noticed.values():
         *_, item = texts.values()
-        url = reverse("design:item", args=[item.item_kind, item.id])
+        url = address_of("design:item", item.item_kind, item.id)
         place = "" if item.item_kind == "site" or len(candidate.designs) == 1 else f"{design.name}, "
         yield Concern(place + " ".join(texts), url, _cost(candidate, design, item))
     if idle := list(period.without([design.span])):
@@ -105,7 +104,7 @@ def _of_site(candidate: Candidate, design: DatedSite) -> Iterator[Concern]:
         rate = earned / design.span.days if earned and design.span.days else 0
         yield Concern(
             f"{design.name} earns nothing from {listed(span_text(*span) for span in idle)}.",
-            reverse("design:site", args=[design.id]),
+            address_of("design:site", design.id),
             f"{counted(lost, 'day')} of the crediting period"
             + (f", worth about {_tonnes(rate * lost)}." if rate > 0 else "."),
         )

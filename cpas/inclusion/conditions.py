@@ -11,6 +11,7 @@ from cpas.additionality import analysis
 from cpas.design import eligibility
 from cpas.design.activities import activities_of
 from cpas.design.eligibility import Status
+from cpas.design.energy_uses import greatest_capacity
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import CPA, Site
@@ -103,14 +104,20 @@ def settled(candidate: Candidate) -> Iterator[Assessed]:
 def of_the_methodology(candidate: Candidate) -> Iterator[Assessed]:
     rules, highest = candidate.rules, candidate.highest_year
     waiver = candidate.cpa.programme.waive_storage_limit
-    sites = [(site, site_url(site.id), _basis_of(site, rules)) for site in candidate.stages]
+    stages = candidate.stages
+    capacity = greatest_capacity(stages) if rules.energy else None
+    sites = [
+        (
+            eligibility.Facts(site, rules, highest, waiver, stages, capacity),
+            (site.name, site.id, site_url(site.id), _basis_of(site, rules)),
+        )
+        for site in stages
+    ]
     for criterion in (criterion for criterion in rules.criteria if criterion.key != LISTED.key):
         judgements = []
-        for site, url, basis in sites:
-            _, status, sentence = eligibility.judge(
-                criterion, eligibility.Facts(site, rules, highest, waiver, candidate.stages)
-            )
-            judgements.append(Judgement(status, sentence, site.name, site.id, url, basis))
+        for facts, where in sites:
+            _, status, sentence = eligibility.judge(criterion, facts)
+            judgements.append(Judgement(status, sentence, *where))
         if judgements:
             yield Assessed(criterion, judgements)
 
@@ -138,7 +145,7 @@ def developed_values(candidate: Candidate) -> Iterator[Assessed]:
             answer = Status.ATTEST, f"It takes the defaults of {REGIONS[herd.region]}."
             if criterion == DEVELOPED_WEIGHT:
                 answer = _nearer_weight(herd, candidate.cpa.programme.region) or answer
-            place, url = f"{herd.name} at {herd.farm.name}", reverse("design:herd", args=[herd.id])
+            place, url = f"{herd.name} at {herd.farm.name}", address_of("design:herd", herd.id)
             basis = (f"{herd.ref} {herd.animal} {herd.region}",)
             judgements.append(Judgement(*answer, place, herd.farm.site.id, url, basis))
         yield Assessed(criterion, judgements)
@@ -171,7 +178,7 @@ def gas_sold(candidate: Candidate) -> Iterator[Assessed]:
 
 def additional(candidate: Candidate, registration: Registration | None = None) -> Assessed:
     cpa = candidate.cpa
-    verdict = analysis.verdict(cpa)
+    verdict = candidate.additionality.verdict
     if registration and registration.validated(ADDITIONAL.key):
         # The registered document then stands as its attestation.
         answer = Status.ATTEST, "It was shown when the CPA was validated."
@@ -195,7 +202,7 @@ def milestones(candidate: Candidate, registration: Registration | None = None) -
             *_in_order(site, f"site:{site.pk}" in validated),
             site.name,
             site.pk,
-            reverse("inclusion:milestones", args=[site.pk]),
+            address_of("inclusion:milestones", site.pk),
             (f"site:{site.pk}",),
         )
         for site in candidate.sites

@@ -9,6 +9,7 @@ from cpas.design.items import SiteDesign
 from cpas.design.models import CPA, Farm
 from poa.figures import Place, PlaceMap
 from poa.figures.canvas import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
+from poa.pages.addresses import address_of
 
 _BY_STATUS = {"Included": GREEN, "In review": ORANGE, "Draft": PURPLE, "Closed": MUTED}
 _BY_KIND = {"Farm": BLUE, "Digester": INK}
@@ -35,7 +36,7 @@ def cpa_maps(sites: Iterable[SiteDesign], country: str, linked: bool = True) -> 
             item.name,
             (item.latitude, item.longitude),
             "Digester" if item.item_kind == "site" else "Farm",
-            reverse(f"design:{item.item_kind}", args=[item.id]) if linked else "",
+            address_of(f"design:{item.item_kind}", item.id) if linked else "",
             square=item.item_kind == "site",
         )
         for item in items

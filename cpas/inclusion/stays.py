@@ -94,7 +94,8 @@ def spots_of(site_ids: Collection[int], farm_ids: Collection[int]) -> Iterator[S
         for place, spans in stays.items():
             times = _times(log, place, decided[cpa.pk]) if cpa.is_frozen else (_NEVER, _NEVER)
             yield from (Spot(*place, site_id, cpa, span, *times) for span in spans)
-        for days in signed[site_id]:
+        last_changed = max(made_at)
+        for days in (days for days in signed[site_id] if days.signed_at < last_changed):
             for place, span in _only_signed(log, days, stays):
                 yield Spot(
                     *place, site_id, cpa, span, is_only_signed=True, is_from_elsewhere=days.is_from_elsewhere

@@ -116,7 +116,7 @@ class StepView(ServiceFormView):
 
     @cached_property
     def cpa(self) -> CPA:
-        return get_object_or_404(CPA, pk=self.kwargs["pk"])
+        return get_object_or_404(CPA.objects.select_related("programme"), pk=self.kwargs["pk"])
 
     def get_breadcrumbs(self) -> list[tuple[str, str]]:
         return _trail(self.cpa)
@@ -244,7 +244,14 @@ class DecisionView(StepView, ApprovalView):
         return f"{self.cpa.reference} is {self.cpa.get_status_display().lower()}, so this step is not open to it."
 
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
-        return super().get_context_data(cpa=self.cpa, brief=self.brief, obstacle=self.obstacle(), **extra)
+        if obstacle := self.obstacle():
+            # The page then has no form, and puts nothing up for approval.
+            return ServiceFormView.get_context_data(self, cpa=self.cpa, obstacle=obstacle, **extra)
+        return super().get_context_data(cpa=self.cpa, brief=self.brief, **self.stakes(), **extra)
+
+    def stakes(self) -> dict[str, Any]:
+        """What the page shows beside the brief."""
+        return {}
 
 
 class Include(DecisionView):
@@ -259,12 +266,10 @@ class Include(DecisionView):
         today = timezone.localdate()
         return {"on": today} if today <= self.cpa.crediting_start else {}
 
-    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+    def stakes(self) -> dict[str, Any]:
         past = Span(self.cpa.crediting_start, timezone.localdate() - ONE_DAY).overlap(self.cpa.credited_span)
         expected = sum(year.estimate.within(past) for row in self.brief.table.rows for year in row.sites)
-        return super().get_context_data(
-            since=since_review(self.cpa), past=past, expected_so_far=expected, **extra
-        )
+        return {"since": since_review(self.cpa), "past": past, "expected_so_far": expected}
 
     def perform(self, form: Any) -> None:
         services.include(self.user, self.cpa, seen=self.seen, **form.cleaned_data)
@@ -283,11 +288,11 @@ class Renew(DecisionView):
     def obstacle(self) -> str:
         return super().obstacle() or services.renewal_obstacle(self.cpa)
 
-    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+    def stakes(self) -> dict[str, Any]:
         cpa, renewed = self.cpa, self.brief.cpa
-        review = None if self.obstacle() else renewal_review(cpa, cpa.renewals + 1)
+        review = renewal_review(cpa, cpa.renewals + 1)
         if review is None:
-            return super().get_context_data(**extra)
+            return {}
         added = (
             f"runs to the programme's end on {day(renewed.crediting_end)}"
             if renewed.is_cut_short
@@ -298,13 +303,12 @@ class Renew(DecisionView):
             "so the review of the baseline should be of the rules and herds as they are near that day."
         )
         changes = changes_since(cpa, review.reviewed_at)
-        return super().get_context_data(
-            lead=lead,
-            review=review,
-            added_credits=self.brief.table.total["credits"] - table_of(cpa).total["credits"],
-            since=Since("the baseline was reviewed", review.reviewed_at, changes) if changes else None,
-            **extra,
-        )
+        return {
+            "lead": lead,
+            "review": review,
+            "added_credits": self.brief.table.total["credits"] - table_of(cpa).total["credits"],
+            "since": Since("the baseline was reviewed", review.reviewed_at, changes) if changes else None,
+        }
 
     def perform(self, form: Any) -> None:
         services.renew(self.user, self.cpa, seen=self.seen, until_programme_ends=True, **form.cleaned_data)
@@ -317,10 +321,10 @@ class Close(DecisionView):
     lead = "This cannot be undone. Nothing earns after the last day, and all records are kept."
     success_message = "The CPA is closed."
 
-    def get_context_data(self, **extra: Any) -> dict[str, Any]:
+    def stakes(self) -> dict[str, Any]:
         ahead = Span(timezone.localdate() + ONE_DAY, self.cpa.crediting_end).overlap(self.cpa.credited_span)
         forgone = sum(year.estimate.within(ahead) for row in self.brief.table.rows for year in row.sites)
-        return super().get_context_data(ahead=ahead, forgone=forgone, **extra)
+        return {"ahead": ahead, "forgone": forgone}
 
     def perform(self, form: Any) -> None:
         services.close(self.user, self.cpa, seen=self.seen, **form.cleaned_data)

@@ -61,7 +61,7 @@ def needs_grid_factor(use: EnergyUseDesign) -> bool:
 
 
 def _capacity(facts: Facts) -> Answer:
-    electric, thermal = greatest_capacity(facts.cpa_sites or [facts.site])
+    electric, thermal = facts.cpa_capacity or greatest_capacity(facts.cpa_sites or [facts.site])
     text = f"The CPA installs {number(electric)} MW electric" + (
         f" and {number(thermal)} MW thermal" if thermal else ""
     )
