@@ -74,6 +74,8 @@ class Sheet:
     # Whether its dates, where they show as plain numbers, count from 1904 and not 1900.
     counts_from_1904: bool = False
     is_spent: bool = False
+    # Where `data` is one block of a file: the rows before it, which read as blank.
+    rows_above: int = 0
 
     @cached_property
     def outline(self) -> Outline:
@@ -96,32 +98,37 @@ class Sheet:
             parts.append(f"column {letter(column)}" + (f" ({header})" if header else ""))
         return ", ".join(parts)
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, first: int = 1, last: int | None = None) -> Iterator[tuple[int, list[str]]]:
         """Each row's number, from 1, and its tidied cells."""
-        yield from zip(range(1, self._blank_rows + 1), iter(list, None), strict=False)
-        for number, cells, _ in self._records(self._blank_rows):
+        blank = self.rows_above + self._blank_rows
+        yield from (
+            (number, []) for number in range(first, (blank if last is None else min(blank, last)) + 1)
+        )
+        end = None if last is None else max(last - blank, 0)
+        for number, cells, _ in islice(self._records(self._blank_rows), max(first - 1 - blank, 0), end):
             yield number, [tidy(cell) for cell in cells]
 
     def around(self, first: int, last: int | None = None, margin: int = 3) -> list[tuple[int, list[str]]]:
         """Rows `first` to `last` with a few either side, for showing to a person."""
-        window = islice(self._records(), max(first - margin - 1, 0), (last or first) + margin)
-        return [(number, [tidy(c).replace(TRUE_NUMBER, "") for c in cells]) for number, cells, _ in window]
+        window = self.rows(max(first - margin, 1), (last or first) + margin)
+        return [(number, [cell.replace(TRUE_NUMBER, "") for cell in cells]) for number, cells in window]
 
     def offset_of(self, row: int) -> int:
         """Where in `data` a row begins."""
-        blank = min(self._blank_rows, row - 1)
-        return max((end for _, _, end in islice(self._records(blank), row - 1 - blank)), default=blank)
+        before = max(row - 1 - self.rows_above, 0)
+        blank = min(self._blank_rows, before)
+        return max((end for _, _, end in islice(self._records(blank), before - blank)), default=blank)
 
     @cached_property
     def _blank_rows(self) -> int:
-        """Those at the top. A late block of a joined log has millions."""
+        """Those at the top of `data`."""
         blank = re.match(rb"\n*", self.data)
         return blank.end() if blank else 0
 
     def _records(self, blank_rows: int = 0) -> Iterator[tuple[int, list[str], int]]:
         stream = io.BytesIO(self.data)
         pending: list[str] = []
-        number, start = blank_rows + 1, stream.seek(blank_rows)
+        number, start = self.rows_above + blank_rows + 1, stream.seek(blank_rows)
 
         def lines() -> Iterator[str]:
             while line := stream.readline(limits.ROW_CHARACTERS + 1):

@@ -113,12 +113,12 @@ def _blocks(table: Table, table_on: TableOn) -> list[Table]:
                 limits.check(sheet.place(), len(cuts), _MOST_HEADERS, "changes of header")
     if len(cuts) == 1:
         return [table]
-    tables = []
+    tables, rows_above = [], 0
     for (start, found), (end, _) in pairwise([*cuts, (len(sheet.data), table)]):
-        rows_above = sheet.data.count(b"\n", 0, start)
-        own = replace(sheet, data=b"".join([b"\n" * rows_above, memoryview(sheet.data)[start:end]]))
+        own = replace(sheet, data=sheet.data[start:end], rows_above=rows_above)
         rows = found.header_row + rows_above, found.first_row + rows_above
         tables.append(Table(own, found.headers, *rows, table.titles))
+        rows_above += own.outline.line_ends
     return tables
 
 
@@ -191,7 +191,7 @@ def _are_names(texts: tuple[str, ...]) -> bool:
 
 
 def _is_constant(table: Table, texts: tuple[str, ...]) -> bool:
-    rows = table.sheet.outline.line_ends - table.first_row
+    rows = table.sheet.rows_above + table.sheet.outline.line_ends - table.first_row
     return len(set(texts)) == 1 and table.sheet.data.count(texts[0].encode()) >= rows
 
 
@@ -209,7 +209,7 @@ def _turned(
     last: int | None = None
     last_stamp: tuple[str, ...] = ()
     changes, previous = 0, ""
-    for number, texts in islice(sheet.rows(), table.first_row - 1, None):
+    for number, texts in sheet.rows(table.first_row):
         texts += [""] * (width - len(texts))
         stamp, label = (
             tuple(texts[index] for index in times),
@@ -251,7 +251,7 @@ def _turned(
 def _written(lines: TagLines, sheet: Sheet, tags: int, width: int) -> bytes:
     out = io.BytesIO()
     writer = csv.writer(codecs.getwriter("utf-8")(out), delimiter=sheet.separator, lineterminator="\n")
-    at, blanks = 1, [""] * width
+    at, blanks = sheet.rows_above + 1, [""] * width
     for number, stamp, cells in lines:
         out.write(b"\n" * (number - at))
         writer.writerow([*stamp, *(text for tag in range(tags) for text in cells.get(tag, blanks))])

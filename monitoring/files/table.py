@@ -41,7 +41,7 @@ class Table:
         if self.turned is not None:
             yield from self.turned
             return
-        for number, texts in islice(self.sheet.rows(), self.first_row - 1, self.last_row):
+        for number, texts in self.sheet.rows(self.first_row, self.last_row):
             if any(texts):
                 texts += [""] * (len(self.headers) - len(texts))
                 yield [Cell(number, column, text) for column, text in enumerate(texts)]

@@ -142,7 +142,7 @@ def pieces_of(
         if not in_memory:
             return _PiecesOnDisk(_numbered(frames, table.first_row), table if are_numbers else None)
         frame = pl.concat(frames).with_row_index("row", table.first_row)
-        return Pieces(frame, _text_in(sheet.data) if are_numbers else None)
+        return Pieces(frame, _text_in(sheet.data, sheet.rows_above) if are_numbers else None)
 
     attempts = [partial(_in_bulk, table, list(wanted.values()), (), in_memory)]
     if numbers and sheet.separator == ",":
@@ -162,7 +162,8 @@ def _at_once(table: Table, numbers: Sequence[int]) -> Iterator[pl.DataFrame]:
     schema = {
         str(index): pl.Float64 if index in numbers else pl.String for index in range(len(table.headers))
     }
-    frame = pl.read_csv(table.sheet.data, has_header=False, skip_lines=table.first_row - 1, schema=schema)
+    above = table.first_row - table.sheet.rows_above - 1
+    frame = pl.read_csv(table.sheet.data, has_header=False, skip_lines=above, schema=schema)
     if frame.height != _lines(table):
         raise csv.Error
     yield frame.with_columns(beyond=pl.lit(None, pl.String))
@@ -181,9 +182,10 @@ def _numbered(frames: Iterable[pl.DataFrame], row: int) -> Iterator[pl.DataFrame
         row += frame.height
 
 
-def _text_in(data: bytes) -> Callable[[int, int], str]:
+def _text_in(data: bytes, rows_above: int) -> Callable[[int, int], str]:
     def text_of(row: int, column: int) -> str:
-        return next(islice(csv.reader(io.TextIOWrapper(io.BytesIO(data), "utf-8")), row - 1, None))[column]
+        rows = csv.reader(io.TextIOWrapper(io.BytesIO(data), "utf-8"))
+        return next(islice(rows, row - rows_above - 1, None))[column]
 
     return text_of
 
@@ -242,7 +244,7 @@ def _forgivingly(table: Table, wanted: dict[int, str]) -> Iterator[pl.DataFrame]
     schema = dict.fromkeys(wanted.values(), pl.String)
     batch: list[list[str]] = []
     size = 0
-    for _, cells in islice(table.sheet.rows(), table.first_row - 1, None):
+    for _, cells in table.sheet.rows(table.first_row):
         batch.append([cells[index] if index < len(cells) else "" for index in wanted])
         size += sum(map(len, batch[-1])) + len(wanted)
         if size >= PIECE_BYTES // 2:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -81,8 +82,7 @@ def log_in(grid: Grid, mapping: Mapping, spends_grid: bool = False) -> Log:
     if mapping.is_first_edition:
         frame = settled_alone(readings, interval, grid, warnings)
     else:
-        for binding in bindings:
-            _ask_if_counted(readings, binding)
+        _ask_if_counted(readings, bindings)
         series = series_of(readings, interval)
         frame = series.frame
         warnings += [placed(grid, remark) for remark in series.remarks]
@@ -178,10 +178,12 @@ def _meter_of(binding: Binding) -> tuple[str, float | None, bool]:
     return measured.column.name, measured.unit.normalised_c, any(q.unit.gauge for q in binding.quantities)
 
 
-def _ask_if_counted(readings: pl.DataFrame, binding: Binding) -> None:
-    for quantity in binding.quantities:
+def _ask_if_counted(readings: pl.DataFrame, bindings: list[Binding]) -> None:
+    # A joined log has the same columns under each of its headers.
+    is_counted = cache(lambda name: looks_counted(readings[name], name))
+    for binding, quantity in ((each, own) for each in bindings for own in each.quantities):
         name = quantity.column.name
-        if name not in _COUNTERS or quantity.amounts or not looks_counted(readings[name], name):
+        if name not in _COUNTERS or quantity.amounts or not is_counted(name):
             continue
         values = readings[name].drop_nulls().drop_nans()
         raise Question(
@@ -225,8 +227,12 @@ def _columns(
     places = {text: (s.binding.table.sheet, row) for s in stamps for text, row in s.date_places().items()}
     order = mapping.dates or settle_order(places, lambda text: places[text][0].place(places[text][1]))
     frames = [_readings(stamp, order or "dmy", mapping, warnings) for stamp in stamps]
-    frame = pl.concat(frames, how="diagonal") if mapping.is_first_edition else stacked(frames)
-    return frame.to_dict(), order
+    columns = (pl.concat(frames, how="diagonal") if mapping.is_first_edition else stacked(frames)).to_dict()
+    del frames
+    # One at a time, or Polars would later copy them all at once.
+    for name in columns:
+        columns[name] = columns[name].rechunk()
+    return columns, order
 
 
 def _readings(stamps: Stamps, order: DateOrder, mapping: Mapping, warnings: list[str]) -> pl.DataFrame:

@@ -2,7 +2,6 @@
 
 import re
 from functools import lru_cache
-from itertools import islice
 from zoneinfo import available_timezones
 
 import polars as pl
@@ -65,7 +64,7 @@ def without_zone(header: str) -> str:
 def stated_zone(binding: Binding) -> Zone | None:
     """That of the time's header, with any row of units below it; or else that of a title about the zone."""
     table = binding.table
-    head = [row for _, row in islice(table.sheet.rows(), table.header_row - 1, table.first_row - 1)]
+    head = [row for _, row in table.sheet.rows(table.header_row, table.first_row - 1)]
     own = [table.headers[index].text for index in binding.times.values()]
     own += [row[index] for row in head for index in binding.times.values() if index < len(row)]
     titles = [text for row in table.titles if _ZONE_TITLE.search(text := " ".join(row))]

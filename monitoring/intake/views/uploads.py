@@ -156,7 +156,9 @@ def _many_records(request: HttpRequest, upload: Upload) -> HttpResponse:
         return _preview(request, upload, seen, is_slow=True)
     shown = ask(request, PREVIEW, is_quick=False, upload_id=upload.pk, revision=upload.revision)
     if isinstance(shown, Wait):
-        return render(request, "intake/previewing.html", _page(user, upload) | {"wait": shown})
+        return render(
+            request, "intake/previewing.html", _page(user, upload) | {"wait": shown, "is_waiting": True}
+        )
     return _preview(request, upload, shown) if shown else redirect(upload)
 
 

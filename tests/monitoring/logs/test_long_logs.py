@@ -85,6 +85,17 @@ def test_a_long_log_of_plain_numbers_still_quotes_a_cell_as_it_was_written(cut_s
     assert "row 29, column C (methane_percent): “160.50” is not a possible reading" in warning
 
 
+@pytest.mark.parametrize("is_long", [False, True])
+def test_a_late_download_of_a_joined_log_keeps_its_rows_numbers(cut_small, is_long):
+    turned = dict.fromkeys(range(10, 20), "{t},1,60,{q}") | {10: "time,flame,methane_percent,flow_m3h"}
+    data = log(changed=turned | {20: HEAD, 25: "{t},{q},160.0,1"})
+    if is_long:
+        cut_small()
+    read = read_log(data, "log.csv")
+    assert read.frame["row"].to_list() == [row for row in range(2, 32) if row not in (12, 22)]
+    assert "row 27, column C (methane_percent): “160.0” is not a possible reading" in read.warnings[1]
+
+
 def test_a_long_log_gives_up_its_text(cut_small):
     cut_small()
     grid = read_grid(log(seconds=1500), "log.csv")
