@@ -17,3 +17,10 @@ preload_app = True
 timeout = 120
 graceful_timeout = 30
 control_socket_disable = True
+
+
+def when_ready(_server: object) -> None:
+    """By now Kraal is loaded, and no process has been forked."""
+    from poa.site.serving import prepare_pages
+
+    prepare_pages()
