@@ -98,7 +98,8 @@ def database(folder: Path) -> dict[str, Any]:
         if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
             raise Refusal("DATABASE_URL must look like postgres://user:password@host/name.")
         try:
-            config = dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+            # Kept for long, since a new connection is slow at each table that it has not yet used.
+            config = dict(dj_database_url.parse(url, conn_max_age=3600, conn_health_checks=True))
         except ValueError:
             raise Refusal("DATABASE_URL cannot be read. Percent-encode any signs in its password.") from None
     options = config.setdefault("OPTIONS", {})

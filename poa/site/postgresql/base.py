@@ -22,6 +22,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def init_connection_state(self) -> None:
         super().init_connection_state()
+        # Compiling a query to machine code takes longer than any of Kraal's would gain.
+        self.connection.execute("SET jit = off")
         self._tell_server()
         if not self.get_autocommit():
             self.connection.commit()
