@@ -7,7 +7,7 @@ from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from cpas.design.models import CPA, Farm, Herd, Site
+from cpas.design.models import CPA, Burner, Farm, Herd, Site
 from cpas.design.services import histories_of
 from monitoring.api.endpoints import Resource
 from monitoring.api.fields import WholeFilter
@@ -84,6 +84,13 @@ class PointSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
 
 
+def _burners_at(site_ids: list[int]) -> dict[int, list[dict[str, str]]]:
+    points: dict[int, list[dict[str, str]]] = {site_id: [] for site_id in site_ids}
+    for site_id, pk, name in Burner.objects.filter(site__in=site_ids).values_list("site", "pk", "name"):
+        points[site_id].append({"point": str(pk), "name": name})
+    return points
+
+
 class SiteSerializer(serializers.ModelSerializer[Site]):
     points = serializers.SerializerMethodField(help_text="Where a meter can stand.")
 
@@ -93,10 +100,11 @@ class SiteSerializer(serializers.ModelSerializer[Site]):
 
     @extend_schema_field(PointSerializer(many=True))
     def get_points(self, site: Site) -> list[dict[str, str]]:
-        burners = [{"point": str(burner.pk), "name": burner.name} for burner in site.burners.all()]
         if site.pk not in self.context.get("histories", ()):
             listed = self.root.instance if isinstance(self.root, serializers.ListSerializer) else None
-            self.context["histories"] = histories_of([other.pk for other in listed or [site]])
+            ids = [other.pk for other in listed or [site]]
+            self.context.update(histories=histories_of(ids), burners=_burners_at(ids))
+        burners = self.context["burners"][site.pk]
         others = amount_points(site, self.context["histories"][site.pk])
         amounts = [{"point": point, "name": name} for point, name in others.items()]
         return [{"point": OUTLET, "name": OUTLET_NAME}, *burners, *amounts]
@@ -116,7 +124,8 @@ class Sites(Resource):
     filterset_class = SiteFilter
 
     def get_queryset(self) -> QuerySet[Site]:
-        return self.reach.sites().select_related("cpa__programme").prefetch_related("burners").order_by("pk")
+        sites = self.reach.sites().only("cpa", "name", "starts_on", "ends_on")
+        return sites.prefetch_related("cpa").order_by("pk")
 
 
 class FarmSerializer(serializers.ModelSerializer[Farm]):
