@@ -13,13 +13,16 @@ from poa.pages.navigation import register_menu, register_panel
 
 ITEMS_SHOWN = 6
 MOST_LATE = 10
+_SHOWN = ("due_on", "title", "url", "cpa__reference")
 
 
 def due_panel(request: HttpRequest, cpa: CPA | None) -> dict[str, Any]:
     items = DueItem.objects.filter(cpa=cpa) if cpa else DueItem.objects.all()
     return {
         "due_kinds": [row for row in counts_by_kind(items) if row["overdue"] or row["soon"]],
-        "due_next": items.filter(due_on__gte=timezone.localdate()).select_related("cpa")[:ITEMS_SHOWN],
+        "due_next": items.filter(due_on__gte=timezone.localdate())
+        .select_related("cpa")
+        .only(*_SHOWN)[:ITEMS_SHOWN],
         "due_cpa": cpa.reference if cpa else "",
         "soon_days": SOON.days,
     }
@@ -28,10 +31,8 @@ def due_panel(request: HttpRequest, cpa: CPA | None) -> dict[str, Any]:
 def late_farms_panel(request: HttpRequest, _: object) -> dict[str, Any] | None:
     """From the due items, since looking through every record takes too long for a page."""
     late = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate())
-    count = late.count()
-    return (
-        {"late": late.select_related("cpa")[:MOST_LATE], "more": max(0, count - MOST_LATE)} if count else None
-    )
+    count, first = late.count(), late.select_related("cpa").only(*_SHOWN)[:MOST_LATE]
+    return {"late": first, "more": max(0, count - MOST_LATE)} if count else None
 
 
 def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:

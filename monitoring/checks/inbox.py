@@ -5,7 +5,7 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import Exists, F, Max, Min, QuerySet, Subquery, Sum
+from django.db.models import Exists, F, Max, Min, Prefetch, QuerySet, Subquery, Sum
 from django.shortcuts import get_object_or_404
 from django.utils.html import format_html, format_html_join
 
@@ -24,6 +24,7 @@ Findings = QuerySet[Finding]
 
 _NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell text-nowrap"}}
 _FAULTS_MOST_AT_STAKE = (F("stake").desc(nulls_last=True), "can_accept", "first")
+_SHOWN = (*IDENTITY, "year", "start", "end", "title", "about", "tonnes", "can_accept", "status")
 
 
 class FindingTable(tables.Table):
@@ -180,7 +181,11 @@ class Inbox(TableView):
     def get_context_data(self, **extra: Any) -> dict[str, Any]:
         shown = extra["table"].page.object_list
         wanted = [(row["site"], row["check_key"], row["subject"], row["status"]) for row in shown.data]
-        shown.data = faults_among(self.findings, wanted)
+        sites = Prefetch("site", Site.ever.select_related("cpa").only("name", "cpa__reference"))
+        light = (
+            self.findings.select_related(None).prefetch_related(None).prefetch_related(sites).only(*_SHOWN)
+        )
+        shown.data = faults_among(light.filter(subject__in={row[2] for row in wanted}), wanted)
         return super().get_context_data(**extra, can_choose=any(fault.can_be_chosen for fault in shown.data))
 
 

@@ -1,11 +1,11 @@
 from django.conf import settings
 from django.db import models
-from django.urls import reverse
 
 from calculations.formatting import month
 from cpas.design.models import Herd, Site
 from poa.audit.immutability import AppendOnly
 from poa.evidence.models import Evidence
+from poa.pages.addresses import address_of
 
 
 class Finding(models.Model):
@@ -67,7 +67,7 @@ class Finding(models.Model):
         return f"{self.title}: {self.about}, {self.when}"
 
     def get_absolute_url(self) -> str:
-        return reverse("checks:finding", args=[self.pk])
+        return address_of("checks:finding", self.pk)
 
     @property
     def audit_scope(self) -> str:

@@ -2,13 +2,14 @@ from typing import Any
 
 from django import forms
 from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from cpas.design.access import farms_of
 from cpas.design.services import lock_sites
 from monitoring.checks import links, services
+from monitoring.checks.counts import open_counts
 from monitoring.checks.faults import owner_of
 from monitoring.checks.models import Finding
 from poa.accounts.access import STAFF, signed_in_user
@@ -74,10 +75,11 @@ def _open_to(request: HttpRequest) -> QuerySet[Finding]:
 
 
 def dashboard_panel(request: HttpRequest, _: Any) -> dict[str, Any]:
-    findings = _open_to(request)
-    counts = findings.aggregate(count=Count("pk"), blocking=Count("pk", filter=Q(can_accept=False)))
+    findings, (blocking, others) = _open_to(request), open_counts()
     # Their keys alone are sorted, which is quicker.
-    return {**counts, "findings": findings.filter(pk__in=findings.values("pk")[:SHOWN_ON_DASHBOARD])}
+    first = findings.filter(pk__in=findings.values("pk")[:SHOWN_ON_DASHBOARD]).prefetch_related(None)
+    shown = first.select_related("site").only("title", "start", "end", "tonnes", "site__name")
+    return {"count": blocking + others, "blocking": blocking, "findings": shown}
 
 
 def operator_panel(request: HttpRequest, _: Any) -> dict[str, Any] | None:

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -22,6 +22,7 @@ from monitoring.month_end.roster import Roster
 from monitoring.periods.models import Period
 from monitoring.records.models import current_records
 from monitoring.results.models import SiteMonth
+from poa.pages.fixed_queries import FixedQuery
 from poa.pages.today import Need
 
 
@@ -37,17 +38,27 @@ class Unapproved(NamedTuple):
 
 def late_farm_ids(cells: Iterable[FarmMonth]) -> set[int]:
     """With the calendar's, since looking through every farm's every month takes too long for a page."""
-    overdue = DueItem.objects.filter(kind="records", due_on__lt=timezone.localdate(), farm__removed=False)
-    return {cell.listed.pk for cell in cells if cell.is_late} | set(overdue.values_list("farm", flat=True))
+    overdue = {farm for (farm,) in _overdue_farms.rows(timezone.localdate())}
+    return {cell.listed.pk for cell in cells if cell.is_late} | overdue
+
+
+@FixedQuery
+def _overdue_farms(today: date) -> QuerySet[Any, Any]:
+    overdue = DueItem.objects.filter(kind="records", due_on__lt=today, farm__removed=False)
+    return overdue.order_by().values_list("farm")
+
+
+_answered = FixedQuery(
+    lambda: Question.objects.filter(status=Question.Status.ANSWERED).order_by().values_list("pk")
+)
+_reopened = FixedQuery(lambda: reopened_approvals().order_by().values_list("pk"))
 
 
 def needs_today() -> list[Need]:
     """The most urgent first. Empty when all is done. The database counts, so no month is read."""
     month, workbench = month_to_close(), reverse("month_end:workbench")
     late = len(late_farm_ids(()))
-    answered = Question.objects.filter(status=Question.Status.ANSWERED).count()
-    reopened = reopened_approvals().count()
-    waiting = _sent_and_untouched(month).count()
+    answered, reopened, waiting = _answered.count(), _reopened.count(), _sent_and_untouched.count(month)
     needs = [
         Need(late, f"{_are(late, 'farm')} late", reverse("month_end:remind"), is_urgent=True),
         Need(
@@ -61,17 +72,19 @@ def needs_today() -> list[Need]:
     return [need for need in needs if need.waiting]
 
 
-def _sent_and_untouched(month: date) -> QuerySet[Farm]:
-    records = current_records().filter(site=OuterRef("site"), month=month)
+@FixedQuery
+def _sent_and_untouched(month: date) -> QuerySet[Any, Any]:
+    records = current_records().filter(month=month)
     own = {"farm": OuterRef("pk"), "month": month}
-    return Farm.objects.filter(
-        Exists(records.filter(herd__farm=OuterRef("pk")))
-        | (Q(keeps_site_records=True) & Exists(records.filter(herd=None))),
+    farms = Farm.objects.filter(
+        Q(pk__in=records.filter(herd__farm__site=F("site")).values("herd__farm"))
+        | Q(keeps_site_records=True, site__in=records.filter(herd=None).values("site")),
         # Only a month that is monitored here has a result.
         Exists(SiteMonth.objects.filter(site=OuterRef("site"), month=month)),
         ~Exists(MonthApproval.objects.filter(**own)),
         ~Exists(Question.objects.filter(status__in=OPEN, **own)),
     )
+    return farms.order_by().values_list("pk")
 
 
 def unapproved_in(period: Period) -> list[Unapproved]:

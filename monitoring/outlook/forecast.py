@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Max, Min, Sum
+from django.db.models import Max, Min, QuerySet, Sum
 from django.utils import timezone
 
 from cpas.design.calendar import ONE_DAY, Span, whole_year
@@ -14,6 +14,7 @@ from monitoring.causes.models import Breakdown
 from monitoring.ledger.models import Claim
 from monitoring.outlook.models import DesignedPace
 from monitoring.results.owed import monitored_sites
+from poa.pages.fixed_queries import FixedQuery, totals
 
 METHOD = (
     "Each site of an included CPA goes on at its mean a day over the months that it reported this year and last; "
@@ -52,14 +53,28 @@ class YearEnd(NamedTuple):
         return round(self.total.expected) - round(self.so_far)
 
 
+@FixedQuery
+def _reported_since(year: int) -> QuerySet[Any, Any]:
+    sums = Max("last_day"), Sum("days_reported"), Sum("tonnes_reported"), Min("slowest"), Max("fastest")
+    return Breakdown.objects.filter(year__gte=year).values_list("site").annotate(*sums)
+
+
+@FixedQuery
+def _monitored(year: int) -> QuerySet[Any, Any]:
+    return totals(Breakdown.objects.filter(year=year).exclude(cpa__included_on=None), Sum("result"))
+
+
+@FixedQuery
+def _verified_elsewhere(year: int) -> QuerySet[Any, Any]:
+    return totals(Claim.objects.filter(vintage=year, version=None, superseded_at=None), Sum("tonnes"))
+
+
 class Outlook:
     """Reads the sites once, in a fixed number of queries, and then answers for any day."""
 
     def __init__(self, today: date | None = None) -> None:
         self._year = (today or timezone.localdate()).year
-        recent = Breakdown.objects.filter(year__gte=self._year - 1).values_list("site")
-        sums = Max("last_day"), Sum("days_reported"), Sum("tonnes_reported"), Min("slowest"), Max("fastest")
-        reported = {site_id: facts for site_id, *facts in recent.annotate(*sums)}
+        reported = {site_id: facts for site_id, *facts in _reported_since.rows(self._year - 1)}
         designed = dict(DesignedPace.objects.values_list("site", "per_day"))
         self._sites = []
         for site in (site for site in monitored_sites() if site.is_included):
@@ -89,9 +104,7 @@ class Outlook:
     def year_end(self) -> YearEnd | None:
         """None if no included CPA earns in this year."""
         year = whole_year(self._year)
-        monitored = Breakdown.objects.filter(year=self._year).exclude(cpa__included_on=None)
-        elsewhere = Claim.objects.filter(vintage=self._year, version=None, superseded_at=None)
-        known = [monitored.aggregate(sum=Sum("result"))["sum"], elsewhere.aggregate(sum=Sum("tonnes"))["sum"]]
+        known = [query.rows(self._year)[0][0] for query in (_monitored, _verified_elsewhere)]
         ahead = [site for site in self._sites if site.days.overlap(year).days]
         if not ahead and known == [None, None]:
             return None

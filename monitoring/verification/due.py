@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
@@ -16,6 +17,7 @@ from monitoring.verification.access import standing_requests
 from monitoring.verification.models import Request, Status
 from poa.accounts.models import User
 from poa.jobs.services import enqueue_many
+from poa.pages.fixed_queries import FixedQuery
 from poa.pages.today import Need, need
 
 
@@ -50,10 +52,15 @@ def refresh_calendar(request: Request) -> None:
     enqueue_many(REFRESH, [{"key": str(cpa_id), "cpa_id": cpa_id}], background=True)
 
 
-def needs(_: User) -> Iterator[Need]:
-    waiting = list(
+@FixedQuery
+def _waiting() -> QuerySet[Any, Any]:
+    return (
         standing_requests().filter(status=Status.OPEN).order_by().values_list("kind", "raised_on", "due_on")
     )
+
+
+def needs(_: User) -> Iterator[Need]:
+    waiting = _waiting.rows()
     alike = (
         Request(kind=kind, raised_on=raised_on, due_on=due_on) for kind, raised_on, due_on in set(waiting)
     )
