@@ -34,6 +34,8 @@ from poa.audit.approval import fingerprint
 _OF_EVERY_MONTH = ("stuck_readings",)
 _OF_NO_MONTH = ("design_values",)
 
+_TOTALS = {name for name, column in ALL_COLUMNS.items() if column.roll_up == "total"}
+
 
 class Sent(NamedTuple):
     """A record, read lightly."""
@@ -45,6 +47,14 @@ class Sent(NamedTuple):
     values: dict[str, float]
     days: dict[str, list[int]]
     herd_name: str | None
+
+    def by_the_day(self) -> dict[str, float]:
+        """Its figures, each divided by its `days_for`."""
+        whole, days = whole_month(self.month).days, self.days
+        return {
+            name: value / (len(days[name]) if name in days else whole) if name in _TOTALS else value
+            for name, value in self.values.items()
+        }
 
     def days_for(self, column: Column) -> int:
         """What its figure is divided by, to be set beside other months'."""
@@ -177,15 +187,16 @@ class _Past:
         own = (self.records[pk] for pk in cell.records if pk in self.records)
         figures = []
         for record in sorted(own, key=lambda record: (record.herd is None, record.herd_name or "")):
-            before, history = self._before(record), self.histories.get(record.site)
+            before = [
+                (other.by_the_day(), other.pk in self.approved_records) for other in self._before(record)
+            ]
+            history = self.histories.get(record.site)
             designed = designed_figures(history, record.herd, record.month) if history else {}
             for column in (ALL_COLUMNS[name] for name in record.values if name in ALL_COLUMNS):
                 earlier = [
-                    Earlier(
-                        other.values[column.name] / other.days_for(column), other.pk in self.approved_records
-                    )
-                    for other in before
-                    if column.name in other.values
+                    Earlier(values[column.name], approved)
+                    for values, approved in before
+                    if column.name in values
                 ]
                 usual = usual_of(column, earlier, designed.get(column.name))
                 whose, value = record.herd_name or cell.farm.site.name, record.values[column.name]

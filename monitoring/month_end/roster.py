@@ -45,11 +45,13 @@ def among(path: str, ids: Collection[int]) -> Q:
 class Roster:
     def __init__(self, farms: QuerySet[Farm] | None = None) -> None:
         keepers = Farm.objects.filter(site=OuterRef("site"), keeps_site_records=True)
+        sent = current_records().filter(site=OuterRef("site"))
         rows = (Farm.objects.all() if farms is None else farms).values_list(
             *_FIELDS,
             *(f"site__{name}" for name in _SITE_FIELDS),
-            Exists(keepers),
-            Exists(current_records().filter(site=OuterRef("site"))),
+            # A site whose records no farm keeps is looked at with each of its farms.
+            _whether(Q(keeps_site_records=True) | ~Exists(keepers)),
+            _whether(Q(site__cpa__status=CPA.Status.INCLUDED) | Exists(sent)),
         )
         self._rows: dict[int, Any] = {row[0]: row for row in rows.order_by("name", "pk")}
         cpa_ids = {row[len(_FIELDS) + _SITE_FIELDS.index("cpa_id")] for row in self._rows.values()}
@@ -65,12 +67,10 @@ class Roster:
     def _listed(self) -> Iterator[Listed]:
         # Most of a CPA's sites have the same days, which are then worked out once.
         days: dict[object, Span] = {}
-        for pk, site_id, _, keeps, _, _, cpa_id, _, *dates, is_kept, has_sent in self._rows.values():
+        for pk, site_id, _, _, _, _, cpa_id, _, *dates, has_site, is_reporting in self._rows.values():
             if (alike := (cpa_id, *dates)) not in days:
                 days[alike] = (self._farm(pk).site if any(dates) else self._cpas[cpa_id]).monitored_span
-            is_reporting = has_sent or self._cpas[cpa_id].status == CPA.Status.INCLUDED
-            # A site whose records no farm keeps is looked at with each of its farms.
-            yield Listed(pk, site_id, keeps or not is_kept, is_reporting, days[alike], self._farm)
+            yield Listed(pk, site_id, has_site, is_reporting, days[alike], self._farm)
 
     def _farm(self, pk: int) -> Farm:
         row = self._rows[pk]
@@ -123,7 +123,7 @@ class Roster:
             has_site, monitored, owing = farm.has_site, farm.monitored, self._owing[farm.pk]
             for month in months:
                 end, is_overdue = calendar[month]
-                if max(month, monitored.start) > min(end, monitored.end):
+                if not monitored.overlap((month, end)).days:
                     continue
                 own, at_site = (farm.pk, month), (farm.site_id, month)
                 sent = tables.herd_records.get(own, {}) | (
@@ -155,6 +155,10 @@ class Roster:
                     doubtful.append(cell)
         _read_wants(doubtful)
         return found
+
+
+def _whether(condition: Q) -> ExpressionWrapper[Any]:
+    return ExpressionWrapper(condition, BooleanField())
 
 
 def _model(model: type[Row], names: Sequence[str], values: Sequence[Any]) -> Row:
@@ -198,7 +202,7 @@ class _Tables:
         self.site_records: dict[Key, dict[int | None, int]] = {}
         self.by_the_day: set[int] = set()
         records = current_records().filter(wanted).exclude(values={}).order_by()
-        is_monthly = ExpressionWrapper(Q(days={}), BooleanField())
+        is_monthly = _whether(Q(days={}))
         for pk, site, herd, month, monthly in records.values_list("pk", "site", "herd", "month", is_monthly):
             if herd is None:
                 self.site_records[site, month] = {None: pk}

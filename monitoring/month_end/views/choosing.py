@@ -5,13 +5,13 @@ from urllib.parse import urlencode
 
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
-from django.urls import reverse
 from django.utils import timezone
 
 from cpas.design.models import Farm
 from monitoring.month_end.listing import farms_in
 from monitoring.month_end.months import month_to_close
 from monitoring.records.services import EARLIEST
+from poa.pages.addresses import address_of
 
 _LONGEST_ID = 9
 
@@ -54,6 +54,4 @@ class Choice:
 
     def address(self, route: str = "workbench", **more: object) -> str:
         query = {"month": f"{self.month:%Y-%m}", "cpa": self.cpa} | more
-        return (
-            f"{reverse(f'month_end:{route}')}?{urlencode({name: own for name, own in query.items() if own})}"
-        )
+        return f"{address_of(f'month_end:{route}')}?{urlencode({name: own for name, own in query.items() if own})}"
