@@ -29,6 +29,7 @@ from monitoring.month_end.views.choosing import Choice, id_in, month_in
 from monitoring.records.services import EARLIEST
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.jobs.asking import Wait, ask
+from poa.pages.choices import option
 
 MONTHS_SHOWN = 12
 MOST_LISTED = 8
@@ -69,7 +70,7 @@ def workbench(request: HttpRequest) -> HttpResponse:
         "choice": choice,
         "state": state,
         "states": [*State, "late", *_OTHER_FILTERS],
-        "cpas": CPA.objects.values_list("pk", "reference"),
+        "cpas": _options(choice.cpa),
         "earlier_url": choice.address(month=f"{shifted(month, -1):%Y-%m}") if month > EARLIEST else "",
         "later_url": choice.address(month=f"{shifted(month, 1):%Y-%m}") if month < month_to_close() else "",
         "shares": _shares(states, choice),
@@ -97,6 +98,11 @@ def workbench(request: HttpRequest) -> HttpResponse:
     return render(request, "month_end/workbench.html", context)
 
 
+def _options(chosen: int | None) -> SafeString:
+    cpas = CPA.objects.values_list("pk", "reference")
+    return mark_safe("".join(option(pk, reference, {"selected": pk == chosen}) for pk, reference in cpas))
+
+
 def _filtered(farms: list[Listed], cells: list[FarmMonth], late: set[int], state: str) -> list[Listed]:
     if state == "late":
         return [farm for farm in farms if farm.pk in late]
@@ -120,7 +126,7 @@ def _rows(
     farms: list[Farm], months: list[date], cells: list[FarmMonth], to_look_at: list[Review], choice: Choice
 ) -> list[tuple[Farm, SafeString]]:
     """The cells are written here, as a template takes several times as long over three hundred of them."""
-    by_key = {(cell.farm.pk, cell.month): cell for cell in cells}
+    by_key = {(cell.listed.pk, cell.month): cell for cell in cells}
     odd = {(review.cell.farm.pk, review.cell.month) for review in to_look_at if review.remarks}
     above, names = reverse("month_end:workbench"), {month: month_text(month) for month in months}
 

@@ -12,6 +12,7 @@ from calculations import formatting
 from poa.pages import navigation
 from poa.pages.addresses import address_of
 from poa.pages.cells import rows_with_cells
+from poa.pages.choices import options
 
 register = template.Library()
 
@@ -54,6 +55,7 @@ def field_groups(form: BaseForm) -> list[tuple[str, list[Any]]]:
 
 
 register.filter(rows_with_cells)
+register.filter(options)
 
 
 @register.simple_tag(takes_context=True)
