@@ -16,4 +16,6 @@ def _upload(upload: Upload) -> Hit:
     return Hit(upload.name, upload.get_absolute_url(), f"{upload.state} · {sent}")
 
 
-register_search("uploads", "Files of records and logs", Rows(_uploads, ("name",), _upload), order=60)
+register_search(
+    "uploads", "Files of records and logs", Rows(_uploads, ("name",), _upload, are_many=True), order=60
+)

@@ -58,13 +58,19 @@ class Rows:
     # The first is the row's own name: those that match by it come first.
     fields: tuple[str, ...]
     hit: Callable[[Any], Hit]
+    # Where thousands may match, only their keys are sorted, and only the few that are shown are read.
+    are_many: bool = False
 
     def __call__(self, user: User, text: str, most: int, /) -> list[Hit]:
-        rows, name = self.visible(user).filter(matching(text, *self.fields)), self.fields[0]
-        nearness = Case(
-            When(Q(**{f"{name}__iexact": text}), then=0), When(matching(text, name), then=1), default=2
-        )
-        return [self.hit(row) for row in rows.order_by(nearness, name, "-pk")[:most]]
+        rows, name = self.visible(user), self.fields[0]
+        # The first condition spares nearly every row the second, which is slower.
+        exact = When(containing(text, name) & Q(**{f"{name}__iexact": text}), then=0)
+        by_name = [When(matching(text, name), then=1)] if len(self.fields) > 1 else []
+        order = Case(exact, *by_name, default=2), name, "-pk"
+        ranked = rows.filter(matching(text, *self.fields)).order_by(*order)
+        if self.are_many:
+            ranked = rows.filter(pk__in=ranked.values("pk")[:most]).order_by(*order)
+        return [self.hit(row) for row in ranked[:most]]
 
 
 class Finder(NamedTuple):
