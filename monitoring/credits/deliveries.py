@@ -1,13 +1,14 @@
 """Each contract against what has been delivered, what is in hand, and what is expected by its day."""
 
 from enum import Enum
+from functools import cache
 from typing import NamedTuple
 
 from django.db.models import Sum
 from django.utils import timezone
 
-from monitoring.credits.models import Contract
-from monitoring.ledger.blocks import credit_balances
+from monitoring.credits.models import Contract, Sale
+from monitoring.ledger.blocks import credits_held
 from monitoring.ledger.pipeline import pipeline
 from monitoring.outlook.forecast import Outlook
 
@@ -45,24 +46,21 @@ class Supply(NamedTuple):
 
 def supply() -> Supply:
     stages = pipeline()
-    in_hand = sum(balance.held for balance in credit_balances())
-    return Supply(in_hand, stages.not_yet_issued, max(0, int(stages.unsigned)))
+    return Supply(credits_held(), stages.not_yet_issued, max(0, int(stages.unsigned)))
 
 
 def deliveries(available: Supply) -> list[Delivery]:
     """Soonest first, which is the order in which they draw on the supply."""
-    outlook, owed, found = Outlook(), 0, []
-    contracts = Contract.objects.select_related("party", "evidence").annotate(
-        delivered=Sum("sales__disposal__tonnes")
-    )
-    for contract in contracts.order_by("due_on", "pk"):
-        delivered = contract.delivered or 0
+    forecast_until, owed, found = cache(Outlook().until), 0, []
+    sold = dict(Sale.objects.order_by().values_list("contract").annotate(Sum("disposal__tonnes")))
+    for contract in Contract.objects.select_related("party", "evidence").order_by("due_on", "pk"):
+        delivered = sold.get(contract.pk, 0)
         owed += contract.volume - delivered
         sources = {
             Cover.IN_HAND: available.in_hand,
             Cover.CLAIMED: available.claimed,
             Cover.MONITORED: available.monitored,
-            Cover.FORECAST: max(0, int(outlook.until(contract.due_on).expected)),
+            Cover.FORECAST: max(0, int(forecast_until(contract.due_on).expected)),
         }
         cover, lacking = Cover.SHORT, owed
         for source, tonnes in sources.items():

@@ -1,10 +1,13 @@
 """What each claim has had verified and issued."""
 
-from typing import Any
+from collections import Counter, defaultdict
+from datetime import date
+from typing import Any, NamedTuple
 
 from django.db.models import BigIntegerField, OuterRef, QuerySet, Subquery, Sum
 
 from monitoring.ledger.models import Claim, Movement
+from poa.pages.fixed_queries import FixedQuery
 
 Step = Movement.Step
 
@@ -35,6 +38,67 @@ def balances() -> QuerySet[Any]:
 
 def standing() -> QuerySet[Any]:
     return balances().filter(superseded_at=None).order_by("cpa__reference", "start")
+
+
+class Tally(NamedTuple):
+    """A row of `balances`, read lightly."""
+
+    pk: int
+    period: int
+    cpa: int
+    cpa_reference: str
+    vintage: int
+    version_id: int | None
+    start: date
+    end: date
+    tonnes: int
+    energy_tonnes: int
+    verified: int | None
+    issued: int | None
+
+    @property
+    def methane_tonnes(self) -> int:
+        return self.tonnes - self.energy_tonnes
+
+
+@FixedQuery
+def _movements() -> QuerySet[Any, Any]:
+    return Movement.objects.order_by().values_list(
+        "step", "tonnes", "claim", "claim__period", "claim__cpa", "claim__start"
+    )
+
+
+def tallies(claims: QuerySet[Claim]) -> list[Tally]:
+    """For all of a programme's claims, where `balances` would look up each one's entries in turn."""
+    rows = list(
+        claims.values_list(
+            "pk",
+            "period",
+            "cpa",
+            "cpa__reference",
+            "vintage",
+            "version",
+            "start",
+            "end",
+            "tonnes",
+            "energy_tonnes",
+        )
+    )
+    verified: Counter[int] = Counter()
+    issued: dict[tuple[int, int], list[tuple[int, date, int]]] = defaultdict(list)
+    for step, tonnes, claim, period, cpa, start in _movements.rows():
+        if step == Step.VERIFIED:
+            verified[claim] += tonnes
+        else:
+            issued[period, cpa].append((claim, start, tonnes))
+    found = []
+    for row in rows:
+        pk, period, cpa, _, _, _, first, last, _, _ = row
+        own = [
+            tonnes for claim, start, tonnes in issued[period, cpa] if claim <= pk and first <= start <= last
+        ]
+        found.append(Tally(*row, verified.get(pk), sum(own) if own else None))
+    return found
 
 
 def excess_of(claim: Any) -> int:

@@ -114,6 +114,13 @@ def _holding(serials: Serials) -> Q:
     )
 
 
+def credits_held() -> int:
+    """What `credit_balances` holds in all."""
+    gone = Disposal.objects.filter(issuance__in=issuances())
+    issued, left = (rows.aggregate(sum=Sum("tonnes", default=0))["sum"] for rows in (issuances(), gone))
+    return int(issued - left)
+
+
 def credit_balances(cpa_ids: Iterable[int] | None = None) -> list[Balance]:
     """By CPA and vintage, in two queries."""
     issued = issuances() if cpa_ids is None else issuances().filter(claim__cpa__in=list(cpa_ids))

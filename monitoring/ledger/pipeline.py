@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Max, Q, Sum
+from django.db.models import Max, Q, QuerySet, Sum
 
 from cpas.design.calendar import whole_month
 from cpas.design.models import CPA
-from monitoring.ledger.balances import standing
+from monitoring.ledger.balances import tallies
+from monitoring.ledger.models import Claim
 from monitoring.periods.models import Coverage
 from monitoring.results.models import SiteMonth
+from poa.pages.fixed_queries import FixedQuery
 
 
 class Pipeline(NamedTuple):
@@ -30,9 +32,7 @@ class Pipeline(NamedTuple):
 
 
 def pipeline() -> Pipeline:
-    claims = list(
-        standing().order_by().values_list("period", "cpa", "tonnes", "verified", "issued", named=True)
-    )
+    claims = tallies(Claim.objects.filter(superseded_at=None))
     # By report, since a correction may have moved issued tonnes to another of its claims.
     unissued: dict[tuple[int, int], int] = defaultdict(int)
     for claim in claims:
@@ -46,13 +46,21 @@ def pipeline() -> Pipeline:
     )
 
 
-def _unsigned() -> float:
+@FixedQuery
+def _last_signed_days() -> QuerySet[Any, Any]:
     signed = Coverage.objects.filter(period__signed_at__isnull=False)
-    months = SiteMonth.objects.filter(cpa__in=CPA.objects.exclude(included_on=None)).order_by()
-    last_days = dict(signed.order_by().values_list("cpa").annotate(Max("end")))
+    return signed.order_by().values_list("cpa").annotate(Max("end"))
+
+
+_included = FixedQuery(lambda: CPA.objects.exclude(included_on=None).values_list("pk"))
+
+
+def _unsigned() -> float:
+    signed, included = dict(_last_signed_days.rows()), _included.rows()
+    last_days = {cpa_id: signed[cpa_id] for (cpa_id,) in included if cpa_id in signed}
     # Asked by CPA and day, the database reads only the unsigned months, and not every month of every year.
     signed_until: dict[date, list[int]] = defaultdict(list)
-    for cpa_id in CPA.objects.exclude(included_on=None).values_list("pk", flat=True):
+    for (cpa_id,) in included:
         signed_until[last_days.get(cpa_id, date.min)].append(cpa_id)
     later = Q(pk__in=[])
     for end, cpa_ids in signed_until.items():
@@ -60,7 +68,7 @@ def _unsigned() -> float:
     tonnes = [SiteMonth.objects.filter(later).aggregate(sum=Sum("reductions"))["sum"] or 0.0]
     # A report that ends inside a month leaves the rest of it, which is taken by its days.
     cut = {cpa_id: end for cpa_id, end in last_days.items() if end != whole_month(end).end}
-    shared = months.filter(cpa__in=cut, month__in={end.replace(day=1) for end in cut.values()})
+    shared = SiteMonth.objects.filter(cpa__in=cut, month__in={end.replace(day=1) for end in cut.values()})
     for cpa_id, month, reductions in shared.values_list("cpa", "month").annotate(Sum("reductions")):
         if (end := cut[cpa_id]).replace(day=1) == month:
             tonnes.append(reductions * (1 - end.day / whole_month(end).days))

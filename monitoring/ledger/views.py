@@ -6,7 +6,6 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import F
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -14,7 +13,7 @@ from django.utils import timezone
 from calculations.formatting import number
 from calculations.formatting import span as span_text
 from monitoring.ledger import services
-from monitoring.ledger.balances import balances, excess_of, movements_of, standing
+from monitoring.ledger.balances import balances, excess_of, movements_of, standing, tallies
 from monitoring.ledger.cautions import DOUBTS, fingerprint_of, warning_about
 from monitoring.ledger.models import Claim, ClaimedDays, Movement
 from monitoring.ledger.over_issues import unsettled
@@ -140,9 +139,7 @@ class Vintages(Ledger):
 
     def get_table(self, rows: Any) -> VintageTable:
         totals = []
-        rows = rows.annotate(methane_tonnes=F("tonnes") - F("energy_tonnes"))
-        rows = rows.values_list("cpa__reference", "vintage", "version_id", *_AMOUNTS, named=True)
-        for (cpa, vintage), own in groupby(rows, lambda claim: claim[:2]):
+        for (cpa, vintage), own in groupby(tallies(rows), lambda claim: (claim.cpa_reference, claim.vintage)):
             claims = list(own)
             amounts = {name: [getattr(claim, name) for claim in claims] for name in _AMOUNTS}
             sums = {

@@ -77,12 +77,16 @@ class Outlook:
         reported = {site_id: facts for site_id, *facts in _reported_since.rows(self._year - 1)}
         designed = dict(DesignedPace.objects.values_list("site", "per_day"))
         self._sites = []
+        days_ahead: dict[tuple[Span, date], Span] = {}
         for site in (site for site in monitored_sites() if site.is_included):
             last_day, days, tonnes, slowest, fastest = reported.get(site.id, (date.min, 0, 0, None, None))
-            ahead = site.span.overlap((last_day + ONE_DAY, date.max))
+            if (alike := (site.span, last_day)) not in days_ahead:
+                days_ahead[alike] = site.span.overlap((last_day + ONE_DAY, date.max))
+            ahead = days_ahead[alike]
             if days:
-                rates = [tonnes / days, *(rate for rate in (slowest, fastest) if rate is not None)]
-                self._sites.append(_Ahead(ahead, Forecast(min(rates), rates[0], max(rates)), False))
+                mean = tonnes / days
+                rates = [rate for rate in (mean, slowest, fastest) if rate is not None]
+                self._sites.append(_Ahead(ahead, Forecast(min(rates), mean, max(rates)), False))
             elif (rate := designed.get(site.id)) is not None:
                 self._sites.append(_Ahead(ahead, Forecast(min(0, rate), rate, max(0, rate)), True))
 
@@ -105,7 +109,8 @@ class Outlook:
         """None if no included CPA earns in this year."""
         year = whole_year(self._year)
         known = [query.rows(self._year)[0][0] for query in (_monitored, _verified_elsewhere)]
-        ahead = [site for site in self._sites if site.days.overlap(year).days]
+        in_the_year = {days for days in self._by_days if days.overlap(year).days}
+        ahead = [site for site in self._sites if site.days in in_the_year]
         if not ahead and known == [None, None]:
             return None
         so_far = math.fsum(filter(None, known))

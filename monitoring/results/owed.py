@@ -13,6 +13,7 @@ from cpas.design.calendar import ONE_DAY, Span, whole_month, whole_year
 from cpas.design.models import CPA, Site
 from monitoring.records.lateness import days_allowed
 from monitoring.results.models import SiteYear
+from poa.pages.fixed_queries import FixedQuery
 
 _OF_ITS_DAYS = ("crediting_start", "crediting", "crediting_cut_on", "renewals", "closed_on", "verified_until")
 
@@ -24,13 +25,16 @@ class MonitoredSite(NamedTuple):
     span: Span
 
 
+_cpas = FixedQuery(lambda: CPA.objects.order_by().values_list("pk", "included_on", *_OF_ITS_DAYS))
+_sites = FixedQuery(lambda: Site.objects.order_by().values_list("pk", "cpa", "starts_on", "ends_on"))
+_last_days = FixedQuery(lambda: SiteYear.objects.order_by().values_list("site").annotate(Max("until")))
+
+
 def monitored_sites() -> list[MonitoredSite]:
     """Each site's `monitored_span`. Loading a thousand whole sites would take most of a page's time."""
-    rows = CPA.objects.order_by().values_list("pk", "included_on", *_OF_ITS_DAYS)
-    cpas = {pk: (included_on is not None, _monitored_span(*days)) for pk, included_on, *days in rows}
-    sites = Site.objects.order_by().values_list("pk", "cpa", "starts_on", "ends_on")
+    cpas = {pk: (included_on is not None, _monitored_span(*days)) for pk, included_on, *days in _cpas.rows()}
     found = []
-    for pk, cpa_id, start, end in (site for site in sites if site[1] in cpas):
+    for pk, cpa_id, start, end in (site for site in _sites.rows() if site[1] in cpas):
         is_included, span = cpas[cpa_id]
         own = span.overlap((start or date.min, end or date.max)) if start or end else span
         found.append(MonitoredSite(pk, cpa_id, is_included, own))
@@ -49,7 +53,7 @@ def overdue_months(year: int, today: date | None = None) -> Counter[int]:
     """
     until = ((today or timezone.localdate()) - timedelta(days=days_allowed())).replace(day=1) - ONE_DAY
     due = whole_year(year).overlap((date.min, until))
-    reported = dict(SiteYear.objects.order_by().values_list("site").annotate(Max("until")))
+    reported = dict(_last_days.rows())
     overdue: Counter[int] = Counter()
     for site in monitored_sites():
         last_day = reported.get(site.id)

@@ -1,6 +1,7 @@
 """Credits by serial number: where they are, what became of them, and where each came from."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import django_filters
 import django_tables2 as tables
@@ -23,6 +24,7 @@ from monitoring.ledger.services import lock_ledger
 from monitoring.results.models import Result
 from poa.accounts.access import STAFF, allow
 from poa.evidence.services import attach
+from poa.pages.addresses import address_of
 from poa.pages.editing import ServiceFormView
 from poa.pages.listing import NumberColumn, TableView
 from poa.pages.withdrawing import WithdrawView
@@ -88,14 +90,14 @@ class BlockTable(tables.Table):
     state_label = tables.Column("State")
     moved_on = tables.DateColumn(verbose_name="On", orderable=False, default="")
     buyer = tables.Column(
-        orderable=False, default="", linkify=lambda record: reverse("credits:party", args=[record.buyer_id])
+        orderable=False, default="", linkify=lambda record: address_of("credits:party", record.buyer_id)
     )
     action = tables.Column("Next", orderable=False, empty_values=(), exclude_from_export=True)
 
     def render_serials(self, record: BlockRow) -> str:
         if record.serials is None:
             return record.reference
-        page = reverse("credits:serial", query={"q": record.serials.first_serial})
+        page = f"{address_of('credits:serial')}?{urlencode({'q': record.serials.first_serial})}"
         return format_html('<a href="{}">{}</a>', page, record.serials)
 
     def render_action(self, record: BlockRow) -> str:
@@ -106,11 +108,11 @@ class BlockTable(tables.Table):
 
 def _next_step(issuance_id: int, serials: Serials | None, disposal_id: int | None) -> tuple[str, str]:
     if disposal_id:
-        return "Withdraw this entry", reverse("credits:withdraw_disposal", args=[disposal_id])
+        return "Withdraw this entry", address_of("credits:withdraw_disposal", disposal_id)
     if serials is None:
         return "Give its serial numbers", reverse("credits:number", args=[issuance_id])
     ends = {"first_serial": serials.first_serial, "last_serial": serials.last_serial}
-    return "Transfer, retire or cancel", reverse("credits:dispose", query=ends)
+    return "Transfer, retire or cancel", f"{address_of('credits:dispose')}?{urlencode(ends)}"
 
 
 class IssuanceFilter(django_filters.FilterSet):

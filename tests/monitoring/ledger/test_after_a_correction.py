@@ -8,8 +8,10 @@ from django.urls import reverse
 
 from calculations.refusal import Refusal
 from cpas.design.models import CPA
+from monitoring.ledger.balances import tallies
 from monitoring.ledger.cautions import doubts_about
 from monitoring.ledger.disposing import dispose
+from monitoring.ledger.models import Claim
 from monitoring.ledger.over_issues import unsettled
 from monitoring.ledger.serials import serials_between
 from monitoring.ledger.services import balances, enter_movement, withdraw_movement
@@ -87,6 +89,19 @@ def test_a_mistyped_verification_is_withdrawn_without_the_earlier_issuance(claim
     assert balances().values_list("tonnes", "verified", "issued").get(pk=later.pk) == (362, None, 374)
     with pytest.raises(Refusal, match="Withdraw the issuance first"):
         withdraw_movement(staff, first, "Wrong")
+
+
+def test_the_light_reading_keeps_issued_tonnes_and_drops_what_was_verified(
+    two_periods, staff, manager, enter
+):
+    first, second = two_periods
+    enter(first, 64, "verified", "issued")
+    enter(second, 20, "verified")
+    withdraw_movement(staff, *enter(second, 5, "verified"), "Mistyped")
+    later = sealed(manager, corrected(staff, first, 12)).claims.get()
+    found = {claim.pk: (claim.verified, claim.issued) for claim in tallies(Claim.objects.all())}
+    assert found == {first.pk: (64, 64), second.pk: (20, None), later.pk: (None, 64)}
+    assert found == {claim.pk: (claim.verified, claim.issued) for claim in balances()}
 
 
 def test_an_excess_shows_on_later_claims_and_in_the_totals(two_periods, staff, manager, enter, client_for):
