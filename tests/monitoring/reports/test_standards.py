@@ -12,7 +12,7 @@ from cpas.design.calendar import Span
 from cpas.inclusion.services import attest
 from cpas.standards.services import withdraw_standard
 from monitoring.checks.models import Finding
-from monitoring.ledger.balances import standing
+from monitoring.ledger.balances import standing, tallies
 from monitoring.ledger.services import enter_movement
 from monitoring.periods.models import Period
 from monitoring.periods.services import save_period, save_texts
@@ -178,6 +178,7 @@ def test_a_correction_splits_the_claim_but_cannot_move_issued_days_to_another_st
     (changes,) = corrected.snapshot.changes
     assert math.fsum(step.tonnes for step in changes.steps) == pytest.approx(changes.difference)
     assert [row.issued for row in standing()] == [claim.tonnes, None]
+    assert [row.issued for row in tallies(standing())] == [claim.tonnes, None]
     second = standing().last()
     enter_movement(staff, second, "verified", second.tonnes, date.today(), notice)
     with pytest.raises(Refusal, match="issued over this report's vintages"):
