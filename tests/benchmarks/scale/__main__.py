@@ -36,8 +36,8 @@ def read_options():
     options.parts = options.parts or PARTS
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part named {', '.join(unknown)}")
-    if options.against and ("recompute" not in options.parts or options.reuse):
-        parser.error("--against compares first recomputes, so it needs the part recompute, and no --reuse")
+    if options.against and "recompute" not in options.parts:
+        parser.error("--against compares recomputes, so it needs the part recompute")
     if not 20 <= options.sizes[0] < options.sizes[1]:
         parser.error("give the smaller size first, and at least 20")
     if not (options.name.isidentifier() and shutil.which("redis-server")):

@@ -36,7 +36,7 @@ def _run(options, earlier):
         with _step("Building the demonstration, for its reports, logs and documents"):
             _build_base(databases, showcase.build)
     for size in options.sizes:
-        if not (options.reuse and databases.exists(size)):
+        if not (options.reuse and databases.exists(stack.as_seeded(size))):
             with _step(f"Seeding {size:,} sites"):
                 _build(databases, size)
     earlier_run = None
@@ -44,10 +44,12 @@ def _run(options, earlier):
         with _step(f"Waiting for {options.against} to be seeded"):
             earlier.wait_until_seeded()
     for size in options.sizes:
+        if "recompute" in options.parts or not databases.exists(size):
+            databases.create(size, like=stack.as_seeded(size))
         databases.use(size)
         if options.reuse:
             call_command("migrate", verbosity=0)
-        if "recompute" in options.parts or SiteYear.objects.filter(calculated=0).exists():
+        if SiteYear.objects.filter(calculated=0).exists():
             with _step(f"Recomputing at {size:,} sites"):
                 runs.append(recomputing.recompute())
             if earlier and size == options.sizes[-1]:
@@ -76,7 +78,7 @@ def _run(options, earlier):
         pages.show(*surveys, options.show)
         verdicts += pages.verdicts(*surveys)
     if not (options.keep or options.reuse):
-        for name in (BASE, *options.sizes):
+        for name in (BASE, *options.sizes, *map(stack.as_seeded, options.sizes)):
             databases.drop(name)
     return verdicts
 
@@ -106,7 +108,8 @@ def _build(databases, size):
             for model in (Farm, Record, AuditEntry)
         )
         print(f"  {', '.join(counts)}: {cursor.fetchone()[0]}")
-    databases.rename(UNFINISHED, size)
+    databases.drop(size)
+    databases.rename(UNFINISHED, stack.as_seeded(size))
 
 
 @contextmanager

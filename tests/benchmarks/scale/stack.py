@@ -32,6 +32,8 @@ class Databases:
         self._run(
             "CREATE DATABASE {} TEMPLATE {}", self._full(name), self._full(like) if like else "template1"
         )
+        # Or writing the copy out would fall into the time of what follows.
+        self._run("CHECKPOINT")
 
     def rename(self, name, new_name):
         self.drop(new_name)
@@ -51,6 +53,11 @@ class Databases:
         connection.close()
         with psycopg.connect(self.server, autocommit=True) as server:
             server.execute(sql.SQL(statement).format(*map(sql.Identifier, names)))
+
+
+def as_seeded(size):
+    """Each recompute starts from a copy of this database, so that it finds no result stored."""
+    return f"{size}_seeded"
 
 
 def analyse():
