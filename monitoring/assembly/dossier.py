@@ -4,8 +4,9 @@ A new field needs a default that means what was meant before the field existed, 
 """
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Final, Literal, Self
 
+import orjson
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, field_validator
 
 from calculations.old_names import ReadByKey
@@ -15,9 +16,11 @@ from cpas.design.calendar import Span
 from cpas.design.framework import Framework
 from cpas.design.history import Change
 from monitoring.files.mapping import Mapping
-from monitoring.records.origins import FileOrigin, Origin, files_of
+from monitoring.records.origins import FileOrigin, Origin, files_of, origins_in
 
 _METER = TypeAdapter(Meter)
+_ORIGINS = TypeAdapter(dict[str, Origin])
+_ALL_ORIGINS: Final = {"records": {"__all__": {"origins"}}}
 
 
 class Paper(BaseModel):
@@ -31,6 +34,9 @@ class Row(ReadByKey, Paper):
 
 
 class MonthlyRecord(Paper):
+    # Set by `as_stored`. A copy has none, so it never outlives a change.
+    __slots__ = ("_origins_json",)
+
     id: int
     herd_id: int | None = None
     month: date
@@ -38,6 +44,17 @@ class MonthlyRecord(Paper):
     origins: dict[str, Origin] = Field(default_factory=dict)
     # For each column that covers only part of the month: its days. Its value is then of those days alone.
     days: dict[str, list[int]] = Field(default_factory=dict)
+
+    @classmethod
+    def as_stored(cls, origins_json: str, others: dict[str, object]) -> Self:
+        """Origins are most of a dossier, so their text is kept for writing it out."""
+        record = cls.model_validate(others | {"origins": origins_in(origins_json)})
+        object.__setattr__(record, "_origins_json", origins_json)
+        return record
+
+    @property
+    def origins_json(self) -> str | bytes:
+        return getattr(self, "_origins_json", None) or _ORIGINS.dump_json(self.origins)
 
     @property
     def cells(self) -> list[FileOrigin]:
@@ -233,6 +250,16 @@ class Dossier(Paper):
     @property
     def span(self) -> Span:
         return Span(self.start, self.end)
+
+    def as_json(self) -> bytes:
+        plain = self.model_dump(mode="json", exclude=_ALL_ORIGINS)
+        for row, record in zip(plain["records"], self.records, strict=True):
+            row["origins"] = orjson.Fragment(record.origins_json)
+        return orjson.dumps(plain)
+
+    def essentials(self) -> dict[str, JsonValue]:
+        """Without defaults, so that a new field changes nothing. A record's id stands for its origins."""
+        return self.model_dump(mode="json", exclude=_ALL_ORIGINS, exclude_defaults=True)
 
     def kept_days(self, span: Span) -> list[Span]:
         """Those of these days that are not given up."""

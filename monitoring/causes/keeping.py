@@ -10,28 +10,25 @@ from monitoring.causes.catalogue import Cause
 from monitoring.causes.models import Breakdown
 from monitoring.results.models import Result, SiteYear
 from monitoring.results.storing import WorkedYear
+from poa.site.rows import insert_rows
 
 # In tCO₂e. Less is what floating point leaves of a difference of equals.
 NOISE = 1e-9
 # A few days of a month say too little to set the forecast's range.
 FEWEST_DAYS = 14
 _NAMES = {cause: cause.value for cause in Cause}
-_REPLACED = [field.name for field in Breakdown._meta.concrete_fields if not field.primary_key]
+_REPLACED = [field.attname for field in Breakdown._meta.concrete_fields if not field.primary_key]
 
 
 def keep_breakdowns(years: Sequence[WorkedYear], **_: Any) -> None:
     if without := [year.site_year for year in years if not year.result]:
         Breakdown.objects.filter(site_year__in=without).delete()
-    Breakdown.objects.bulk_create(
-        [
-            _breakdown(row, assembly, result)
-            for row, assembly, result, _problem in years
-            if assembly and result
-        ],
-        update_conflicts=True,
-        unique_fields=["site_year"],
-        update_fields=_REPLACED,
-    )
+    breakdowns = [
+        vars(_breakdown(row, assembly, result))
+        for row, assembly, result, _problem in years
+        if assembly and result
+    ]
+    insert_rows(Breakdown, breakdowns, unique=["site_year_id"], replace=_REPLACED)
 
 
 def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Breakdown:

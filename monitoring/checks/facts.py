@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from calculations.formatting import month as month_text
 from calculations.old_names import moved_names, renamed_arguments, renamed_attribute
@@ -22,8 +22,7 @@ from monitoring.checks.registry import Occurrence
 from monitoring.instruments.models import Instrument
 from monitoring.instruments.register import instruments_of
 from monitoring.records.columns import ALL_COLUMNS
-from monitoring.records.models import current_records
-from monitoring.results.gathering import read_around, read_once
+from monitoring.results.gathering import read_once, records_around
 from monitoring.results.models import Result
 from monitoring.sampling.precision import Series, series_in
 
@@ -78,15 +77,6 @@ class RecordYear(NamedTuple):
         return rows if columns else list(rows)
 
 
-def _records_of(site: Site, months: list[date]) -> list[Any]:
-    records = current_records().filter(site=site, month__in=months)
-    return list(records.values_list("month", "herd", "values", "days"))
-
-
-def _decembers_before(site: Site, span: Span) -> list[Any]:
-    return _records_of(site, [date(year - 1, 12, 1) for year in range(span.start.year, span.end.year + 1)])
-
-
 class Facts:
     ledgers = renamed_attribute("record_years")
 
@@ -135,14 +125,10 @@ class Facts:
     def month_before(self) -> dict[int | None, dict[str, float]]:
         """By herd, so that January is compared with December."""
         month = (self.span.start.replace(day=1) - ONE_DAY).replace(day=1)
-        if month.month == 12:
-            records = read_around(self.site, self.span, _decembers_before)
-        else:
-            records = _records_of(self.site, [month])
         return {
-            herd: at_the_same_rate(values, days, whole_month(month))
-            for own, herd, values, days in records
-            if own == month
+            record.herd_id: at_the_same_rate(record.values, record.days, whole_month(month))
+            for record in records_around(self.site, self.span).get(month.year, ())
+            if record.month == month
         }
 
     @renamed_arguments(ledger="record_year")

@@ -17,6 +17,7 @@ from monitoring.periods.models import Coverage, Period
 from monitoring.periods.services import standing_coverages
 from monitoring.results.gathering import contributes, read_once
 from poa.audit.models import AuditEntry
+from poa.site.rows import has_rows
 
 
 def connect() -> None:
@@ -73,6 +74,8 @@ def _refuse_removal(site: Site, **_: object) -> None:
 
 
 def _shares_of(site: Site) -> list[RegisteredEstimate]:
+    if not has_rows(RegisteredShare, "site", site.pk):
+        return []
     rows = RegisteredShare.objects.filter(site=site).order_by("start")
     return [RegisteredEstimate(**row) for row in rows.values("start", "end", "tonnes")]
 

@@ -10,6 +10,7 @@ from monitoring.forfeits.models import Forfeit
 from monitoring.instruments.models import Instrument
 from monitoring.instruments.register import Sites, instruments_of
 from monitoring.results.gathering import read_once
+from poa.site.rows import has_rows
 
 
 def forfeits_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Forfeited]]:
@@ -28,7 +29,7 @@ def forfeited_at(sites: Sites) -> dict[int, list[Forfeited]]:
 
 
 def _entered(site: Site) -> list[Forfeit]:
-    return list(Forfeit.objects.filter(site=site.pk))
+    return list(Forfeit.objects.filter(site=site.pk)) if has_rows(Forfeit, "site", site.pk) else []
 
 
 def _forfeited(rows: Iterable[Forfeit], register: Iterable[Instrument]) -> Iterator[tuple[int, Forfeited]]:

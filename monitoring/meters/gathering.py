@@ -19,7 +19,7 @@ from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, ExhaustTest, LogFile, LoggedDay
 from monitoring.meters.coverage import Coverage, coverage_of
-from monitoring.meters.models import FlareTest, LogMonth, ReducedWindow, standing_logs, standing_months
+from monitoring.meters.models import FlareTest, LogMonth, MeterLog, ReducedWindow, standing_months
 from monitoring.meters.parquet import stored_frames
 from monitoring.meters.point_rows import rows_of
 from monitoring.meters.points import governing
@@ -35,6 +35,7 @@ from monitoring.meters.windows import (
     windows_of,
 )
 from monitoring.results.gathering import read_around, read_once
+from poa.site.rows import has_rows
 
 __all__ = [
     *("current_windows", "exhaust_tests", "logs_for_dossier", "readings"),
@@ -73,9 +74,7 @@ def has_logs_or_tests(site: Site) -> bool:
 
 
 def _has_logs_or_tests(site: Site) -> bool:
-    logs = standing_logs().filter(site=site.pk).order_by().values("pk")
-    tests = FlareTest.objects.filter(burner__site=site.pk).order_by().values("pk")
-    return logs.union(tests, all=True).exists()
+    return has_rows(MeterLog, "site", site.pk) or has_rows(FlareTest, "burner__site", site.pk)
 
 
 def current_windows(site: Site, span: Span) -> list[Window]:

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from django.db.models import TextField
+import orjson
+from django.db.models import JSONField, TextField
 from django.db.models.functions import Cast
 
-from cpas.design.calendar import Span
+from cpas.design.calendar import ONE_DAY, Span, whole_month
 from cpas.design.history import History
 from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.models import Record, current_records
-from monitoring.records.origins import origins_in
 
 # Given the site, its design and the dossier so far (design and records), it gives lists by dossier field.
 Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
@@ -21,6 +21,10 @@ Input = TypeVar("Input")
 
 _contributors: list[Contributor] = []
 _OF_A_RECORD = [name for name in MonthlyRecord.model_fields if hasattr(Record, name) and name != "origins"]
+# These come as text, which orjson reads in a fraction of Django's time.
+_JSON = [name for name in _OF_A_RECORD if isinstance(Record._meta.get_field(name), JSONField)]
+_PLAIN = [name for name in _OF_A_RECORD if name not in _JSON]
+_IN_ORDER = (*_JSON, *_PLAIN)
 _SHARED = "shared_inputs"
 
 
@@ -57,20 +61,30 @@ def read_once(site: Site, read: Callable[[Site], Input]) -> Input:
     return shared[read]
 
 
-def _records_in(site: Site, span: Span) -> list[MonthlyRecord]:
-    records = current_records().filter(site=site, month__range=(span.start.replace(day=1), span.end))
-    # Origins are most of a record. They are read from their text, and then not validated a second time.
-    rows = records.values(*_OF_A_RECORD, origins_text=Cast("origins", TextField()))
-    found = []
-    for row in rows:
-        origins = origins_in(row.pop("origins_text"))
-        found.append(MonthlyRecord(**row).model_copy(update={"origins": origins}))
+def records_around(site: Site, span: Span) -> dict[int, list[MonthlyRecord]]:
+    """By year. It has at least the records of these days, and of the month before them."""
+    return read_around(site, span, _records_in)
+
+
+def _records_in(site: Site, span: Span) -> dict[int, list[MonthlyRecord]]:
+    before = whole_month(span.start.replace(day=1) - ONE_DAY).start
+    records = current_records().filter(site=site, month__range=(before, span.end))
+    found: dict[int, list[MonthlyRecord]] = {}
+    for origins, *row in records.values_list(
+        *(Cast(name, TextField()) for name in ("origins", *_JSON)), *_PLAIN
+    ):
+        fields = dict(zip(_IN_ORDER, row, strict=True))
+        for name in _JSON:
+            fields[name] = orjson.loads(fields[name])
+        record = MonthlyRecord.as_stored(origins, fields)
+        found.setdefault(record.month.year, []).append(record)
     return found
 
 
 def gather(site: Site, span: Span) -> Dossier:
     history = read_once(site, history_of)
-    records, first = read_around(site, span, _records_in), span.start.replace(day=1)
+    by_year, first = records_around(site, span), span.start.replace(day=1)
+    records = (record for year in range(first.year, span.end.year + 1) for record in by_year.get(year, ()))
     basis = Dossier(
         site_id=site.pk,
         start=span.start,

@@ -8,7 +8,7 @@ from datetime import date
 import orjson
 from django.db import transaction
 from django.db.models import F, Max, Min
-from pydantic_core import to_json
+from pydantic import TypeAdapter
 
 from calculations import ENGINE_VERSION
 from calculations.case.quantities import UNCONFIRMED
@@ -21,6 +21,7 @@ from cpas.design.models import CPA, Site
 from cpas.design.services import lock_sites
 from monitoring.assembly.assemble import Assembly, assemble
 from monitoring.assembly.dossier import Dossier
+from monitoring.assembly.month_results import MonthResult
 from monitoring.records.models import current_records
 from monitoring.results.gathering import gather, share_inputs
 from monitoring.results.models import Result, SiteYear, packed
@@ -29,6 +30,8 @@ from poa.jobs.services import enqueue_many
 
 RECOMPUTE = "results.recompute"
 RECOMPUTE_SITE = "results.recompute_site"
+
+_MONTHS = TypeAdapter(list[MonthResult])
 
 
 @transaction.atomic
@@ -181,15 +184,16 @@ def keep_trace(result: Result) -> None:
 
 
 def digest_of(dossier: Dossier) -> str:
-    # Without defaults, so that a new field changes no digest. Sorted, as databases reorder the keys of JSON.
-    plain = dossier.model_dump(mode="json", exclude_defaults=True)
-    content = orjson.dumps([dossier.framework.engine_version, plain], option=orjson.OPT_SORT_KEYS)
+    # Sorted, as databases reorder the keys of JSON.
+    content = orjson.dumps(
+        [dossier.framework.engine_version, dossier.essentials()], option=orjson.OPT_SORT_KEYS
+    )
     return hashlib.sha256(content).hexdigest()
 
 
 def _result_of(assembly: Assembly) -> Result:
     dossier, calculation, expected = assembly.dossier, assembly.calculation, assembly.expected
-    own, case = expected.reductions if expected else None, to_json(assembly.case)
+    own, case = expected.reductions if expected else None, orjson.dumps(assembly.case)
     months = assembly.month_results(expected)
     result = Result(
         site_id=dossier.site_id,
@@ -203,10 +207,10 @@ def _result_of(assembly: Assembly) -> Result:
         values=calculation.values,
         limit=calculation.outcome.limit,
         explanation=calculation.outcome.explanation,
-        months=[month.model_dump(mode="json") for month in months],
+        months=_MONTHS.dump_python(months, mode="json"),
         # Searching the text is far quicker than walking the case, and few cases hold any.
         unconfirmed=assembly.unconfirmed if UNCONFIRMED.encode() in case else [],
-        packed_dossier=packed(dossier.model_dump_json()),
+        packed_dossier=packed(dossier.as_json()),
         packed_case=packed(case),
     )
     result.month_results = months

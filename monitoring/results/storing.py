@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import F
+from django.utils import timezone
 
 from cpas.design.models import Site
 from monitoring.assembly.assemble import Assembly
@@ -15,6 +16,9 @@ from monitoring.assembly.month_results import MonthResult
 from monitoring.assembly.months import worst
 from monitoring.results.models import Result, SiteMonth, SiteYear
 from monitoring.results.signals import year_calculated, years_calculated
+from poa.site.rows import Row, insert_rows
+
+_OF_A_YEAR = [field.attname for field in SiteYear._meta.concrete_fields]
 
 
 class WorkedYear(NamedTuple):
@@ -47,8 +51,8 @@ def _stored_together(site: Site, years: Sequence[WorkedYear]) -> bool:
     for row, _, result, problem in years:
         row.result, row.calculated, row.problem = result, row.revision, problem
     # They all exist, so this only updates. `bulk_update` takes several times as long.
-    SiteYear.objects.bulk_create(
-        rows, update_conflicts=True, unique_fields=["id"], update_fields=["result", "calculated", "problem"]
+    insert_rows(
+        SiteYear, map(vars, rows), _OF_A_YEAR, unique=["id"], replace=["result_id", "calculated", "problem"]
     )
     _store_months(site, rows)
     years_calculated.send(SiteYear, site=site, years=years)
@@ -67,12 +71,13 @@ def store_results(results: Sequence[Result]) -> None:
     by_digest = {result.digest: result for result in results}
     for result in results:
         # It may have one from a transaction that was rolled back.
-        result.pk = None
-    Result.objects.bulk_create(results, ignore_conflicts=True)
+        result.pk, result.created_at = None, timezone.now()
+    insert_rows(Result, map(vars, results), unique=["digest"])
     stored = Result.objects.filter(digest__in=by_digest)
     for digest, pk, created_at, trace in stored.values_list("digest", "pk", "created_at", "packed_trace"):
         result = by_digest[digest]
         result.pk, result.created_at, result.packed_trace = pk, created_at, trace
+        result._state.adding, result._state.db = False, stored.db
 
 
 def _store_months(site: Site, rows: Sequence[SiteYear]) -> None:
@@ -86,17 +91,18 @@ def _store_months(site: Site, rows: Sequence[SiteYear]) -> None:
     for part in (part for result in results for part in result.month_results):
         by_month[part.month].append(part)
     SiteMonth.objects.filter(site=site.pk, month__year__in=years).delete()
-    SiteMonth.objects.bulk_create(
-        SiteMonth(
-            site_id=site.pk,
-            cpa_id=site.cpa_id,
-            month=month,
-            status=worst(*(part.status for part in parts)) if parts[1:] else parts[0].status,
-            reductions=math.fsum(part.reductions for part in parts),
-            estimate=_sum_of_known([part.estimate for part in parts]),
-        )
-        for month, parts in by_month.items()
-    )
+    insert_rows(SiteMonth, (_month(site, month, parts) for month, parts in by_month.items()))
+
+
+def _month(site: Site, month: date, parts: list[MonthResult]) -> Row:
+    return {
+        "site_id": site.pk,
+        "cpa_id": site.cpa_id,
+        "month": month,
+        "status": (worst(*(part.status for part in parts)) if parts[1:] else parts[0].status).value,
+        "reductions": math.fsum([part.reductions for part in parts]),
+        "estimate": _sum_of_known([part.estimate for part in parts]),
+    }
 
 
 def _sum_of_known(amounts: list[float | None]) -> float | None:

@@ -21,6 +21,7 @@ from monitoring.records.columns import ALL_COLUMNS
 from monitoring.results.gathering import gather, read_around
 from monitoring.sampling.models import Sample
 from monitoring.sampling.rows import SampleRow, SeriesRow
+from poa.site.rows import has_rows
 
 ZERO_C_IN_KELVIN = 273.15
 # A month's own figure for these is a meter's, and not a sample.
@@ -101,6 +102,8 @@ class Series:
 
 
 def _samples_in(site: Site | int, span: Span) -> list[tuple[str, int | None, Reading]]:
+    if not has_rows(Sample, "round__site", site if isinstance(site, int) else site.pk):
+        return []
     samples = Sample.objects.filter(round__site=site, taken_on__range=span)
     of_round = ("round__population", "round__is_census", "round__shared_plan", "round__evidence")
     rows = samples.values_list("round__column", "round__herd", "taken_on", "value", "round", *of_round)
