@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from calculations import ENGINE_VERSION
 from calculations.case.parsing import Entry
-from calculations.case.parts import Caution, Part
+from calculations.case.parts import Caution, Part, Validated
 from calculations.case.schema import Case, Month, MonthlyCase
 from calculations.engine import Calculation, calculate, outcome_of, problems_of
 from calculations.expressions.trace import Trace
@@ -32,6 +32,7 @@ class Variants:
         # By the `id` of the month's data, which is kept beside it so that nothing else can take that id.
         self._months: dict[int, tuple[object, Month]] = {}
         self._lines: dict[int, Lines] = {}
+        self._designed: Validated = {}
 
     def calculate(self, data: Mapping[str, Any]) -> Calculation:
         try:
@@ -46,7 +47,7 @@ class Variants:
             self._header, self._months, self._lines = header, {}, {}
         known = self._months
         months = [known[id(month)][1] if id(month) in known else month for month in data["months"]]
-        case = MonthlyCase.model_validate(header | {"months": months})
+        case = MonthlyCase.model_validate(header | {"months": months}, context=self._designed)
         pairs = zip(data["months"], case.months, strict=True)
         new = {id(given): (given, month) for given, month in pairs if id(given) not in known}
         methodology, unchecked = methodology_named(case.methodology), [month for _, month in new.values()]

@@ -2,15 +2,27 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from calculations.case.parts import TOLERANCE, Caution, Maybe, Part, by_its_keys, one_of, only_with, together
+from calculations.case.parts import (
+    DESIGNED,
+    TOLERANCE,
+    Caution,
+    Maybe,
+    Part,
+    by_its_keys,
+    one_of,
+    only_with,
+    together,
+)
 from calculations.case.quantities import Quantity, fraction
 from calculations.expressions.nodes import Expr
 
 _MEASURED = ("manure_dry_tonnes", "manure_wet_tonnes", "manure_m3")
+_share_of = attrgetter("share.value")
 
 
 class Stage(Part):
@@ -41,7 +53,7 @@ class BaselineRoute(Route):
 
 
 class ProjectRoute(Route):
-    stages: list[ProjectStage] = Field(min_length=1)  # type: ignore[assignment]
+    stages: Annotated[list[ProjectStage], Field(min_length=1), DESIGNED]  # type: ignore[assignment]
 
 
 class Storage(Part):
@@ -120,7 +132,7 @@ class Herd(Part):
         Quantity("W_{default,N}", "kg", "Weight to which the default nitrogen belongs", above_zero=True),
     ] = None
     nex_diet: NitrogenDiet | None = None
-    baseline: list[BaselineRoute]
+    baseline: Annotated[list[BaselineRoute], DESIGNED]
     project: list[ProjectRoute]
     storage: list[Storage] = Field(default_factory=list, json_schema_extra={"default": []})
 
@@ -162,4 +174,4 @@ class Herd(Part):
 
 
 def _shares(routes: Sequence[Route | Storage]) -> float:
-    return math.fsum([route.share.value for route in routes])
+    return math.fsum(map(_share_of, routes))

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat
 from operator import is_
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationInfo, ValidatorFunctionWrapHandler, WrapValidator
 
 from calculations.expressions.nodes import Expr
 from calculations.refusal import Refusal
@@ -59,6 +59,20 @@ class Part(BaseModel):
     def caution(self, key: str, text: str, owner: str = "") -> Caution:
         return Caution(self.place(key), text, owner or getattr(self, "name", ""))
 
+
+def _once(given: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    known: Validated | None = info.context
+    if known is None:
+        return validate(given)
+    if (key := (id(given), info.field_name)) not in known:
+        known[key] = given, validate(given)
+    return known[key][1]
+
+
+# For a key that month after month takes from the design. With `Validated` as context, they share one result.
+DESIGNED = WrapValidator(_once)
+# By the `id` of what was given, which is kept so that nothing else can take that id.
+Validated = dict[tuple[int, str | None], tuple[object, object]]
 
 _sound_keys: set[tuple[object, ...]] = set()
 _MOST_REMEMBERED = 1000

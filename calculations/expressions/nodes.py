@@ -248,4 +248,4 @@ def when(value: Expr, *conditions: Expr) -> Expr:
 
 def limited_ratio(part: Expr, whole: Expr) -> Expr:
     """min(1, part / whole), which is also 1 when both are 0."""
-    return Operation("limited_ratio", (part, whole))
+    return _binary("limited_ratio", part, whole)

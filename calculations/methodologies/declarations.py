@@ -276,7 +276,7 @@ class Methodology:
     def uses(self, key: str) -> bool:
         """Whether a key of the case, such as `herds.storage`, means anything here. An unknown key is an error."""
         # The empty key is the case itself, as `parent` gives it.
-        return not key or known(key) in self.taken
+        return key in self.taken or not key or known(key) in self.taken
 
     @cached_property
     def taken(self) -> frozenset[str]:

@@ -52,6 +52,9 @@ class Numbering(NamedTuple):
     solids_by_diet: str
 
 
+UNNUMBERED = Numbering("", "", "")
+
+
 class Manure(NamedTuple):
     """A herd's volatile solids in kg: over the whole interval, and in one day."""
 
@@ -158,7 +161,7 @@ def digester_potential_m3(interval: Interval) -> float:
     """The most methane that the manure could give at its first digester: a ceiling for checks."""
     potential = 0.0
     for herd in interval.herds:
-        solids = manure_of(herd, interval, Numbering("", "", "")).solids.value
+        solids = manure_of(herd, interval, UNNUMBERED).solids.value
         for route in herd.project:
             kinds = [stage.kind for stage in route.stages]
             if "digester" in kinds:

@@ -7,7 +7,7 @@ from calculations.case.parts import Caution
 from calculations.case.schema import Case, Interval
 from calculations.expressions.nodes import Expr, Input
 from calculations.formatting import number, percent
-from calculations.methodologies.manure import Numbering, manure_of
+from calculations.methodologies.manure import UNNUMBERED, manure_of
 
 MOST_SCALING = 2.5
 LEAST_SCALING = 0.1
@@ -25,11 +25,18 @@ MOST_CONVERSION = 1.2
 
 
 def cautions(case: Case) -> Iterator[Caution]:
+    seen: set[tuple[object, ...]] = set()
     for interval in case.intervals:
         for herd in interval.herds:
             yield from _scaling(herd)
             yield from _excretion(herd, interval)
-            yield from _feed(herd)
+            if herd.vs_diet or herd.nex_diet:
+                yield from _feed(herd)
+            # Months may share the very same stages, which then have no place of their own to be named by.
+            stages = herd.name, id(herd.baseline), *[id(route.stages) for route in herd.project]
+            if stages in seen:
+                continue
+            seen.add(stages)
             for route in (*herd.baseline, *herd.project):
                 for stage in route.stages:
                     yield from _stage(stage, herd)
@@ -60,7 +67,7 @@ def _scaling(herd: Herd) -> Iterator[Caution]:
 
 
 def _excretion(herd: Herd, interval: Interval) -> Iterator[Caution]:
-    manure = manure_of(herd, interval, Numbering("", "", ""))
+    manure = manure_of(herd, interval, UNNUMBERED)
     if not (manure.animals and manure.animals.value):
         return
     solids = manure.daily_solids.value / manure.animals.value

@@ -40,8 +40,13 @@ class Span(NamedTuple):
         return self.cut_at(date(year, 1, 1) for year in range(self.start.year, self.end.year + 1))
 
     def months(self) -> Iterator["Span"]:
-        years = range(self.start.year, self.end.year + 1)
-        return self.cut_at(date(year, month, 1) for year in years for month in range(1, 13))
+        return iter(_months_of(self))
+
+
+@lru_cache(maxsize=256)
+def _months_of(span: Span) -> tuple[Span, ...]:
+    years = range(span.start.year, span.end.year + 1)
+    return tuple(span.cut_at(date(year, month, 1) for year in years for month in range(1, 13)))
 
 
 @lru_cache(maxsize=4096)

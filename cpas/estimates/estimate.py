@@ -32,11 +32,10 @@ class Estimate(_Estimate):
         return unconfirmed_defaults(self.case)
 
     def within(self, span: Span) -> float:
-        shares = (terms["ER"] for terms in self.calculation.outcome.months.values())
-        return sum(
-            share * part.overlap(span).days / part.days
-            for part, share in zip(self.stretches, shares, strict=True)
-        )
+        tonnes: float = 0
+        for part, terms in zip(self.stretches, self.calculation.outcome.months.values(), strict=True):
+            tonnes += terms["ER"] * part.overlap(span).days / part.days
+        return tonnes
 
 
 def designed_stretches(

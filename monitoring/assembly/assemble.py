@@ -108,8 +108,13 @@ class Assembly:
         return [month.model_dump(mode="json") for month in self.month_results(expected)]
 
     def _month(self, month: date, pieces: list[Piece], expected: Estimate | None) -> MonthResult:
-        names = [entry["name"] for piece in pieces for entry in piece.entries]
-        lines = [self.calculation.outcome.months[name] for name in names]
+        names, spans, notes, without_data = [], [], [], []
+        for piece in pieces:
+            names += [entry["name"] for entry in piece.entries]
+            spans.append(piece.span)
+            notes += piece.notes
+            without_data.append(piece.days_without_data)
+        lines = list(map(self.calculation.outcome.months.__getitem__, names))
         # Adding 0.0 does to a single entry what the sum would: it drops the sign of a zero.
         terms = (
             {term: math.fsum(part.get(term, 0) for part in lines) for entry in lines for term in entry}
@@ -119,14 +124,14 @@ class Assembly:
         return MonthResult(
             month=month,
             entries=names,
-            status=worst(*(piece.status for piece in pieces)),
-            notes=list(dict.fromkeys(note for piece in pieces for note in piece.notes)),
-            days=sum(piece.span.days for piece in pieces),
-            days_without_data=math.fsum(piece.days_without_data for piece in pieces),
+            status=worst(*(piece.status for piece in pieces)) if pieces[1:] else pieces[0].status,
+            notes=list(dict.fromkeys(notes)),
+            days=sum([piece.days for piece in pieces]),
+            days_without_data=math.fsum(without_data),
             reductions=terms.pop("ER"),
-            estimate=self.estimated_in([piece.span for piece in pieces], expected),
+            estimate=self.estimated_in(spans, expected),
             terms=terms,
-            vented_m3=math.fsum(self.vented.get(name, 0) for name in names),
+            vented_m3=math.fsum([self.vented.get(name, 0) for name in names]) if self.vented else 0,
         )
 
 
@@ -183,11 +188,11 @@ class _Workshop:
                 _groups_on(span, dossier) if groups else (),
                 (
                     *records[span.start.replace(day=1)],
-                    *(
+                    *[
                         id(one)
                         for one in dossier.corrections
                         if one.start <= span.end and span.start <= one.end
-                    ),
+                    ],
                 ),
             )
             for span, plan in self.planned
@@ -205,10 +210,10 @@ class _Workshop:
                 self.worked[whole] = self._calculated(pieces)
             return pieces, self.worked[whole]
 
-        least = _least_credit(
-            len(groups), lambda signs: attempt(signs)[1].calculation.outcome.results["ER"].value
-        )
-        pieces, worked = attempt(least)
+        def reductions(signs: tuple[int, ...]) -> float:
+            return attempt(signs)[1].calculation.outcome.results["ER"].value
+
+        pieces, worked = attempt(_least_credit(len(groups), reductions) if groups else ())
         return Assembly(dossier, self.history, pieces, *worked, self)
 
     def _calculated(self, pieces: list[Piece]) -> _Worked:
@@ -261,4 +266,5 @@ def _planned_pieces(dossier: Dossier, history: History, plans: Plans) -> Iterato
         plan = plans.of(site, dossier.framework, stretch.start, site_temperature(dossier, site.temperature_c))
         edges = [day for days in dossier.forfeits for day in (days.start, days.end + ONE_DAY)]
         edges += edges_in(dossier)
-        yield from ((part, plan) for month in stretch.months() for part in month.cut_at(edges))
+        for month in stretch.months():
+            yield from ((part, plan) for part in month.cut_at(edges)) if edges else ((month, plan),)

@@ -22,7 +22,7 @@ DEFAULT_METHANE = 0.6
 STREAM_NAMES = {"flare": "Flare", "energy": "Engine or boiler", "sold": "Gas sold"}
 
 
-@dataclass
+@dataclass(slots=True)
 class GasMonth:
     plan: PlannedSite
     readings: Readings
@@ -35,9 +35,10 @@ class GasMonth:
             part["produced_methane_m3"] = self._from_log("produced", "sent_m3", "produced_m3")
         elif site.produced_metered or readings.has("produced_m3") or self.plan.digestate_needs_outlet:
             part["produced_m3"] = self.readings.need("produced_m3")
-        volumes = [stream["m3"] for stream in part["burnt"] if "m3" in stream]
-        volumes += [part["produced_m3"]] if "produced_m3" in part else []
-        if volumes and all(volume.get("value") == 0 for volume in volumes):
+        volumes = {stream["m3"].get("value") for stream in part["burnt"] if "m3" in stream}
+        if "produced_m3" in part:
+            volumes.add(part["produced_m3"].get("value"))
+        if volumes == {0}:
             part["methane_fraction"] = readings.get("methane_percent") or designed(site, 0, "no gas flowed")
         elif volumes:
             part["methane_fraction"] = self._methane()
@@ -89,29 +90,22 @@ class GasMonth:
                     map(_efficiency_of, flares), key=amount, default=designed(site, 0, "no flare")
                 )
             }
-        if unproven := [burner for burner in burners if use != "energy" and not burner.evidence_id]:
-            return {"efficiency": without_evidence(unproven[0])}
+        if use == "energy":
+            return {}
+        if unproven := self.plan.once(_unproven, use, *burners):
+            return {"efficiency": unproven}
         if use != "flare":
             return {}
-        worst = min(burners, key=lambda burner: burner.efficiency_percent or 0)
-        if worst.efficiency_percent is None:
-            return {"efficiency": without_evidence(worst)}
-        entered, dossier = (
-            designed(worst, worst.efficiency_percent / 100, "with evidence"),
-            self.readings.dossier,
-        )
-        for flare in burners:
-            most = (
-                ceilings(flare, dossier, self.readings.span)
-                if dossier.flare_tests
-                else self.plan.once(untested_ceilings, flare)
-            )
-            entered = min([entered, *most], key=amount)
-        entered = adjusted(entered, *self.readings.corrections("flare_efficiency_percent"))
+        readings = self.readings
+        if readings.dossier.flare_tests:
+            tested = (most for flare in burners for most in ceilings(flare, readings.dossier, readings.span))
+            entered = min([_entered(burners), *tested], key=amount)
+        else:
+            entered = self.plan.once(_untested, *burners)
+        entered = adjusted(entered, *readings.corrections(EFFICIENCY))
         # The evidence is for the design's figure, so a month's record may only lower it.
-        return {
-            "efficiency": min(self.readings.get("flare_efficiency_percent") or entered, entered, key=amount)
-        }
+        recorded = readings.get(EFFICIENCY)
+        return {"efficiency": min(recorded, entered, key=amount) if recorded else entered}
 
     def _methane(self) -> Sourced:
         if self.plan.site.methane_method == "default":
@@ -200,6 +194,27 @@ def _burners(plan: PlannedSite, use: str) -> tuple[list[BurnerDesign], list[Burn
     """All for this use, and those of them whose gas is metered."""
     burners = burners_for(plan.site, use)
     return burners, [burner for burner in burners if not by_output(burner, plan.rules)]
+
+
+def _worst(flares: Sequence[BurnerDesign]) -> BurnerDesign:
+    return min(flares, key=lambda flare: flare.efficiency_percent or 0)
+
+
+def _unproven(_: PlannedSite, use: str, *burners: BurnerDesign) -> Sourced | None:
+    lacking = [burner for burner in burners if not burner.evidence_id]
+    if use == "flare" and _worst(burners).efficiency_percent is None:
+        lacking.append(_worst(burners))
+    return without_evidence(lacking[0]) if lacking else None
+
+
+def _entered(flares: Sequence[BurnerDesign]) -> Sourced:
+    return designed(worst := _worst(flares), given(worst.efficiency_percent) / 100, "with evidence")
+
+
+def _untested(plan: PlannedSite, *flares: BurnerDesign) -> Sourced:
+    return min(
+        [_entered(flares), *(most for flare in flares for most in untested_ceilings(plan, flare))], key=amount
+    )
 
 
 def _efficiency_of(flare: BurntData) -> Sourced:

@@ -1,5 +1,7 @@
 """A herd's month: its records laid over its design."""
 
+from operator import itemgetter
+
 from calculations.case.quantities import Sourced, adjusted, sourced
 from calculations.defaults.systems import mcf
 from calculations.methodologies.declarations import Methodology
@@ -15,6 +17,7 @@ from monitoring.records.columns import SLOTS, in_slot
 
 _DESIGNED_AMOUNTS: tuple[AmountKey, ...] = ("animals", "produced", "days_alive", "manure_dry_tonnes", "svs")
 _WAITS = {slot: in_slot("storage_days", slot) for slot in SLOTS}
+_share_of = itemgetter("share")
 
 
 def monitored_herd(
@@ -27,7 +30,8 @@ def monitored_herd(
 
     data = planned.copy()
     for designed_key in _DESIGNED_AMOUNTS:
-        data.pop(designed_key, None)
+        if designed_key in data:
+            del data[designed_key]
     for key, column in _amount_columns(herd, readings).items():
         data[key] = readings.need(column)
     if data.get("animals") and rules.uses("herds.animal_days") and readings.is_from_days("animals"):
@@ -92,7 +96,7 @@ def _amount_columns(herd: HerdDesign, readings: Readings) -> dict[AmountKey, str
     if herd.solids in MANURE_COLUMNS:
         return MANURE_COLUMNS[herd.solids]
     # Either way of counting gives the average stock, so a record may use the one that the design does not.
-    ways = [COUNT_COLUMNS[herd.counting], *COUNT_COLUMNS.values()]
+    ways = COUNT_COLUMNS[herd.counting], *COUNT_COLUMNS.values()
     for way in ways:
         if all(map(readings.has, way.values())):
             return way
@@ -101,8 +105,6 @@ def _amount_columns(herd: HerdDesign, readings: Readings) -> dict[AmountKey, str
 
 def _check_shares(part: HerdData, readings: Readings) -> None:
     """Some recorded shares and some designed ones can come to more than all the manure."""
-    shares = {
-        "manure_percent": [route["share"] for route in part["project"]],
-        "storage_percent": [store["share"] for store in part.get("storage", ())],
-    }
-    readings.lacking += [column for column, taken in shares.items() if sum(map(amount, taken)) > 1 + 1e-9]
+    for column, takers in (("manure_percent", part["project"]), ("storage_percent", part.get("storage"))):
+        if takers and sum(map(amount, map(_share_of, takers))) > 1 + 1e-9:
+            readings.lacking.append(column)

@@ -2,13 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import date
 from enum import StrEnum
-from functools import cached_property
+from operator import attrgetter
 
 from calculations.case.quantities import Sourced, sourced
 from calculations.formatting import day as day_text
-from calculations.formatting import month as month_text
 from calculations.formatting import percent
 from calculations.formatting import span as span_text
 from calculations.revisions import Revision
@@ -23,7 +21,7 @@ from monitoring.assembly.energy import EnergyMonth, part_of_month
 from monitoring.assembly.gas import GasMonth
 from monitoring.assembly.logged import unlogged_hours, without_unanalysed
 from monitoring.assembly.part_months import record_on, unsent_on
-from monitoring.assembly.readings import Directions, Readings
+from monitoring.assembly.readings import Directions, Readings, month_name
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.records.grain import CROSS_CHECKS
 
@@ -68,17 +66,15 @@ class Piece:
 
     def __post_init__(self) -> None:
         self._whole_month = whole_month(self.span.start)
-        month = self._whole_month.start
+        self._is_whole, self.days = self.span == self._whole_month, self.span.days
+        self.month = month = self._whole_month.start
         # Reversed, so that the first of two stands.
         self._records = {one.herd_id: one for one in reversed(self.dossier.records) if one.month == month}
+        self.logs = self._logs() if self.dossier.logs else []
 
-    @property
-    def month(self) -> date:
-        return self._whole_month.start
-
-    @cached_property
-    def logs(self) -> list[LoggedDay]:
-        days = [day for day in self.dossier.logs if self.span.start <= day.day <= self.span.end]
+    def _logs(self) -> list[LoggedDay]:
+        first, last = self.span
+        days = [day for day in self.dossier.logs if first <= day.day <= last]
         if not days or not self.dossier.follows(Revision.MERGED_LOGS):
             return days
         has_content = self.plan.site.methane_method == "default" or self.readings(None, 0).has(
@@ -88,16 +84,16 @@ class Piece:
 
     def assemble(self) -> "Piece":
         logs = self.logs
-        recorded = math.fsum(day.recorded for day in logs) if logs else float(self.span.days)
-        name = month_text(self.month) if self.span == self._whole_month else span_text(*self.span)
+        recorded = math.fsum(day.recorded for day in logs) if logs else float(self.days)
+        name = month_name(self.month) if self._is_whole else span_text(*self.span)
         if self._is_given_up():
-            self.days_without_data = self.span.days
-            self.entries.append(self._without_data(f"{name}, given up", self.span.days))
+            self.days_without_data = self.days
+            self.entries.append(self._without_data(f"{name}, given up", self.days))
             return self
         credited = self._credited(name, recorded) if recorded else None
-        self.days_without_data = self.span.days - recorded if credited else self.span.days
-        if recorded < self.span.days and self.status != Status.MISSING:
-            hours = (self.span.days - recorded) * 24
+        self.days_without_data = self.days - recorded if credited else self.days
+        if recorded < self.days and self.status != Status.MISSING:
+            hours = (self.days - recorded) * 24
             self.note(
                 Status.METER_OFF, f"The meter log has no data for {hours:,.1f} hours, which earn nothing."
             )
@@ -136,25 +132,8 @@ class Piece:
         activities = self._activities(days, site)
         sources = [source for activity in activities for source in activity.read()]
         operating_days, biogas = site.need("operating_days"), GasMonth(plan, site, logs).biogas()
-        everyone = [(plan.site.name, site), *((source.label, source.readings) for source in sources)]
-        if not any(readings.record for _, readings in everyone):
-            self.note(Status.MISSING, "No records have been sent.")
-            return None
-        is_lost = bool(site.lacking) or all(source.readings.lacking for source in sources)
-        lacking = [(label, readings) for label, readings in everyone if readings.lacking]
-        if is_lost and all(
-            self._unsent(readings.herd_id).issuperset(readings.lacking) for _, readings in lacking
-        ):
-            is_blank = "operating_days" in site.lacking
-            causes = (
-                ["No records have been sent."] if is_blank else [_lack(*readings) for readings in lacking]
-            )
-            self.note(Status.PART_MONTH, " ".join([*causes, "This time earns nothing."]))
-            return None
-        for label, readings in everyone:
-            if readings.lacking:
-                self.note(Status.INCOMPLETE if is_lost else Status.PARTIAL, _lack(label, readings))
-        if is_lost:
+        is_complete = site.record and sources and not site.lacking and not any(map(_lacking, sources))
+        if not is_complete and self._is_lost(site, sources):
             return None
         if share := self._credited_share(sources):
             biogas["credited_share"] = share
@@ -183,6 +162,27 @@ class Piece:
             self.note(Status.STOPPED, "The digester did not run.")
         return entry
 
+    def _is_lost(self, site: Readings, sources: list[SourceMonth]) -> bool:
+        """Whether so much is lacking that these days earn nothing. It notes what."""
+        everyone = [(self.plan.site.name, site), *((source.label, source.readings) for source in sources)]
+        if not any(readings.record for _, readings in everyone):
+            self.note(Status.MISSING, "No records have been sent.")
+            return True
+        is_lost = bool(site.lacking) or all(source.readings.lacking for source in sources)
+        lacking = [(label, readings) for label, readings in everyone if readings.lacking]
+        if is_lost and all(
+            self._unsent(readings.herd_id).issuperset(readings.lacking) for _, readings in lacking
+        ):
+            is_blank = "operating_days" in site.lacking
+            causes = (
+                ["No records have been sent."] if is_blank else [_lack(*readings) for readings in lacking]
+            )
+            self.note(Status.PART_MONTH, " ".join([*causes, "This time earns nothing."]))
+            return True
+        for label, readings in lacking:
+            self.note(Status.INCOMPLETE if is_lost else Status.PARTIAL, _lack(label, readings))
+        return is_lost
+
     def _without_data(self, name: str, days: float) -> MonthData:
         """No baseline and no methane destroyed, but the project emissions of the design at full capacity."""
         site, entry = self.readings(None, days), self.plan.month(name, days)
@@ -203,11 +203,11 @@ class Piece:
     def readings(self, herd: HerdDesign | None, days: float) -> Readings:
         """A herd's, or the site's own, for so many of the piece's days."""
         herd_id = herd.id if herd else None
-        record, covered = self._record(herd_id), self._whole_month.days
-        if record and not herd:
+        record, covered = self._records.get(herd_id), self.days if self._is_whole else self._whole_month.days
+        if record and not (herd or self._is_whole):
             covered = self._days_of_site_record(record.values.get("operating_days", covered))
         shares = () if days == covered else (part_of_month(days, covered),)
-        on_these_days = record and record_on(record, self.span)
+        on_these_days = record_on(record, self.span) if record and record.days else record
         return Readings(self.dossier, self.directions, herd_id, on_these_days, self.span, shares, days=days)
 
     def _record(self, herd_id: int | None) -> MonthlyRecord | None:
@@ -221,11 +221,11 @@ class Piece:
         """In the month in which a digester starts or shuts down, its totals belong to the days that it existed."""
         month = self._whole_month
         existed = month.overlap(self.plan.site.life).days
-        return existed if max(operating_days, self.span.days) <= existed else month.days
+        return existed if max(operating_days, self.days) <= existed else month.days
 
     def _credited_share(self, sources: list[SourceMonth]) -> Sourced | None:
         """Gas cannot be traced to its source, so that of one without a baseline is left out by its designed share."""
-        if all(source.is_credited for source in sources):
+        if all(map(_is_credited, sources)):
             return None
         potentials, main = self.plan.daily_potential_m3, ACTIVITIES.main(self.plan.rules)
         whole = math.fsum(potentials.values())
@@ -245,7 +245,7 @@ class Piece:
         is_cut = any(
             self._unsent(record.herd_id) - CROSS_CHECKS for record in self.dossier.records if record.days
         )
-        when = span_text(*self.span) if self.span.days > 1 else day_text(self.span.start)
+        when = span_text(*self.span) if self.days > 1 else day_text(self.span.start)
         self.notes.append(f"{when}: {text}" if is_cut else text)
 
 
@@ -253,6 +253,7 @@ def _monitored(plan: PlannedSite) -> list[type[MonitoredActivity]]:
     return MONITORED.types_of(plan.site, plan.rules)
 
 
+_lacking, _is_credited = attrgetter("readings.lacking"), attrgetter("is_credited")
 _RANKS = {status: rank for rank, status in enumerate(Status)}
 
 

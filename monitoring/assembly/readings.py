@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import cast
 
 from calculations.case.quantities import Sourced, adjusted, sourced
@@ -22,12 +23,13 @@ _DIVISORS = {
     for name, column in ALL_COLUMNS.items()
 }
 
+month_name = lru_cache(maxsize=1024)(month)
 
 # Stands in for a figure that is not there. It is false, and never reaches a case.
 LACKING = cast(Sourced, {})
 
 
-@dataclass
+@dataclass(slots=True)
 class Readings:
     dossier: Dossier
     directions: Directions
@@ -44,8 +46,9 @@ class Readings:
     days: float | None = None
 
     def has(self, column: str) -> bool:
-        is_given = self.recorded(column) is not None or self._sampled(column) is not None
-        return is_given or self.logged(column) is not None
+        if self.record and column in self.record.values:
+            return True
+        return self._sampled(column) is not None or self.logged(column) is not None
 
     def logged(self, column: str) -> Sourced | None:
         """The sum of a meter's log over the time that counts, so it is never shared out."""
@@ -72,7 +75,8 @@ class Readings:
         if samples and (value is None or samples.replaces_records):
             quantity = self._from_samples(samples, _DIVISORS[column])
         elif record and value is not None:
-            text = f"{month(record.month)}: {origin_text(record.origins.get(column))}"
+            origin = record.origins.get(column)
+            text = f"{month_name(record.month)}: {origin.text if origin else origin_text(None)}"
             quantity = sourced(value / _DIVISORS[column], "record", text, f"record:{record.id}:{column}")
         else:
             return None
@@ -137,6 +141,7 @@ class Readings:
 def amount(quantity: Sourced) -> float:
     """What the engine will make of a sourced number."""
     value = quantity["value"]
-    for factor in quantity.get("factors", ()):
-        value *= factor["value"]
+    if "factors" in quantity:
+        for factor in quantity["factors"]:
+            value *= factor["value"]
     return value

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from typing import Any, cast
 
+import orjson
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter
-from pydantic_core import from_json
 
 from calculations.formatting import day
 from calculations.old_names import ReadByKey
@@ -67,7 +68,12 @@ class TypedOrigin(_Origin):
 
     @property
     def own_text(self) -> str:
-        return f"entered by {self.by} on {day(self.on)}"
+        return _entered(self.by, self.on)
+
+
+@lru_cache(maxsize=256)
+def _entered(by: str, on: date) -> str:
+    return f"entered by {by} on {day(on)}"
 
 
 class FileOrigin(_Origin):
@@ -100,7 +106,7 @@ class FileOrigin(_Origin):
     def rows_text(self) -> str:
         first, last = self.rows
         sheet = f"sheet {self.sheet}, " if self.sheet else ""
-        return f"{self.file}, {sheet}{f'rows {first} to {last}' if self.is_from_days else f'row {first}'}"
+        return f"{self.file}, {sheet}{f'rows {first} to {last}' if first != last else f'row {first}'}"
 
     @property
     def own_text(self) -> str:
@@ -126,10 +132,10 @@ def as_origin(origin: AnyOrigin | None) -> Origin | None:
 def origins_in(text: str) -> dict[str, Origin]:
     """From a record's stored JSON, by column. Nearly always all are from a file, or all were typed together."""
     if '"file"' in text and '"by"' not in text:
-        return {**_FROM_FILES.validate_json(text)}
+        return cast(dict[str, Origin], _FROM_FILES.validate_json(text))
     origins: dict[str, Origin] = {}
     last = None
-    for column, given in from_json(text).items():
+    for column, given in orjson.loads(text).items():
         if given != last:
             origin, last = _ORIGIN.validate_python(given), given
         origins[column] = origin
