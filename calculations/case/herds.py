@@ -90,6 +90,9 @@ class NitrogenDiet(Part):
 
 
 class Herd(Part):
+    # For `manure.solids_of`.
+    __slots__ = ("solids",)
+
     name: str = ""
     animals: Annotated[Maybe, Quantity("N_{LT}", "head", "Average number of animals")] = None
     produced: Annotated[Maybe, Quantity("N_{p}", "head", "Animals produced")] = None

@@ -1,6 +1,5 @@
 """Animals, their volatile solids, and the way through a manure system: the same in every methodology."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -52,9 +51,6 @@ class Numbering(NamedTuple):
     solids_by_diet: str
 
 
-UNNUMBERED = Numbering("", "", "")
-
-
 class Manure(NamedTuple):
     """A herd's volatile solids in kg: over the whole interval, and in one day."""
 
@@ -64,6 +60,21 @@ class Manure(NamedTuple):
 
 
 def manure_of(herd: Herd, interval: Interval, numbering: Numbering) -> Manure:
+    manure = _manure_of(herd, interval, numbering)
+    heads = manure.animals.value if manure.animals else 0.0
+    object.__setattr__(herd, "solids", (manure.solids.value, manure.daily_solids.value, heads))
+    return manure
+
+
+def solids_of(herd: Herd, interval: Interval) -> tuple[float, float, float]:
+    """For checks: the figures of `manure_of`, as the equations left them. A herd that is not counted has 0 head."""
+    if not hasattr(herd, "solids"):
+        manure_of(herd, interval, Numbering("", "", ""))
+    figures: tuple[float, float, float] = object.__getattribute__(herd, "solids")
+    return figures
+
+
+def _manure_of(herd: Herd, interval: Interval, numbering: Numbering) -> Manure:
     if not (herd.vs_kg_per_day or herd.vs_diet):
         measured = dry_manure(herd) * 1000 * herd.need("svs")
         return Manure(measured, measured / interval.days, None)
@@ -136,10 +147,10 @@ def shrunk(baseline: Expr, accounted: Named | None) -> Expr:
 
 
 def baseline_methane(herd: Herd, manure: Manure, gwp: Expr) -> Expr:
-    terms = (
+    terms = [
         _baseline_mcf(stage) * herd.b0 * manure.solids * route.share * reaching
         for route, stage, reaching in stages_of(herd.baseline, "rvs")
-    )
+    ]
     return gwp * DENSITY * MODEL_CORRECTION * total(terms, "j")
 
 
@@ -161,13 +172,14 @@ def digester_potential_m3(interval: Interval) -> float:
     """The most methane that the manure could give at its first digester: a ceiling for checks."""
     potential = 0.0
     for herd in interval.herds:
-        solids = manure_of(herd, interval, UNNUMBERED).solids.value
+        solids, *_ = solids_of(herd, interval)
         for route in herd.project:
-            kinds = [stage.kind for stage in route.stages]
-            if "digester" in kinds:
-                earlier = route.stages[: kinds.index("digester")]
-                reaching = math.prod(1 - stage.rvs.value for stage in earlier if stage.rvs)
-                potential += herd.b0.value * solids * route.share.value * reaching
+            reaching = 1.0
+            for stage in route.stages:
+                if stage.kind == "digester":
+                    potential += herd.b0.value * solids * route.share.value * reaching
+                    break
+                reaching *= 1 - stage.rvs.value if stage.rvs else 1
     return potential
 
 

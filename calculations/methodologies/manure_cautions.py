@@ -7,7 +7,7 @@ from calculations.case.parts import Caution
 from calculations.case.schema import Case, Interval
 from calculations.expressions.nodes import Expr, Input
 from calculations.formatting import number, percent
-from calculations.methodologies.manure import UNNUMBERED, manure_of
+from calculations.methodologies.manure import solids_of
 
 MOST_SCALING = 2.5
 LEAST_SCALING = 0.1
@@ -57,20 +57,20 @@ def scaled_too_far(weight_kg: float, default_weight_kg: float) -> str:
 
 
 def _scaling(herd: Herd) -> Iterator[Caution]:
-    defaults = [herd.vs_default_weight_kg]
+    defaults = [herd.vs_default_weight_kg.value] if herd.vs_default_weight_kg else []
     # The IPCC gives nitrogen for each tonne of animal, which is a rate and not an animal's weight.
-    if herd.nex_default_weight_kg and herd.nex_default_weight_kg.value != 1000:
-        defaults.append(herd.nex_default_weight_kg)
-    for default in dict.fromkeys(weight.value for weight in defaults if weight):
+    if herd.nex_default_weight_kg and herd.nex_default_weight_kg.value not in (1000, *defaults):
+        defaults.append(herd.nex_default_weight_kg.value)
+    for default in defaults:
         if herd.weight_kg and (reason := scaled_too_far(herd.weight_kg.value, default)):
             yield herd.caution("weight_kg", reason)
 
 
 def _excretion(herd: Herd, interval: Interval) -> Iterator[Caution]:
-    manure = manure_of(herd, interval, UNNUMBERED)
-    if not (manure.animals and manure.animals.value):
+    _, daily_solids, animals = solids_of(herd, interval)
+    if not animals:
         return
-    solids = manure.daily_solids.value / manure.animals.value
+    solids = daily_solids / animals
     key, weight = "vs_diet" if herd.vs_diet else "vs_kg_per_day", herd.weight_kg
     if weight and solids > weight.value * MOST_SOLIDS_PER_KG:
         yield herd.caution(

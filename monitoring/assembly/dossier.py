@@ -48,7 +48,10 @@ class MonthlyRecord(Paper):
     @classmethod
     def as_stored(cls, origins_json: str, others: dict[str, object]) -> Self:
         """Origins are most of a dossier, so their text is kept for writing it out."""
-        record = cls.model_validate(others | {"origins": origins_in(origins_json)})
+        record = cls.model_validate(others)
+        # They are valid already.
+        record.origins.update(origins_in(origins_json))
+        record.model_fields_set.add("origins")
         object.__setattr__(record, "_origins_json", origins_json)
         return record
 

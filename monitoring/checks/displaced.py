@@ -44,11 +44,12 @@ class Claim(NamedTuple):
 
 
 def claims_in(facts: Facts) -> Iterator[Claim]:
-    records = {row.span.start: f"record:{row.id}" for row in facts.plant.rows}
-    for piece in facts.assembly.pieces:
-        for entry in piece.entries:
-            if "displaced" in entry:
-                yield Claim(piece.span, piece.plan.site, entry, records.get(piece.month, ""))
+    claiming = [
+        (piece, entry) for piece in facts.assembly.pieces for entry in piece.entries if "displaced" in entry
+    ]
+    records = {row.span.start: f"record:{row.id}" for row in facts.plant.rows} if claiming else {}
+    for piece, entry in claiming:
+        yield Claim(piece.span, piece.plan.site, entry, records.get(piece.month, ""))
 
 
 def credited_for(facts: Facts, claims: list[Claim]) -> float:

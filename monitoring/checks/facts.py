@@ -11,15 +11,18 @@ from calculations.formatting import month as month_text
 from calculations.old_names import moved_names, renamed_arguments, renamed_attribute
 from cpas.design.activities import sources_of
 from cpas.design.calendar import ONE_DAY, Span, whole_month
+from cpas.design.framework import Framework
 from cpas.design.history import herd_label, herds_of
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import Site
+from cpas.estimates.plan import PlannedSite
 from monitoring.assembly.assemble import Assembly
 from monitoring.assembly.logged import logged_amounts
 from monitoring.assembly.month_results import MonthResult
 from monitoring.assembly.part_months import at_the_same_rate
 from monitoring.checks.registry import Occurrence
 from monitoring.instruments.models import Instrument
+from monitoring.instruments.points import Point, points_of
 from monitoring.instruments.register import instruments_of
 from monitoring.records.columns import ALL_COLUMNS
 from monitoring.results.gathering import read_once, records_around
@@ -77,6 +80,14 @@ class RecordYear(NamedTuple):
         return rows if columns else list(rows)
 
 
+def _labelled_herds(plan: PlannedSite) -> list[tuple[HerdDesign, str]]:
+    return [(herd, herd_label(plan.site, herd)) for herd in herds_of(plan.site)]
+
+
+def _known_points(_: Site) -> dict[tuple[SiteDesign, Framework], list[tuple[Point, list[Instrument]]]]:
+    return {}
+
+
 class Facts:
     ledgers = renamed_attribute("record_years")
 
@@ -94,23 +105,21 @@ class Facts:
         owners: dict[tuple[date, int | None], SiteDesign | HerdDesign] = {}
         names: dict[int | None, str] = {None: self.site.name}
         for piece in self.assembly.pieces:
-            month_start, design = piece.month, piece.plan.site
-            owners[month_start, None] = design
-            for herd in herds_of(design):
-                owners[month_start, herd.id], names[herd.id] = herd, herd_label(design, herd)
+            owners[piece.month, None] = piece.plan.site
+            for herd, label in piece.plan.once(_labelled_herds):
+                owners[piece.month, herd.id], names[herd.id] = herd, label
         rows: dict[int | None, list[Row]] = defaultdict(list)
         for record in sorted(self.dossier.records, key=lambda record: record.month):
             if record.values and (owner := owners.get((record.month, record.herd_id))):
                 month = whole_month(record.month)
-                existed = month.overlap(self.assembly.history.on(month.end).life) if record.days else month
-                values = at_the_same_rate(record.values, record.days, existed)
-                logged = (
-                    {}
-                    if record.herd_id or not self.dossier.logs
-                    else logged_amounts(self.dossier.logs, month)
-                )
-                row = Row(record.id, month, values | logged, owner, values != record.values)
-                rows[record.herd_id].append(row)
+                values, is_scaled = record.values, False
+                if record.days:
+                    existed = month.overlap(self.assembly.history.on(month.end).life)
+                    values = at_the_same_rate(values, record.days, existed)
+                    is_scaled = values != record.values
+                has_logs = self.dossier.logs and not record.herd_id
+                logged = logged_amounts(self.dossier.logs, month) if has_logs else {}
+                rows[record.herd_id].append(Row(record.id, month, values | logged, owner, is_scaled))
         return [RecordYear(herd_id, name, rows[herd_id]) for herd_id, name in names.items()]
 
     @property
@@ -133,13 +142,22 @@ class Facts:
 
     @renamed_arguments(ledger="record_year")
     def with_month_before(self, record_year: RecordYear) -> Iterator[tuple[dict[str, float], Row]]:
-        known = {row.span.end + ONE_DAY: row.values for row in record_year.rows}
-        known[self.span.start.replace(day=1)] = self.month_before.get(record_year.herd_id, {})
-        return ((known.get(row.span.start, {}), row) for row in record_year.rows)
+        before, following = self.month_before.get(record_year.herd_id, {}), self.span.start.replace(day=1)
+        for row in record_year.rows:
+            yield before if row.span.start == following else {}, row
+            before, following = row.values, row.span.end + ONE_DAY
 
     @cached_property
     def register(self) -> list[Instrument]:
         return read_once(self.site, instruments_of)
+
+    def points_of(self, design: SiteDesign) -> list[tuple[Point, list[Instrument]]]:
+        """The design's metering points, each with the instruments that have ever served it."""
+        known = read_once(self.site, _known_points)
+        if (key := (design, self.dossier.framework)) not in known:
+            points = points_of(design, self.rules)
+            known[key] = [(point, list(filter(point.is_served_by, self.register))) for point in points]
+        return known[key]
 
     @cached_property
     def instruments(self) -> list[Instrument]:
@@ -181,7 +199,7 @@ class Facts:
     @renamed_arguments(cases="occurrences")
     def earned_in(self, occurrences: Iterable[Occurrence]) -> float:
         """The tonnes that these occurrences' days add to the result, or take from it."""
-        return abs(self._over(occurrences, lambda month: month.reductions))
+        return abs(self._over(occurrences, lambda month: month.reductions)) if occurrences else 0.0
 
     @renamed_arguments(cases="occurrences")
     def forgone_in(self, occurrences: Iterable[Occurrence]) -> float:

@@ -10,6 +10,7 @@ from calculations import ENGINE_VERSION
 from monitoring.checks.models import Finding
 from monitoring.checks.registry import Check, Observation
 from poa.jobs.services import enqueue
+from poa.site.rows import insert_rows
 
 LOG_LAPSE = "checks.log_lapse"
 
@@ -39,7 +40,12 @@ def keep(
 
 
 def add_findings(new: Iterable[Finding]) -> None:
-    Finding.objects.bulk_create(new, 200, ignore_conflicts=True)
+    found = {"found_at": timezone.now()}
+    insert_rows(
+        Finding,
+        (vars(finding) | found for finding in new),
+        unique=["site_id", "year", "check_key", "subject"],
+    )
 
 
 def reconcile(

@@ -25,7 +25,8 @@ class Occurrence(NamedTuple):
 
 
 @renamed_arguments(cases="occurrences")
-@dataclass(frozen=True)
+# Not frozen, which would take five times as long to make: every check makes one, most of them empty.
+@dataclass(unsafe_hash=True)
 class Observation:
     """All the occurrences of one fault in one calendar year. The check, `subject` and year identify it."""
 

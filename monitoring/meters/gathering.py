@@ -113,6 +113,7 @@ def reduced(wanted: Sequence[Window]) -> Reduction:
     fresh = {key: reduce_window(window, frame_of) for key, window in lacking.items()}
     if has_files and fresh:
         _keep([_packed(lacking[key], reduction) for key, reduction in fresh.items()])
+        _recent.update(fresh)
     return joined((cached | fresh)[key] for key in keys)
 
 
@@ -205,7 +206,7 @@ def _windows(
 
 def _packed(window: Window, reduction: Reduction) -> ReducedWindow:
     hours = io.BytesIO()
-    reduction.hours.write_parquet(hours)
+    reduction.hours.write_parquet(hours, statistics=False)
     summary = {
         "days": [day.model_dump(mode="json", exclude_defaults=True) for day in reduction.days],
         "gaps": [astuple(gap) for gap in reduction.gaps],

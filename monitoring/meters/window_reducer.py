@@ -86,10 +86,14 @@ class _PointLog:
         return hours.select(pl.col(name).cast(kind) for name, kind in HOUR_COLUMNS.items())
 
     def by_day(self) -> dict[date, list[_Hour]]:
-        days = defaultdict(list)
-        columns = ("hour", "methane_m3", "destroyed_m3", "entered_m3", "has_methane")
-        for hour, sent, destroyed, entered, has_methane in self.hours.select(columns).iter_rows():
-            days[hour.date()].append((sent, destroyed, entered, has_methane))
+        days: dict[date, list[_Hour]] = defaultdict(list)
+        columns = (
+            self.hours[name].to_list() for name in ("methane_m3", "destroyed_m3", "entered_m3", "has_methane")
+        )
+        for day, hour in zip(
+            self.hours["hour"].cast(pl.Date).to_list(), zip(*columns, strict=True), strict=True
+        ):
+            days[day].append(hour)
         return days
 
 
@@ -135,8 +139,8 @@ def _days(window: Window, logs: Sequence[_PointLog], lost: Sequence[Interval]) -
 
 
 def _gas(hours: Sequence[_Hour], point: Point, window: Window) -> LoggedGas:
-    sent, destroyed, entered = (math.fsum(hour[place] for hour in hours) for place in range(3))
-    is_methane = any(hour[3] for hour in hours) if hours else point.has_methane
+    *volumes, kinds = zip(*hours, strict=True) if hours else ((), (), (), (point.has_methane,))
+    (sent, destroyed, entered), is_methane = map(math.fsum, volumes), any(kinds)
     biogas = [hour for hour in hours if is_methane and not hour[3]]
     return LoggedGas(
         sent_m3=sent,

@@ -20,6 +20,7 @@ from monitoring.records.models import Record, current_records
 from monitoring.results.signals import years_calculated
 from monitoring.results.storing import WorkedYear
 from poa.audit.models import AuditEntry
+from poa.site.rows import has_rows
 
 
 def connect() -> None:
@@ -29,6 +30,8 @@ def connect() -> None:
 
 def _years_calculated(site: Site, years: Sequence[WorkedYear], **_: Any) -> None:
     """Every change of records or logs leads here. A month's own state does not wait for it."""
+    if not has_rows(MonthApproval, "farm__site", site.pk):
+        return
     standing = MonthApproval.objects.filter(
         farm__site=site.pk, month__year__in={year.site_year.year for year in years}, reopened_at=None
     )

@@ -24,7 +24,7 @@ RESULT_FORMAT = 1
 
 
 def packed(text: str | bytes) -> bytes:
-    return zlib.compress(text.encode() if isinstance(text, str) else text, 3)
+    return zlib.compress(text.encode() if isinstance(text, str) else text, 1)
 
 
 def unpacked(content: bytes | memoryview) -> bytes:
@@ -147,8 +147,9 @@ class SiteYear(models.Model):
 class SiteMonth(models.Model):
     """The newest results month by month, so that dashboards need only add up."""
 
-    site = models.ForeignKey(Site, models.PROTECT, related_name="+")
-    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="+")
+    # Neither is ever deleted, and the database's check of each row would take longer than writing it.
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+", db_constraint=False, db_index=False)
+    cpa = models.ForeignKey(CPA, models.PROTECT, related_name="+", db_constraint=False)
     month = models.DateField()
     status = models.CharField(
         max_length=12, choices=[(status.value, label) for status, label in STATUS_LABELS.items()]

@@ -10,7 +10,6 @@ from django.db import connection, models
 Row = Mapping[str, Any]
 
 _SOME_ID = -(2**31) + 7
-_MOST_PARAMETERS = 20_000
 
 
 def has_rows(model: type[models.Model], path: str, pk: int) -> bool:
@@ -40,45 +39,49 @@ def insert_rows(
     `fields` are by default all but an automatic key. A row that clashes with another on `unique` gives it the fields
     in `replace`, or else is left out.
     """
-    head, tail, makers = _inserting(connection.vendor, model, tuple(fields), tuple(unique), tuple(replace))
-    values = [
-        make(row[name]) if make and row[name] is not None else row[name]
-        for row in rows
-        for name, make in makers
-    ]
-    width = len(makers)
-    step = (connection.features.max_query_params or _MOST_PARAMETERS) // width * width
-    places = f"({', '.join(['%s'] * width)})"
-    for first in range(0, len(values), step):
-        batch = values[first : first + step]
+    sql, written = _inserting(connection.vendor, model, tuple(fields), tuple(unique), tuple(replace))
+    if connection.vendor == "postgresql":
+        # As one value, which takes both sides less time than hundreds.
+        table = [{column: row[name] for name, column, _ in written} for row in rows]
+        batches = [[orjson.dumps(table, default=_as_bytea).decode()]] if table else []
+    else:
+        batches = [[prepare(row[name]) for name, _, prepare in written] for row in rows]
+    if batches:
         with connection.cursor() as cursor:
-            cursor.execute(f"{head} VALUES {', '.join([places] * (len(batch) // width))} {tail}", batch)
+            if batches[1:]:
+                cursor.executemany(sql, batches)
+            else:
+                cursor.execute(sql, batches[0])
 
 
-Maker = Callable[[Any], Any] | None
+def _as_bytea(value: bytes | memoryview) -> str:
+    return f"\\x{value.hex()}"
 
 
 @cache
 def _inserting(
-    _vendor: str,
+    vendor: str,
     model: type[models.Model],
     fields: tuple[str, ...],
     unique: tuple[str, ...],
     replace: tuple[str, ...],
-) -> tuple[str, str, list[tuple[str, Maker]]]:
+) -> tuple[str, list[tuple[str, str, Callable[[Any], Any]]]]:
     quote, every = connection.ops.quote_name, {field.attname: field for field in model._meta.concrete_fields}
     columns = {name: quote(str(field.column)) for name, field in every.items()}
     names = fields or [name for name, field in every.items() if field is not model._meta.auto_field]
-    head = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(columns[name] for name in names)})"
+    table, listed = quote(model._meta.db_table), ", ".join(columns[name] for name in names)
+    if vendor == "postgresql":
+        source = f"SELECT {listed} FROM json_populate_recordset(NULL::{table}, %s)"
+    else:
+        source = f"VALUES ({', '.join(['%s'] * len(names))})"
     changes = ", ".join(f"{columns[name]} = EXCLUDED.{columns[name]}" for name in replace)
     outcome = f"UPDATE SET {changes}" if changes else "NOTHING"
-    tail = f"ON CONFLICT ({', '.join(columns[name] for name in unique)}) DO {outcome}" if unique else ""
-    return head, tail, [(name, _maker(every[name])) for name in names]
+    clash = f" ON CONFLICT ({', '.join(columns[name] for name in unique)}) DO {outcome}" if unique else ""
+    written = [(name, str(every[name].column), _preparer(every[name])) for name in names]
+    return f"INSERT INTO {table} ({listed}) {source}{clash}", written
 
 
-def _maker(field: "models.Field[Any, Any]") -> Maker:
-    if isinstance(field, models.JSONField):
-        return lambda value: orjson.dumps(value).decode()
-    if isinstance(field, models.DateTimeField):
-        return lambda value: connection.ops.adapt_datetimefield_value(value)
-    return str if isinstance(field, models.DateField) else None
+def _preparer(field: "models.Field[Any, Any]") -> Callable[[Any], Any]:
+    if isinstance(field, models.JSONField | models.DateField):
+        return lambda value: field.get_db_prep_save(value, connection)
+    return lambda value: value

@@ -16,8 +16,12 @@ from monitoring.records.columns import ALL_COLUMNS
 def design_values(facts: Facts) -> Iterator[Observation]:
     for record_year in facts.herds:
         blanks: dict[str, list[Row]] = defaultdict(list)
+        optional = {
+            herd: () if herd.records_handling else set(handling_columns(herd, facts.rules))
+            for herd in {row.herd for row in record_year.rows}
+        }
         for row in record_year.rows:
-            for column in () if row.herd.records_handling else set(handling_columns(row.herd, facts.rules)):
+            for column in optional[row.herd]:
                 if column not in row.values and (column, record_year.herd_id) not in facts.sampled:
                     blanks[column].append(row)
         occurrences = [

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from itertools import groupby
 
 from calculations.formatting import number
 from cpas.design.history import burners_for
@@ -22,20 +23,21 @@ from monitoring.records.columns import ALL_COLUMNS
 def above_capacity(facts: Facts) -> Iterator[Observation]:
     for use, column in GAS_COLUMNS.items():
         occurrences, mended = [], {}
-        for row in facts.plant.having(column):
-            capacities = [burner.capacity_m3h for burner in burners_for(row.site, use)]
-            if None not in capacities and row.values[column] > (
-                most := sum(filter(None, capacities)) * 24 * row.span.days
-            ):
-                limit = (
-                    f"the most is {number(most)} m³, day and night"
-                    if capacities
-                    else "the design has no such combustion device"
-                )
-                occurrences.append(
-                    row.occurrence(
-                        f"“{ALL_COLUMNS[column].label}” is {number(row.values[column])} m³, but {limit}."
+        for site, rows in groupby(facts.plant.having(column), lambda row: row.site):
+            capacities = [burner.capacity_m3h for burner in burners_for(site, use)]
+            for row in rows:
+                if None not in capacities and row.values[column] > (
+                    most := sum(filter(None, capacities)) * 24 * row.span.days
+                ):
+                    limit = (
+                        f"the most is {number(most)} m³, day and night"
+                        if capacities
+                        else "the design has no such combustion device"
                     )
-                )
-                mended[row.id] = {column: most}
+                    occurrences.append(
+                        row.occurrence(
+                            f"“{ALL_COLUMNS[column].label}” is {number(row.values[column])} m³, but {limit}."
+                        )
+                    )
+                    mended[row.id] = {column: most}
         yield Observation(column, facts.site.name, occurrences, mend=with_values(mended))

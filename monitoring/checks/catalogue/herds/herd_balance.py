@@ -7,6 +7,7 @@ from monitoring.checks.registry import Observation, check
 
 TOLERANCE = 0.05
 FEWEST_HEAD = 5
+_NEEDED = {"animals", "sold"}
 
 
 @check(
@@ -25,14 +26,15 @@ def herd_balance(facts: Facts) -> Iterator[Observation]:
         expected: float | None = None
         slack = 0.0
         for before, row in facts.with_month_before(record_year):
-            if not all({"animals", "sold"} <= values.keys() for values in (before, row.values)):
+            if not (before.keys() >= _NEEDED and row.values.keys() >= _NEEDED):
                 expected = None
                 continue
+            (came_before, went_before), (came, went) = _movements(before), _movements(row.values)
             if expected is None:
-                expected, slack = before["animals"], max(_movements(before)) / 2
+                expected, slack = before["animals"], max(came_before, went_before) / 2
             # Both numbers are monthly averages, so half of each month's movements lies between them.
-            expected += sum(came - went for came, went in map(_movements, (before, row.values))) / 2
-            counted, timing = row.values["animals"], slack + max(_movements(row.values)) / 2
+            expected += ((came_before - went_before) + (came - went)) / 2
+            counted, timing = row.values["animals"], slack + max(came, went) / 2
             if abs(counted - expected) > max(FEWEST_HEAD, counted * TOLERANCE) + timing:
                 implied = max(0.0, expected)
                 occurrences.append(

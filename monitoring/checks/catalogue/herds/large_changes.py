@@ -23,9 +23,9 @@ def large_changes(facts: Facts) -> Iterator[Observation]:
             mended: dict[int, dict[str, float]] = {}
             for before, row in facts.with_month_before(record_year):
                 old, new = before.get(column), row.values.get(column)
-                if old is None or new is None or _is_explained(column, before, row):
+                if old is None or new is None:
                     continue
-                if abs(new - old) > old * LARGEST_CHANGE:
+                if abs(new - old) > old * LARGEST_CHANGE and not _is_explained(column, before, row):
                     occurrences.append(
                         row.occurrence(f"it went from {number(old)} to {number(new)} {declared.unit}.")
                     )

@@ -36,6 +36,6 @@ def accuracy(facts: Facts) -> Iterator[Observation]:
                     (burner.kind for burner in design.burners if burner.id == instrument.burner_id), None
                 )
                 columns.update(columns_read(instrument, kind))
-        yield Observation(
-            instrument.ref, str(instrument), occurrences, mend=with_errors(sorted(columns), errors)
-        )
+        if occurrences:
+            mend = with_errors(sorted(columns), errors)
+            yield Observation(instrument.ref, str(instrument), occurrences, mend=mend)

@@ -16,6 +16,8 @@ from monitoring.instruments.models import Instrument
     stake=EARNED,
 )
 def doubled(facts: Facts) -> Iterator[Observation]:
+    if len(set(map(_point, facts.instruments))) == len(facts.instruments):
+        return
     for first, second in combinations(facts.instruments, 2):
         shared = facts.span.overlap(first.installed).overlap(second.installed)
         # They may share the day on which one replaced the other.

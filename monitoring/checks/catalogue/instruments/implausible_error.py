@@ -29,6 +29,8 @@ def implausible_error(facts: Facts) -> Iterator[Observation]:
             texts.append(
                 f"Its permissible error is {number(error)}%. Most lie between {SMALLEST}% and {LARGEST}%."
             )
+        if not texts:
+            continue
         occurrences = [Occurrence(span, text, instrument.ref) for text in texts]
         mend = partial(without_corrections, groups={late_group(instrument)})
         yield Observation(instrument.ref, str(instrument), occurrences, mend=mend)

@@ -34,5 +34,6 @@ def late_calibration(facts: Facts) -> Iterator[Observation]:
                     f"{span_text(uncovered.start, uncovered.end)} {effect}."
                 )
                 occurrences.append(Occurrence(Span(uncovered.start, uncovered.end), text, instrument.ref))
-        mend = partial(without_corrections, groups={late_group(instrument)})
-        yield Observation(instrument.ref, str(instrument), occurrences, mend=mend)
+        if occurrences:
+            mend = partial(without_corrections, groups={late_group(instrument)})
+            yield Observation(instrument.ref, str(instrument), occurrences, mend=mend)

@@ -4,7 +4,6 @@ from monitoring.checks.facts import Facts
 from monitoring.checks.mending import EARNED
 from monitoring.checks.registry import Observation, Occurrence, check
 from monitoring.instruments.models import GAS_FLOWS
-from monitoring.instruments.points import points_of
 
 
 @check(
@@ -16,9 +15,10 @@ from monitoring.instruments.points import points_of
 def metering_points(facts: Facts) -> Iterator[Observation]:
     occurrences = []
     for span, design in facts.designs:
-        points = points_of(design, facts.rules)
-        bare = [point for point in points if not any(map(point.is_served_by, facts.register))]
-        flows = [point for point in points if point.measures in GAS_FLOWS]
+        points = facts.points_of(design)
+        if not (bare := [point for point, serving in points if not serving]):
+            continue
+        flows = [point for point, _ in points if point.measures in GAS_FLOWS]
         # Where the outlet and every use are metered, a tight pipeline makes any one follow from the rest.
         one_may_go = facts.rules.meters_production and len(flows) >= 4 and len(set(bare) & set(flows)) == 1
         for point in bare:

@@ -9,7 +9,7 @@ from monitoring.checks.facts import Facts
 from monitoring.checks.mending import EARNED
 from monitoring.checks.registry import Observation, Occurrence, check
 from monitoring.instruments.models import Instrument, Measures
-from monitoring.instruments.points import Point, columns_read, points_of
+from monitoring.instruments.points import Point, columns_read
 
 
 @check(
@@ -22,11 +22,8 @@ from monitoring.instruments.points import Point, columns_read, points_of
 def not_installed(facts: Facts) -> Iterator[Observation]:
     found: dict[Point, list[Occurrence]] = defaultdict(list)
     for stretch, design in facts.designs:
-        for point in points_of(design, facts.rules):
-            serving = [instrument for instrument in facts.register if point.is_served_by(instrument)]
-            # A portable instrument or a scale need not be there every day of a month.
-            is_fixed = all(instrument.method == Instrument.Method.CONTINUOUS for instrument in serving)
-            for span in _without(serving, stretch, is_fixed):
+        for point, serving in facts.points_of(design):
+            for span in _without(serving, stretch):
                 if ref := _reading_in(facts, span, point, columns_read(serving[0], _kind(design, point))):
                     found[point].append(Occurrence(span, f"There are readings for {span_text(*span)}.", ref))
     for point, occurrences in found.items():
@@ -37,8 +34,10 @@ def _kind(design: SiteDesign, point: Point) -> str | None:
     return next((burner.kind for burner in design.burners if burner.id == point.burner_id), None)
 
 
-def _without(serving: list[Instrument], stretch: Span, is_fixed: bool) -> Iterator[Span]:
+def _without(serving: list[Instrument], stretch: Span) -> Iterator[Span]:
     if serving and not any(stretch.overlap(instrument.installed) == stretch for instrument in serving):
+        # A portable instrument or a scale need not be there every day of a month.
+        is_fixed = all(instrument.method == Instrument.Method.CONTINUOUS for instrument in serving)
         edges = [instrument.installed_from for instrument in serving]
         edges += [
             instrument.installed_to + ONE_DAY

@@ -63,8 +63,9 @@ def ranges(facts: Facts) -> Iterator[Observation]:
         for row in record_year.rows:
             values = row.values
             for column, (low, high) in usual_ranges(row).items():
-                value = values.get(column)
-                if value is not None and not low <= value <= high and (value or column not in _MAY_BE_NIL):
+                if column not in values:
+                    continue
+                if not low <= (value := values[column]) <= high and (value or column not in _MAY_BE_NIL):
                     found[column].append((row, *outside_range(column, value, low, high)))
         for column, faults in found.items():
             yield Observation(
@@ -87,7 +88,7 @@ def usual_ranges(row: Row) -> dict[str, tuple[float, float]]:
     limits = _LIKELY | (
         {"pressure_kpa": (-10, 50) if is_gauge else (70, 200)} if owner.gas_basis == "actual" else {}
     )
-    for activity in RECORDED.all():
+    for activity in RECORDED.types.values():
         limits |= activity.usual_ranges
     if power := rated_kw(owner):
         limits["electricity_mwh"] = 0, power * 24 * row.span.days * _POWER_MARGIN / 1000

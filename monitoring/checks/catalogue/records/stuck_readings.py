@@ -31,9 +31,12 @@ _RUNS = {
     ),
 )
 def stuck_readings(facts: Facts) -> Iterator[Observation]:
-    occurrences = []
+    occurrences, rows = [], facts.plant.rows
     meters = {column: _SHORTEST_RUN for activity in RECORDED.all() for column in activity.meters}
     for column, shortest in (_RUNS | meters).items():
+        figures = [row.values[column] for row in rows if column in row.values]
+        if len(figures) - len(set(figures)) < shortest - 1:
+            continue
         readings = [
             (row.values[column], row) for row in facts.plant.having(column) if _is_measured(row, column)
         ]

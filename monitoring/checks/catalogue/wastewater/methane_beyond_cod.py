@@ -21,7 +21,9 @@ from monitoring.checks.registry import Observation, Occurrence, check
 )
 def methane_beyond_cod(facts: Facts) -> Iterator[Observation]:
     calculation, occurrences = facts.assembly.calculation, []
-    months = {month.label: month for month in calculation.case.intervals if month.earns and month.wastewater}
+    months = {month.label: month for month in calculation.case.intervals if month.wastewater and month.earns}
+    if not months:
+        return
     records = {row.span.start: f"record:{row.id}" for row in facts.plant.rows}
     for piece in facts.assembly.pieces:
         for name in (entry["name"] for entry in piece.entries if entry["name"] in months):
