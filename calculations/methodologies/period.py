@@ -17,10 +17,7 @@ _known_lines: ContextVar[dict[int, Lines] | None] = ContextVar("known_lines", de
 
 @contextmanager
 def keeping_lines(known: dict[int, Lines]) -> Iterator[None]:
-    """Inside, an interval's lines are taken from `known` by its `id`, or put there without their working.
-
-    The caller keeps the interval alive.
-    """
+    """Inside, an interval's lines are taken from `known` by its `id`, or put there. The caller keeps it alive."""
     token = _known_lines.set(known)
     try:
         yield
@@ -59,9 +56,6 @@ class Period:
                     line.term = line.term.qualified(index)
                 if known is not None:
                     known[id(interval)] = lines
-                    for line in lines.values():
-                        # Only the figures are wanted, and memory that is freed now is used again while it is warm.
-                        line.operands = ()
             self.intervals.append((interval, lines))
         self.days = self.over_months([interval.days for interval in case.intervals])
 
