@@ -43,3 +43,17 @@ def test_a_fault_in_a_new_month_is_named_by_its_place(fault, place):
         with pytest.raises(Refusal) as refused:
             variants.calculate(case | {"months": [first, changed(second, fault)]})
         assert f"months[1].{place}" in str(refused.value)
+
+
+def test_months_that_share_their_routes_are_judged_as_if_each_had_its_own():
+    sound = next(case for case in map(shared, NAMES) if case["methodology"] == "AMS-III.D v18")
+    apart = by_month(changed(sound, {"herds.0.baseline.0.stages.0.kind": "aerobic"}), 2)
+    first, second = apart["months"]
+    herds = [
+        herd | {"baseline": own["baseline"]}
+        for herd, own in zip(second["herds"], first["herds"], strict=True)
+    ]
+    sharing, variants = apart | {"months": [first, second | {"herds": herds}]}, Variants()
+    assert answer(variants.calculate, sharing) == answer(calculate, apart)
+    figures = variants.calculate(sharing)
+    assert "mcf" in {caution.key for caution in figures.methodology.cautions(figures.case)}

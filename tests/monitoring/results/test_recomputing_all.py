@@ -4,6 +4,7 @@ import pytest
 
 from cpas.design.calendar import whole_month, whole_year
 from monitoring.assembly.assemble import assemble
+from monitoring.assembly.dossier import Dossier
 from monitoring.checks.mending import with_design, with_errors, with_values
 from monitoring.results import services
 from monitoring.results.gathering import gather
@@ -84,3 +85,27 @@ def test_an_altered_dossier_gives_what_it_would_from_scratch(programme, staff):
         varied, afresh = first.varied(mend(first.dossier)), assemble(mend(first.dossier))
         assert (varied.case, varied.reductions) == (afresh.case, afresh.reductions)
         assert varied.reductions != first.reductions
+
+
+def test_the_same_figure_from_another_source_gives_a_result_that_cites_it(programme, staff, manager):
+    site = make_site(staff)
+    record_months(staff, site, months=[1])
+    before = result_of(site)
+    for animals in (999, 1000):
+        record_months(manager, site, months=[1], herd={"animals": animals}, reason="Recount")
+    after = result_of(site)
+    assert after.reductions == before.reductions and not is_current(before)
+    herds = [record for result in (before, after) for record in result.dossier.records if record.herd_id]
+    assert [record.origins["animals"].by for record in herds] == [staff.username, manager.username]
+
+
+def test_a_changed_copy_of_a_record_is_written_with_its_own_origins(programme, staff):
+    site = make_site(staff)
+    record_months(staff, site, months=[1])
+    dossier = gather(site, whole_year(2025))
+    bare = dossier.model_copy(
+        update={"records": [one.model_copy(update={"origins": {}}) for one in dossier.records]}
+    )
+    for one in (dossier, bare):
+        assert Dossier.model_validate_json(one.as_json()) == one
+    assert bare != dossier
