@@ -59,6 +59,7 @@ def whole_year(year: int) -> Span:
     return Span(date(year, 1, 1), date(year, 12, 31))
 
 
+@lru_cache(maxsize=4096)
 def years_after(day: date, years: int) -> date:
     """29 February moves to 1 March in a year that has none."""
     return day.replace(year=day.year + years, day=1) + timedelta(days=day.day - 1)

@@ -28,20 +28,24 @@ def shared_histories(site_ids: Iterable[int]) -> dict[int, History]:
 
     The log is read every time, and its text is the key, so none goes stale.
     """
-    return {site_id: log.history for site_id, log in shared_logs(Q(site__in=site_ids)).items()}
+    return {site_id: _history(tuple(own)) for site_id, own in _rows_by_site(Q(site__in=site_ids)).items()}
 
 
 def shared_logs(which: Q) -> dict[int, Log]:
     """By site, of these changes alone."""
+    return {
+        site_id: Log(_history(tuple(row[1:] for row in own)), [row[0] for row in own])
+        for site_id, own in _rows_by_site(which, "made_at").items()
+    }
+
+
+def _rows_by_site(which: Q, *first: str) -> dict[int, list[Any]]:
     rows: dict[int, list[Any]] = defaultdict(list)
     for row in DesignChange.objects.filter(which).values_list(
-        "site", "made_at", Cast("after", TextField()), *_FIELDS
+        "site", *first, Cast("after", TextField()), *_FIELDS
     ):
-        rows[row[0]].append(row)
-    return {
-        site_id: Log(_history(tuple(row[2:] for row in own)), [row[1] for row in own])
-        for site_id, own in rows.items()
-    }
+        rows[row[0]].append(row[1:])
+    return rows
 
 
 @lru_cache(_HISTORIES_REMEMBERED)

@@ -55,10 +55,14 @@ def rating_of(device: Device) -> str:
     return ", ".join(text.format(number(value)) for text, value in values if value)
 
 
+def _is_rated(device: Device) -> bool:
+    return isinstance(device, EquipmentDesign) or any(getattr(device, name, None) for name in _RATINGS)
+
+
 def lacking_of(device: Device) -> Iterator[str]:
     is_digester = isinstance(device, SiteDesign)
     for name in (*(OF_THE_DIGESTER if is_digester else ()), *PLATE):
         if not getattr(device, name):
             yield _NAMES.get(name, name)
-    if not is_digester and not rating_of(device):
+    if not is_digester and not _is_rated(device):
         yield "rating"

@@ -33,8 +33,7 @@ _BY_THE_MANAGER = {
 
 def required_parameters(subject: Subject) -> list[Parameter]:
     """Those that the estimate uses, and those that only monitoring needs."""
-    symbols = {line.term.symbol for working in subject.workings for line in working.trace.lines}
-    also = set(_needed_ex_post(subject))
+    symbols, also = subject.symbols, set(_needed_ex_post(subject))
     return [
         parameter
         for parameter in subject.rules.parameters

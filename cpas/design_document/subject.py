@@ -96,6 +96,11 @@ class Subject(Candidate):
         return workings
 
     @cached_property
+    def symbols(self) -> set[str]:
+        """Of every line of the workings."""
+        return {line.term.symbol for working in self.workings for line in working.trace.lines}
+
+    @cached_property
     def worked_year(self) -> tuple[SiteYear, Estimate]:
         """The largest site's first whole year, calculated afresh so that its labels name that year."""
         firsts = {year.site.id: year for year in reversed(self.typical_years)}.values()

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 from cpas.design.calendar import Span
 from cpas.design.framework import Framework
 from cpas.design.models import CPA, Site
 from cpas.design.shared_histories import shared_histories
 from cpas.estimates.table import DatedSite, ExAnteTable, ex_ante_table
+
+_TABLES_REMEMBERED = 4
 
 
 def crediting_period(cpa: CPA) -> Span:
@@ -38,6 +41,16 @@ def framework_of(cpa: CPA, as_included: bool = False) -> Framework:
 
 
 def table_of(cpa: CPA, as_included: bool = False) -> ExAnteTable:
-    return ex_ante_table(
-        designs_of(list(cpa.sites.all()), as_included), framework_of(cpa, as_included), crediting_period(cpa)
-    )
+    designs = designs_of(list(cpa.sites.only(*Site.NAME_AND_DAYS)), as_included)
+    return shared_table(designs, framework_of(cpa, as_included), crediting_period(cpa))
+
+
+def shared_table(designs: Sequence[DatedSite], framework: Framework, period: Span) -> ExAnteTable:
+    """As `ex_ante_table` for `designs_of`, but other requests get the same object, so change nothing in it."""
+    return _table(tuple(designs), framework.model_dump_json(), period)
+
+
+@lru_cache(_TABLES_REMEMBERED)
+def _table(designs: tuple[DatedSite, ...], settings: str, period: Span) -> ExAnteTable:
+    """A shared history is a new object whenever its log differs, so none goes stale."""
+    return ex_ante_table(designs, Framework.model_validate_json(settings), period)

@@ -17,7 +17,6 @@ from cpas.design.last_entries import last_entries, types_in
 from cpas.design.models import CPA, DesignChange
 from cpas.design.wording import NOT_GIVEN, differences_in, value_text
 from cpas.estimates.table import DatedSite
-from cpas.inclusion import criteria
 from cpas.inclusion.assessment import assess
 from cpas.inclusion.candidate import Candidate
 from cpas.inclusion.concerns import Concern, concerns_about
@@ -91,7 +90,7 @@ class Brief:
             [getattr(cpa.programme, name) for name in _SETTINGS],
             DesignChange.objects.filter(site__cpa=cpa).aggregate(last=Max("pk")),
             {"last": max(last_entries([cpa.audit_scope], _BEARING).values(), default=None)},
-            criteria.dump(self.assessed),
+            self.assessed,
             [row.credits for row in self.table.rows],
             self.concerns,
         )

@@ -9,8 +9,8 @@ from cpas.design.activities import sources_of
 from cpas.design.calendar import Span
 from cpas.design.items import FarmDesign, SiteDesign
 from cpas.design.models import CPA, Site
-from cpas.estimates.services import crediting_period, designs_of
-from cpas.estimates.table import DatedSite, ExAnteTable, ex_ante_table
+from cpas.estimates.services import crediting_period, designs_of, shared_table
+from cpas.estimates.table import DatedSite, ExAnteTable
 
 
 class Candidate:
@@ -21,7 +21,8 @@ class Candidate:
 
     def __init__(self, cpa: CPA, span: Span | None = None) -> None:
         self.cpa, self.rules, self.span = cpa, cpa.rules_on(span.end if span else date.max), span
-        self.sites: list[Site] = list(cpa.sites.select_related("milestones__evidence__stored"))
+        sites = cpa.sites.select_related("milestones__evidence__stored")
+        self.sites: list[Site] = list(sites.only(*Site.NAME_AND_DAYS, "milestones"))
         self.designs = designs_of(self.sites)
         self._stages: dict[DatedSite, list[SiteDesign]] = {}
 
@@ -30,7 +31,7 @@ class Candidate:
         # What a later version asks of the design says nothing about these days.
         last = self.cpa.regimes.last_day_like(self.span.end) if self.span else date.max
         period = crediting_period(self.cpa).overlap((date.min, last))
-        return ex_ante_table(self.designs, self.cpa.framework, period)
+        return shared_table(self.designs, self.cpa.framework, period)
 
     @cached_property
     def additionality(self) -> Analysis:

@@ -1,6 +1,7 @@
 """The criteria that a CPA's own design, dates and additionality settle."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from django.urls import reverse
 
@@ -12,6 +13,7 @@ from cpas.design import eligibility
 from cpas.design.activities import activities_of
 from cpas.design.eligibility import Status
 from cpas.design.energy_uses import greatest_capacity
+from cpas.design.framework import rules_of
 from cpas.design.history import burners_for, herds_of
 from cpas.design.items import HerdDesign, SiteDesign
 from cpas.design.models import CPA, Site
@@ -24,6 +26,8 @@ from cpas.inclusion.energy import LISTED
 from cpas.inclusion.models import Milestones, Registration
 from poa.pages.addresses import address_of
 from poa.programme.years import PROGRAMME_YEARS
+
+_CPAS_REMEMBERED = 16
 
 COMPLETE = Criterion(
     "design_complete", "The design is complete, and gives an estimate.", "The ex-ante estimate"
@@ -102,9 +106,22 @@ def settled(candidate: Candidate) -> Iterator[Assessed]:
 
 
 def of_the_methodology(candidate: Candidate) -> Iterator[Assessed]:
-    rules, highest = candidate.rules, candidate.highest_year
-    waiver = candidate.cpa.programme.waive_storage_limit
-    stages = candidate.stages
+    cpa, rules = candidate.cpa, candidate.rules
+    named = rules.name, tuple(cpa.energy), cpa.energy_alone, rules.default_tables
+    waiver = cpa.programme.waive_storage_limit
+    for criterion, judgements in _judged(tuple(candidate.stages), named, candidate.highest_year, waiver):
+        yield Assessed(criterion, list(judgements))
+
+
+@lru_cache(_CPAS_REMEMBERED)
+def _judged(
+    stages: tuple[SiteDesign, ...],
+    named: tuple[str, tuple[str, ...], bool, str],
+    highest: float | None,
+    waiver: bool,
+) -> list[Assessed]:
+    """A shared history gives new designs whenever its log differs, so none goes stale."""
+    rules, found = rules_of(*named), []
     capacity = greatest_capacity(stages) if rules.energy else None
     sites = [
         (
@@ -119,7 +136,8 @@ def of_the_methodology(candidate: Candidate) -> Iterator[Assessed]:
             _, status, sentence = eligibility.judge(criterion, facts)
             judgements.append(Judgement(status, sentence, *where))
         if judgements:
-            yield Assessed(criterion, judgements)
+            found.append(Assessed(criterion, judgements))
+    return found
 
 
 def _basis_of(site: SiteDesign, rules: Methodology) -> tuple[str, ...]:
@@ -217,9 +235,9 @@ def milestones_of(site: Site) -> Milestones:
 
 
 def _in_order(site: Site, was_validated: bool) -> tuple[Status, str]:
-    found, first_day = milestones_of(site), site.credited_span[0]
-    if None in found.dates and not was_validated:
+    if not was_validated and (not hasattr(site, "milestones") or None in site.milestones.dates):
         return Status.NOT_MET, "Give all four milestones, with the planned date for any that lies ahead."
+    found, first_day = milestones_of(site), site.credited_span[0]
     if problems := found.disorder():
         return Status.NOT_MET, " ".join(problems)
     if found.started_up_on and first_day < found.started_up_on:

@@ -17,6 +17,7 @@ from cpas.inclusion.criteria import Assessed, Judgement
 from cpas.inclusion.energy import are_within_capacity
 from cpas.inclusion.models import Attestation
 from cpas.inclusion.neighbours import Neighbours, Spot, plain_name
+from poa.pages.addresses import address_of
 
 # Two readings of one gate differ by about this much.
 SAME_PLACE_KM = 0.05
@@ -93,7 +94,7 @@ def _basis(spot: Spot, other: Spot) -> str:
 
 
 def _about(spot: Spot, other: Spot, status: Status, sentence: str, flagged: bool = False) -> Judgement:
-    url = reverse(f"design:{spot.kind}", args=[spot.id])
+    url = address_of(f"design:{spot.kind}", spot.id)
     return Judgement(status, sentence, spot.name, spot.site_id, url, (_basis(spot, other),), flagged=flagged)
 
 

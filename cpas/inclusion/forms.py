@@ -12,11 +12,15 @@ from poa.pages.reasons import ReasonForm
 _FEW_LINES = forms.Textarea(attrs={"rows": 3})
 
 
+class _ManyBoxes(forms.CheckboxSelectMultiple):
+    """Django's own goes through four templates for each box."""
+
+    template_name = "inclusion/many_boxes.html"
+
+
 class AttestForm(forms.Form):
-    keys = forms.MultipleChoiceField(label="I attest that", widget=forms.CheckboxSelectMultiple)
-    sites = forms.TypedMultipleChoiceField(
-        label="At these sites", coerce=int, widget=forms.CheckboxSelectMultiple
-    )
+    keys = forms.MultipleChoiceField(label="I attest that", widget=_ManyBoxes)
+    sites = forms.TypedMultipleChoiceField(label="At these sites", coerce=int, widget=_ManyBoxes)
     statement = forms.CharField(
         label="What the evidence shows",
         widget=_FEW_LINES,

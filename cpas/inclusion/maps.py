@@ -1,6 +1,8 @@
 """Maps of the programme's farms, from the one set of coordinates that the design holds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from django.urls import reverse
 
@@ -11,6 +13,7 @@ from poa.figures import Place, PlaceMap
 from poa.figures.canvas import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
 from poa.pages.addresses import address_of
 
+_CPAS_REMEMBERED = 8
 _BY_STATUS = {"Included": GREEN, "In review": ORANGE, "Draft": PURPLE, "Closed": MUTED}
 _BY_KIND = {"Farm": BLUE, "Digester": INK}
 
@@ -28,10 +31,31 @@ def programme_map(country: str) -> PlaceMap:
     return _map(f"Farms of the programme in {country}", places, _BY_STATUS, country)
 
 
+class Drawn(NamedTuple):
+    """A map that is drawn once at each width."""
+
+    border: Sequence[tuple[float, float]]
+    svg: Callable[[int], str]
+
+
+def drawn_cpa_maps(sites: Iterable[SiteDesign], country: str) -> list[Drawn]:
+    """As `cpa_maps`, for a page."""
+    return _drawn(tuple(_places_of(sites, linked=True)), country)
+
+
+@lru_cache(_CPAS_REMEMBERED)
+def _drawn(places: tuple[Place, ...], country: str) -> list[Drawn]:
+    return [Drawn(view.border, cache(view.svg)) for view in _views_of(places, country)]
+
+
 def cpa_maps(sites: Iterable[SiteDesign], country: str, linked: bool = True) -> list[PlaceMap]:
     """The whole country, where its outline is known, and then a close view."""
+    return _views_of(_places_of(sites, linked), country)
+
+
+def _places_of(sites: Iterable[SiteDesign], linked: bool) -> list[Place]:
     items = {item.ref: item for site in sites for item in (*site.places[1:], site.places[0])}.values()
-    places = [
+    return [
         Place(
             item.name,
             (item.latitude, item.longitude),
@@ -41,6 +65,9 @@ def cpa_maps(sites: Iterable[SiteDesign], country: str, linked: bool = True) -> 
         )
         for item in items
     ]
+
+
+def _views_of(places: Sequence[Place], country: str) -> list[PlaceMap]:
     if not places:
         return []
     close = _map(

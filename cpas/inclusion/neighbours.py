@@ -58,7 +58,8 @@ class Neighbours:
                 self._by_name[_plain_names(spot)].append(spot)
 
     def near(self, spot: Spot) -> Iterator[tuple[Spot, float]]:
-        close = (other for cell in self._around(spot.position) for other in self._by_cell.get(cell, ()))
+        cells = self._by_cell.keys() & self._around(spot.position)
+        close = (other for cell in cells for other in self._by_cell[cell])
         for other in sorted(close, key=lambda other: other.position):
             if other is not spot and (apart := distance_km(spot.position, other.position)) <= self.km:
                 yield other, apart
@@ -81,10 +82,12 @@ class Neighbours:
         own = [row for row in rows if row.site_id in own_sites]
         cells = {cell for row in own for cell in self._around(row.position)}
         names = {_plain_names(row) for row in own if row.village}
+        km, own_names = self.km, {name for name, _ in names}
         return [
             row
             for row in rows
-            if self._cell(row.position) in cells or (row.village and _plain_names(row) in names)
+            if _cell_of(row.position, km) in cells
+            or (row.village and plain_name(row.name) in own_names and _plain_names(row) in names)
         ]
 
     def _cell(self, position: Position) -> Cell:
@@ -120,7 +123,7 @@ def _as_they_once_were(rows: list[_Row]) -> Iterator[_Row]:
     had: dict[tuple[str, int], list[dict[str, Any]]] = defaultdict(list)
     for kind, item_id, before, after in moves.values_list("kind", "item_id", "before", "after"):
         had[kind, item_id] += [before, after]
-    for row in rows:
+    for row in rows if had else ():
         if sides := had.get((row.kind, row.id)):
             now = (row.name, row.village, *row.position)
             values: Iterator[set[Any]] = (

@@ -80,7 +80,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "sites": sites,
         "milestones": [milestones_of(site) for site in sites],
         "milestone_labels": Milestones.labels(),
-        "maps": maps.cpa_maps(candidate.stages, cpa.programme.host_country),
+        "maps": maps.drawn_cpa_maps(candidate.stages, cpa.programme.host_country),
         "credit": OUTLINE_CREDIT,
         "attestations": Attestation.ever.filter(cpa=cpa).select_related("evidence"),
         "decisions": cpa.decisions.defer("criteria"),

@@ -22,9 +22,9 @@ _KINDS = {kind.__name__: kind for kind in (Notice, RulesNotice, BlockerNotice)}
 
 
 def is_quick(results: int) -> bool:
-    if results > MOST_RESULTS_COMPARED_AT_ONCE:
-        return False
-    return results == 0 or Site.objects.count() <= MOST_SITES_OF_A_SMALL_PROGRAMME
+    # Asked even where `results` settles it, so that a page takes as many queries for any report.
+    is_small = not Site.objects.order_by()[MOST_SITES_OF_A_SMALL_PROGRAMME:].exists()
+    return results == 0 or (is_small and results <= MOST_RESULTS_COMPARED_AT_ONCE)
 
 
 def as_json(notices: Iterable[Notice]) -> list[list[str]]:

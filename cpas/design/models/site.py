@@ -254,6 +254,9 @@ class Site(DesignItem, Built):
     def design_site(self) -> "Site":
         return self
 
+    # All that its name and `credited_span` need, for `only`. A site has some sixty fields.
+    NAME_AND_DAYS = ("cpa", "name", "starts_on", "ends_on", "removed")
+
     @property
     def credited_span(self) -> tuple[date, date]:
         """The first and last day on which this site can earn. One that was removed has none."""

@@ -43,7 +43,8 @@ def judged(
     applies: bool = True,
 ) -> Duty:
     """A duty takes the status of its worst shortfall."""
-    worst_first = sorted(shortfalls, key=lambda problem: list(Status).index(problem.status))
+    order = list(Status)
+    worst_first = sorted(shortfalls, key=lambda problem: order.index(problem.status))
     status = worst_first[0].status if worst_first else Status.MET if applies else Status.NOT_NEEDED
     texts = tuple(problem.text for problem in worst_first)
     return Duty(key, section, requirement, status, summary, texts, _proofs(evidence), register)

@@ -15,7 +15,7 @@ from cpas.design.calendar import Span
 from cpas.design.framework import rules_of
 from cpas.design.history import History
 from cpas.design.items import FarmDesign, Item, SiteDesign
-from cpas.design.models import CPA
+from cpas.design.models import CPA, Site
 from cpas.design.shared_histories import shared_histories
 from monitoring.plan.duties.outcome import Shortfall, Status
 from monitoring.plan.models import Appointment, DataAudit, Entry, Inspection, Manual, OutsideManual
@@ -63,7 +63,7 @@ class Scope:
 
     @cached_property
     def _histories(self) -> list[tuple[History, tuple[date, date]]]:
-        sites = list(self.cpa.sites.all())
+        sites = list(self.cpa.sites.only(*Site.NAME_AND_DAYS))
         histories = shared_histories([site.pk for site in sites])
         return [(histories[site.pk], site.credited_span) for site in sites]
 

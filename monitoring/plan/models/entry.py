@@ -6,7 +6,6 @@ from typing import ClassVar
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.urls import reverse
 from django.utils import timezone
 
 from calculations import formatting
@@ -16,6 +15,7 @@ from poa.audit.withdrawal import WITHDRAWAL as WITHDRAWAL
 from poa.audit.withdrawal import Standing as Standing
 from poa.audit.withdrawal import Withdrawable
 from poa.evidence.models import Evidence
+from poa.pages.addresses import address_of
 
 EARLIEST_YEAR = 2000
 
@@ -41,7 +41,7 @@ class Entry(Withdrawable):
         return f"{self.subject}, {formatting.day(self.day)}"
 
     def get_absolute_url(self) -> str:
-        return reverse("plan:entry", args=[self.register, self.pk])
+        return address_of("plan:entry", self.register, self.pk)
 
     @property
     def subject(self) -> str:

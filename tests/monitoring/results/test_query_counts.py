@@ -68,3 +68,11 @@ def test_the_main_lists_need_no_more_queries_for_more_rows(programme, staff, cli
     many = queries(client, grow(staff, 7, first=15))
     assert CPA.objects.count() == 3
     assert {name: (few[name], count) for name, count in many.items() if count > few[name]} == {}
+
+
+def test_choosing_where_to_compare_a_report_takes_one_query_for_any_report(
+    programme, django_assert_num_queries
+):
+    for results, is_quick in ((0, True), (8, True), (9, False)):
+        with django_assert_num_queries(1):
+            assert asking.is_quick(results) is is_quick
