@@ -2,7 +2,7 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.template.defaultfilters import capfirst, pluralize
 from django.urls import path
 from django.utils.html import format_html, format_html_join
@@ -10,7 +10,6 @@ from django.utils.html import format_html, format_html_join
 from poa.accounts.access import STAFF
 from poa.audit.models import AuditEntry
 from poa.pages.listing import TableView
-from poa.pages.search import containing
 
 
 class AuditTable(tables.Table):
@@ -49,13 +48,15 @@ class AuditTable(tables.Table):
 
 class AuditFilter(filters.FilterSet):
     q = filters.CharFilter(label="Search", method="search")
-    user_name = filters.CharFilter(label="Who", lookup_expr="has_text")
+    user_name = filters.CharFilter(label="Who", lookup_expr="has_phrase")
     since = filters.DateFilter("at", lookup_expr="date__gte", label="From")
     until = filters.DateFilter("at", lookup_expr="date__lte", label="To")
     scope = filters.CharFilter(label="Scope")
 
     def search(self, entries: QuerySet[AuditEntry], _: str, text: str) -> QuerySet[AuditEntry]:
-        return entries.filter(containing(text, "target_label", "action", "reason"))
+        return entries.filter(
+            Q(target_label__has_phrase=text) | Q(action__has_phrase=text) | Q(reason__has_phrase=text)
+        )
 
 
 class AuditLog(TableView):

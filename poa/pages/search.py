@@ -30,6 +30,23 @@ class HasText(Lookup[bool]):
         return f'UPPER(({field})::text COLLATE "C") LIKE %s', (*values, pattern)
 
 
+@Field.register_lookup
+class HasPhrase(HasText):
+    """As `has_text`, for the audit log's trigram index. That spells spaces as letters, so as to see across them."""
+
+    lookup_name = "has_phrase"
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        exact, values = super().as_sql(compiler, connection)
+        if connection.vendor != "postgresql" or not self.rhs.isascii():
+            return exact, values
+        field, (*own, pattern) = exact.removesuffix(" LIKE %s"), values
+        indexed = f"REPLACE({field}, ' ', 'Q') LIKE %s"
+        if {" ", "Q"}.isdisjoint(pattern):
+            return indexed, values
+        return f"({exact} AND {indexed})", (*values, *own, pattern.replace(" ", "Q"))
+
+
 def matching(text: str, *fields: str) -> Q:
     """Every word is in one of the fields, so that a first name with a last, or a farm with its CPA, is found."""
     words = text.replace(",", " ").split()[:_MOST_WORDS]
