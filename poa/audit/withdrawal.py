@@ -4,7 +4,7 @@
 filter can be forgotten. Only `Model.ever`, or a foreign key that points at the row, reaches them.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar, Self, TypeVar
 
 from django.conf import settings
@@ -49,7 +49,13 @@ class Standing(Ever[Row]):
         # Whoever holds a withdrawn log, and asks for `log.months`, means that log's months.
         reached_by = getattr(getattr(self, "field", None), "name", "")
         paths = self.model.withdrawal_paths(with_parent=reached_by != self.model.withdrawn_with)
-        return super().get_queryset().filter(**dict.fromkeys(paths))
+        return _not_withdrawn(self.model, *paths).using(self._db)
+
+
+@cache
+def _not_withdrawn(model: Any, *paths: str) -> Rows[Any]:
+    """Only ever copied, which is quicker than filtering again. It never holds rows."""
+    return Rows(model).filter(**dict.fromkeys(paths))
 
 
 class Countable(models.Model):

@@ -104,6 +104,7 @@ def database(folder: Path) -> dict[str, Any]:
             raise Refusal("DATABASE_URL cannot be read. Percent-encode any signs in its password.") from None
     options = config.setdefault("OPTIONS", {})
     if config["ENGINE"].endswith("sqlite3"):
+        config["ENGINE"] = "poa.site.sqlite3"
         # IMMEDIATE makes writers queue instead of failing. Without recursive triggers,
         # INSERT OR REPLACE would slip past the guards against deleting.
         pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON"

@@ -3,15 +3,22 @@ from typing import Any
 
 import psycopg
 from django.conf import settings
-from django.db.backends.postgresql import base
+from django.db.backends.postgresql import base, operations
+
+from poa.site.selecting import QuickSelects
 
 # A live server cancels the statement itself, well within this much more.
 SLACK = 1.25
 
 
+class DatabaseOperations(QuickSelects, operations.DatabaseOperations):
+    pass
+
+
 class DatabaseWrapper(base.DatabaseWrapper):
     """The server limits each statement. Kraal keeps time too, since a frozen server would not."""
 
+    ops_class = DatabaseOperations
     time_limit: float | None = None
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
