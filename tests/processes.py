@@ -5,13 +5,16 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from unittest.mock import patch
 from urllib.parse import quote
 
 import redis
 from django.db import connection
 
+from poa.jobs import supervisor
 from poa.site.environment import ROOT
-from tests.forking import run_kraal
+from tests.forking import ForkedWorker, run_kraal
 
 KRAAL = [sys.executable, str(ROOT / "manage.py")]
 
@@ -36,6 +39,13 @@ def database_url():
         return f"sqlite:///{database['NAME']}"
     login = f"{quote(database['USER'])}:{quote(database['PASSWORD'])}"
     return f"postgres://{login}@{quote(database['HOST'], safe='')}:{database['PORT']}/{database['NAME']}"
+
+
+@contextmanager
+def forked_worker(name):
+    """A supervised worker that need not import Kraal first, which takes longer than most tests of it."""
+    with patch.object(supervisor, "_start", ForkedWorker), supervisor.supervised_worker(name):
+        yield
 
 
 class Installation:

@@ -25,10 +25,9 @@ from poa.audit import chain
 from poa.audit.models import AuditEntry
 from poa.jobs import dispatch
 from poa.jobs.services import failures, pending, run_pending
-from poa.jobs.supervisor import supervised_worker
 from tests import designs
 from tests.monitoring.api.bodies import batch, post
-from tests.processes import PrivateRedis, database_url, wait_until
+from tests.processes import PrivateRedis, database_url, forked_worker, wait_until
 
 GAS = (
     b"month,site,operating_days,produced_m3,flared_m3,energy_m3,methane_percent,electricity_mwh\n"
@@ -107,12 +106,12 @@ def test_redis_is_down_at_the_upload_and_flushed_after_the_confirmation(site, br
     broker.stop()
     assert client_for(staff).post(reverse("intake:send"), gas_file()).status_code == 302
     broker.start()
-    with supervised_worker("faults"):
+    with forked_worker("faults"):
         wait_until(Upload.objects.filter(step="ready").exists)
     intake.confirm(staff, Upload.objects.get())
     assert broker.client.llen("celery") > 0
     broker.client.flushall()
-    with supervised_worker("faults"):
+    with forked_worker("faults"):
         wait_until(is_idle)
     assert_counted_once(site)
 
@@ -128,7 +127,7 @@ def test_a_worker_is_killed_in_the_middle_of_a_calculation(
     monkeypatch.setenv("STALL_NAME", worker)
     intake.import_file(staff, "gas.csv", GAS)
     marker = settings.DATA_DIR / f"stalled-{worker}"
-    with supervised_worker("faults"):
+    with forked_worker("faults"):
         wait_until(marker.exists)
         assert SiteYear.objects.get(site=site).is_waiting
         os.kill(int(marker.read_text()), signal.SIGKILL)

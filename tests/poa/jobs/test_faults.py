@@ -12,7 +12,7 @@ from poa.jobs.services import enqueue, pending
 from poa.jobs.supervisor import supervised_worker
 from poa.mail.services import send
 from tests.faults.smtp_stand_in import SILENCE, StandInSMTP
-from tests.processes import PrivateRedis, database_url, wait_until
+from tests.processes import PrivateRedis, database_url, forked_worker, wait_until
 
 
 def is_done(job):
@@ -79,7 +79,7 @@ def test_neither_a_silent_mail_server_nor_a_hung_job_holds_up_the_rest(
     for number in range(6):
         send(operator, f"Message {number}", "Text")
     job = enqueue("leave_trace", folder=str(tmp_path))
-    with supervised_worker("test"):
+    with forked_worker("test"):
         wait_until(lambda: smtp.kept_waiting and is_done(job)())
         assert not smtp.received
         smtp.replies.clear()
@@ -110,7 +110,7 @@ def test_a_job_outlives_redis_and_runs_once_however_often_it_is_announced(broker
         upkeep.sweep()
     assert broker.client.llen("celery") == 3
 
-    with supervised_worker("test"):
+    with forked_worker("test"):
         wait_until(is_done(job))
         wait_until(lambda: broker.client.llen("celery") == 0)
     assert len(runs()) == 1

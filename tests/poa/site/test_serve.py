@@ -2,7 +2,6 @@ import os
 import re
 import socket
 import subprocess
-import sys
 from urllib.request import urlopen
 
 import pytest
@@ -11,18 +10,12 @@ from calculations.refusal import Refusal
 from poa.accounts.models import User
 from poa.operations import serve
 from poa.people.services import create_demo_user
-from poa.site.environment import ROOT
-
-KRAAL = [sys.executable, str(ROOT / "manage.py")]
+from tests.processes import KRAAL, Installation
 
 
 @pytest.fixture
 def environment(tmp_path):
     return {**os.environ, "KRAAL_DATA_DIR": str(tmp_path / "data"), "DATABASE_URL": "", "REDIS_URL": ""}
-
-
-def kraal(environment, *arguments):
-    return subprocess.run([*KRAAL, *arguments], env=environment, capture_output=True, text=True, timeout=120)
 
 
 def test_an_empty_installation_serves_its_first_run_and_stops_cleanly(environment, tmp_path):
@@ -48,11 +41,10 @@ def test_an_empty_installation_serves_its_first_run_and_stops_cleanly(environmen
     assert (tmp_path / "data" / "secret").stat().st_mode & 0o077 == 0
 
 
-def test_a_busy_port_is_refused(environment):
+def test_a_busy_port_is_refused(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as busy:
-        result = kraal(environment, "serve", "--port", str(busy.getsockname()[1]))
-    assert result.returncode == 1
-    assert "Choose another with --port" in result.stderr
+        said = Installation(tmp_path).refusal("serve", "--port", busy.getsockname()[1])
+    assert "Choose another with --port" in said
 
 
 @pytest.fixture
