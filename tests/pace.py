@@ -4,17 +4,19 @@ A test is quick unless it needs a database or another program, or is marked `slo
 two it is heavy.
 """
 
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
+TESTS = Path(__file__).parent
 DATABASE = {"db", "transactional_db", "django_db_setup"}
 PROGRAMS = {"need_program", "new_postgres"}
-PROCESS_HELPERS = {"Installation", "KRAAL", "supervised_worker"}
+PROCESS_HELPERS = {"Installation", "KRAAL", "supervised_worker", "forked_worker"}
 # Upgrades, backups, queues and triggers work differently on each database.
-STORAGE = {
-    Path(__file__).parent / name for name in ("releases", "faults", "poa/audit", "poa/jobs", "poa/operations")
-}
+STORAGE = {TESTS / name for name in ("releases", "faults", "poa/audit", "poa/jobs", "poa/operations")}
+# Groups that take far longer than their number of tests suggests.
+LONGEST = ("routes", "monitoring/demo", "monitoring/reports", "journeys", "browser", "releases", "guards")
 
 
 def pytest_configure(config):
@@ -35,6 +37,7 @@ def _weight(item):
 
 def pytest_itemcollected(item):
     weight = _weight(item)
+    item.add_marker(pytest.mark.xdist_group(_group(item)))
     if not weight:
         item.add_marker(pytest.mark.quick)
     if weight > 1:
@@ -43,10 +46,24 @@ def pytest_itemcollected(item):
         item.add_marker(pytest.mark.storage)
 
 
+def _group(item):
+    """A folder's tests run in one worker, which then builds each of their set-ups once."""
+    path = item.path.relative_to(TESTS)
+    if path.parts[0] == "journeys":
+        return path.as_posix()
+    return "browser" if "browser" in item.fixturenames else path.parent.as_posix()
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests stay together, to share its fixtures. The heaviest files start first."""
-    heaviest = {}
+    """The longest groups start first, and the quick ones fill the gaps at the end."""
+    costs = Counter()
     for item in items:
-        heaviest[item.path] = max(heaviest.get(item.path, 0), _weight(item))
-    items.sort(key=lambda item: (-heaviest[item.path], item.path))
+        costs[_group(item)] += 0.1 + _weight(item) ** 2
+
+    def place(item):
+        group = _group(item)
+        rank = next((rank for rank, name in enumerate(LONGEST) if group.startswith(name)), len(LONGEST))
+        return rank, -costs[group], group, item.path
+
+    items.sort(key=place)

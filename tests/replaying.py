@@ -23,6 +23,8 @@ from calculations.refusal import Refusal
 # These watch for more than rows, or let other connections write.
 WATCHFUL_FIXTURES = {"transactional_db", "django_capture_on_commit_callbacks", "caplog", "mailoutbox"}
 TYPESETTERS = {"render", "render_pdf", "render_docx"}
+FIRST_FIXTURES = ("programme", "staff", "manager")
+LAST_FIXTURES = ("operator", "verifier")
 SAVEPOINTS = ("SAVEPOINT", "RELEASE", "ROLLBACK")
 
 
@@ -148,6 +150,16 @@ def _files_are_whole(recording):
 
 def pytest_addoption(parser):
     parser.addoption("--no-replay", action="store_true", help="build every test's set-up in earnest")
+
+
+def pytest_itemcollected(item):
+    """Tests that name the same fixtures in another order still make the same writes, and so share set-ups."""
+    names = item.fixturenames
+    first, last = ([name for name in group if name in names] for group in (FIRST_FIXTURES, LAST_FIXTURES))
+    if "transactional_db" not in names:
+        rest = [name for name in names if name not in first + last]
+        start = rest.index("_journal") + 1
+        names[:] = [*rest[:start], *first, *rest[start:], *last]
 
 
 @pytest.fixture(autouse=True)

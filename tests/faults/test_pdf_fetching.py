@@ -5,7 +5,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from io import BytesIO
 
 import pytest
-import weasyprint
 from PIL import Image
 from pypdf import PdfReader
 
@@ -30,6 +29,9 @@ def mock_server():
 
 
 def test_neither_a_server_nor_a_file_is_fetched(mock_server, tmp_path, monkeypatch):
+    # Here, since every worker imports this file and WeasyPrint takes a second.
+    import weasyprint
+
     Image.new("RGB", (8, 8), "red").save(tmp_path / "picture.png")
     (tmp_path / "sheet.css").write_text("p::after { content: 'FETCHED' }")
     markup = "<p>Report</p>" + "".join(

@@ -40,7 +40,10 @@ HIDDEN_FROM = {
 @pytest.fixture(scope="module")
 def world(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), rolled_back():
-        yield World(awkward.awkward)
+        built = World(awkward.awkward)
+        # They will never run, and each rollback would go through them all.
+        connection.run_on_commit.clear()
+        yield built
 
 
 def ask(client, method, address):
