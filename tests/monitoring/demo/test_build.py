@@ -16,6 +16,7 @@ from monitoring.conversations.services import reply
 from monitoring.demo import build
 from monitoring.demo.cast import NOTICE
 from monitoring.demo.timeline import SAMPLE_YEAR, Timeline
+from monitoring.demo.uploads import upload_records
 from monitoring.intake.services import import_file
 from monitoring.ledger.services import balances
 from monitoring.month_end.models import MonthApproval
@@ -26,21 +27,55 @@ from monitoring.records.services import Submission, save_records
 from monitoring.reports.models import Version
 from monitoring.reports.readiness import blockers
 from monitoring.results.models import SiteYear
+from monitoring.setup.bundle import Bundle
+from monitoring.setup.importing import import_setup
 from poa.accounts.models import User
 from poa.evidence.models import Evidence
 from poa.jobs.services import failures, pending, run_pending
 from poa.site.cli import main
 from tests.monitoring.demo.links import refused_links
 from tests.monitoring.intake.pages import SAMPLES
+from tests.monitoring.setup.books import assert_round_trip, exported, then_emptied
 from tests.typesetting import skip_typesetting_drafts
 
 PASSWORD = "a password for the test"
 
 
-def test_the_demonstration_tells_its_story(db, client_for, tmp_path, monkeypatch):
+def test_the_demonstration_tells_its_story_and_its_set_up_makes_the_round_trip(
+    db, client_for, tmp_path, monkeypatch
+):
+    set_ups = []
+
+    def export_and_go_on(*arguments):
+        # Records and reports are no part of the workbook.
+        with then_emptied():
+            set_ups.append((estimates(), set_up_that_imports_as_no_change()))
+        upload_records(*arguments)
+
+    monkeypatch.setattr(build, "upload_records", export_and_go_on)
     monkeypatch.setattr(build, "Timeline", lambda _: Timeline(min(timezone.localdate(), date(2026, 12, 20))))
     skip_typesetting_drafts(monkeypatch)
-    build.build_demo(PASSWORD)
+    with then_emptied():
+        build.build_demo(PASSWORD)
+        the_story_is_told(client_for, tmp_path)
+    # It has every methodology, and CPAs that were included in Kraal.
+    ((before, content),) = set_ups
+    assert_round_trip(content)
+    assert estimates() == before
+
+
+def set_up_that_imports_as_no_change():
+    content = exported()
+    again = import_setup(None, Bundle(content, "setup.zip"))
+    assert again.errors + again.warnings + again.steps == []
+    return content
+
+
+def estimates():
+    return {cpa.reference: table_of(cpa).total["credits"] for cpa in CPA.objects.all()}
+
+
+def the_story_is_told(client_for, tmp_path):
     users = {user.username: user for user in User.objects.all()}
     assert {name: user.role for name, user in users.items()} == {
         role: role for role in ("manager", "staff", "operator", "verifier")
