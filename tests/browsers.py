@@ -1,6 +1,8 @@
 """Fixtures for tests in a real browser."""
 
 import json
+import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -24,30 +26,73 @@ STILL_SPINNERS = """{
     sheet.replaceSync(".spinner-border { animation: none !important }");
     document.adoptedStyleSheets = [sheet];
 }"""
+# A page that waits for a job asks again after a second or so. `skipWaits()` has it ask at once.
+SKIPPABLE_WAITS = """{
+    const [start, stop, waits] = [setTimeout, clearTimeout, new Map()];
+    window.setTimeout = (then, delay, ...rest) => {
+        const end = () => { waits.delete(id); then(...rest); };
+        const id = start(end, delay);
+        waits.set(id, end);
+        return id;
+    };
+    window.clearTimeout = (id) => { waits.delete(id); stop(id); };
+    window.skipWaits = () => [...waits].forEach(([id, end]) => { stop(id); end(); });
+}"""
+IS_NEEDED_NEXT = pytest.StashKey[bool]()
 RUN_AXE = Path(__file__).with_name("accessibility.js").read_text()
 
 
-@pytest.fixture
-def browser(need_program, live_server, transactional_db, monkeypatch):
-    from django.contrib.staticfiles.handlers import StaticFilesHandler
-    from django.db import connections
-    from playwright.sync_api import sync_playwright
+class Chromium:
+    """Stays open from one test to the next, for as long as they need it."""
 
-    path = need_program(*PROGRAMS)
-    # Playwright runs an event loop in this thread, which Django would take for asynchronous code.
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    def __init__(self):
+        self.browser, self._closing = None, ExitStack()
+
+    def opened(self, path):
+        from django.db import connections
+        from playwright.sync_api import sync_playwright
+
+        if self.browser is None:
+            # Playwright runs an event loop in this thread, which Django would take for asynchronous code.
+            os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+            self._closing.callback(os.environ.pop, "DJANGO_ALLOW_ASYNC_UNSAFE")
+            playwright = self._closing.enter_context(sync_playwright())
+            self._closing.callback(connections.close_all)
+            self.browser = playwright.chromium.launch(executable_path=path, args=SWITCHES)
+            self._closing.callback(self.browser.close)
+        return self.browser
+
+    def close(self):
+        self.browser = None
+        self._closing.close()
+
+
+_chromium = Chromium()
+
+
+@pytest.fixture
+def browser(need_program, live_server, transactional_db, monkeypatch, request):
+    from django.contrib.staticfiles.handlers import StaticFilesHandler
+
     # WhiteNoise then serves the static files, as in use, and the browser may keep them.
     monkeypatch.setattr(StaticFilesHandler, "_should_handle", lambda *_: False)
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=SWITCHES)
-        yield chromium
-        chromium.close()
-        connections.close_all()
+    chromium = _chromium.opened(need_program(*PROGRAMS))
+    yield chromium
+    if chromium.is_connected() and request.node.stash.get(IS_NEEDED_NEXT, False):
+        for context in chromium.contexts:
+            context.close()
+    else:
+        _chromium.close()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(item, nextitem):
+    item.stash[IS_NEEDED_NEXT] = nextitem is not None and "browser" in nextitem.fixturenames
 
 
 @pytest.fixture
-def page_for(browser, live_server, password):
-    """`page_for(user, width=360)` is a browser page signed in through the form. Addresses may be relative."""
+def page_for(browser, live_server, client_for):
+    """`page_for(user, width=360)` is a browser at that person's home page. Addresses may be relative."""
     faults = []
 
     def note_blocked_content(message):
@@ -65,16 +110,16 @@ def page_for(browser, live_server, password):
         page = browser.new_page(
             base_url=live_server.url, viewport={"width": width, "height": 800}, reduced_motion="reduce"
         )
-        page.add_init_script(STILL_SPINNERS)
+        page.add_init_script(STILL_SPINNERS + SKIPPABLE_WAITS)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", note_blocked_content)
         page.on("response", give_up_on_a_crash)
         if user is not None:
-            page.goto("/accounts/login/")
-            page.fill("[name=username]", user.username)
-            page.fill("[name=password]", password)
-            page.get_by_role("button", name="Sign in").click()
-            page.wait_for_url(lambda url: "/accounts/login/" not in url)
+            cookies = client_for(user).cookies.values()
+            page.context.add_cookies(
+                [{"name": cookie.key, "value": cookie.value, "url": live_server.url} for cookie in cookies]
+            )
+            page.goto("/")
         return page
 
     yield open_page

@@ -6,6 +6,8 @@ import pytest
 
 from tests.journeys.office import Desk
 
+FIRST_HEADING = "[...document.querySelectorAll('h2')].find((heading) => heading.checkVisibility())?.innerText"
+
 
 class Visitor(Desk):
     """Keeps one screen width, and uses the mouse unless `by_keyboard`."""
@@ -23,7 +25,7 @@ class Visitor(Desk):
         if self.page.locator(".job-progress").count():
             return
         # An upload's steps share one address, so their headings tell them apart.
-        heading = self.page.get_by_role("heading", level=2).all_inner_texts()[:1]
+        heading = self.page.evaluate(FIRST_HEADING)
         kind = re.sub(r"\d+", "", f"{self.page.url.partition('?')[0]} {heading}")
         if kind not in self.checked:
             self.checked.add(kind)
@@ -32,7 +34,7 @@ class Visitor(Desk):
 
 @pytest.fixture
 def visit(page_for, assert_accessible):
-    """`visit(user, width=360)` signs in through the form. `check` is run on each kind of page, beside axe."""
+    """`visit(user, width=360)` starts at that person's home page. `check` is run on each kind of page, beside axe."""
 
     def arrive(user=None, width=1280, check=lambda page: None):
         return Visitor(page_for(user, width), lambda page: (assert_accessible(page), check(page)))

@@ -2,9 +2,10 @@
 
 import io
 import re
+from contextlib import suppress
 from urllib.parse import urlsplit
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 from pypdf import PdfReader
 
 from poa.jobs.services import run_pending
@@ -20,6 +21,24 @@ def evidence(name):
 
 def words_of(pdf):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+
+
+def type_or_pick(field, answer):
+    """To ask the field what it is would have Playwright load its script into the page a second time."""
+    try:
+        field.fill(str(answer))
+    except Error as error:
+        if "not an <input>" not in error.message:
+            raise
+        field.select_option(label=answer)
+
+
+def run_jobs(page):
+    """Does the worker's share, and spares the page the pause before it next asks."""
+    run_pending()
+    # It may be reloading already.
+    with suppress(Error):
+        page.evaluate("skipWaits()")
 
 
 class Desk:
@@ -48,10 +67,8 @@ class Desk:
                 field.check()
             elif isinstance(answer, dict):
                 field.set_input_files(answer)
-            elif field.evaluate("field => field.tagName") == "SELECT":
-                field.select_option(label=answer)
             else:
-                field.fill(str(answer))
+                type_or_pick(field, answer)
 
     def submit(self, answers, button="Save"):
         self.fill(answers)
@@ -70,8 +87,8 @@ class Desk:
         self._go(offered)
 
     def wait(self):
-        """Does the worker's share, while a page that shows progress has to update by itself."""
-        run_pending()
+        """A page that shows progress has to update by itself."""
+        run_jobs(self.page)
         expect(self.page.get_by_text("This page will update by itself")).to_have_count(0, timeout=PATIENCE_MS)
         self.page.wait_for_load_state()
         self._look()

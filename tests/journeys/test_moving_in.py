@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 
 from monitoring.ledger.balances import standing
 from monitoring.reports.models import Version
-from poa.jobs.services import run_pending
 from poa.people.first_run import first_run_link
 from tests.journeys import office
 from tests.journeys import running_programme as programme
@@ -85,7 +84,7 @@ def open_readiness(desk):
 
 def answer(desk):
     """A large file is previewed, and a large period compared with today's data, by a job, while its page waits."""
-    run_pending()
+    office.run_jobs(desk.page)
     expect(desk.page.locator("[role=status][hx-get*='asked=']")).to_have_count(0, timeout=office.PATIENCE_MS)
 
 

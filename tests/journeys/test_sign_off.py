@@ -1,8 +1,8 @@
 """From a year of uploaded records to a signed report."""
 
-from poa.people.first_run import first_run_link
 from tests.journeys import farm_year, office
 from tests.journeys.office import Desk, evidence
+from tests.journeys.piggeries import include_two_piggeries
 from tests.typesetting import skip_typesetting_drafts
 
 WAY_BACK = "Back to what signing needs"
@@ -39,13 +39,9 @@ def test_staff_clear_what_blocks_a_period_and_the_manager_signs_it(
     page_for, make_user, assert_accessible, monkeypatch
 ):
     skip_typesetting_drafts(monkeypatch)
-    manager = Desk(page_for())
-    office.set_up_the_programme(manager, first_run_link())
-    staff = Desk(page_for(make_user("staff")))
-    office.screen_a_piggery(staff)
-    office.design_two_farms(staff)
-    office.include(staff, manager)
-    staff.check = manager.check = assert_accessible
+    officer, signer = make_user("staff"), make_user("manager", first_name="Programme", last_name="Manager")
+    include_two_piggeries(officer, signer)
+    staff, manager = (Desk(page_for(user), assert_accessible) for user in (officer, signer))
     monitor_a_year(staff)
 
     staff.menu("Reports")

@@ -3,6 +3,7 @@
 from poa.people.first_run import first_run_link
 from tests.journeys import office
 from tests.journeys.office import Desk, words_of
+from tests.journeys.piggeries import assert_is_as_designed
 
 
 def test_a_newcomer_takes_a_farm_from_screening_to_its_first_operator(page_for, assert_accessible):
@@ -24,6 +25,7 @@ def test_a_newcomer_takes_a_farm_from_screening_to_its_first_operator(page_for, 
     staff.sees("The design is complete")
     office.include(staff, manager)
     manager.sees("15/12/2024")
+    assert_is_as_designed()
 
     office.issue_the_design_document(staff)
     staff.sees("The latest issued version is up to date")
