@@ -13,6 +13,7 @@ from monitoring.results.models import Result
 from poa.audit.immutability import AppendOnly
 from poa.audit.withdrawal import Withdrawable
 from poa.evidence.models import Evidence, StoredFile
+from poa.pages.addresses import address_of
 
 # What is under review: a period's report, or a CPA's design document.
 Subject = Period | CPA
@@ -176,7 +177,7 @@ class Request(models.Model):
         return f"{self.kind} {self.number}"
 
     def get_absolute_url(self) -> str:
-        return reverse("verification:request", args=[self.pk])
+        return address_of("verification:request", self.pk)
 
     @property
     def subject(self) -> Subject:

@@ -24,17 +24,24 @@ from monitoring.verification.views.signed import frame, version_of
 from poa.accounts.access import STAFF, allow, signed_in_user
 from poa.accounts.models import User
 from poa.pages.exports import CONTENT_TYPES, as_xlsx
+from poa.pages.fixed_queries import FixedQuery
 from poa.pages.listing import TableView
 
 _DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
+@FixedQuery
+def _inherited_ids(period_id: int) -> QuerySet[Any, Any]:
+    return access.inherited_by([Period(pk=period_id)]).order_by().values_list("pk")
+
+
 def requests_of(period: Period) -> dict[str, Any]:
+    carried = [pk for (pk,) in _inherited_ids.rows(period.pk)]
     return {
         "period": period,
         "takes_requests": period.is_closed,
         "requests": with_exchange(period.requests.all()),
-        "carried": with_exchange(access.inherited_by([period])),
+        "carried": with_exchange(Request.objects.filter(pk__in=carried)),
         "log_url": reverse("verification:log_request", args=[period.pk]),
         "table_route": "verification:table",
         "subject_pk": period.pk,
