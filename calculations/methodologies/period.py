@@ -57,17 +57,15 @@ class Period:
                 if known is not None:
                     known[id(interval)] = lines
             self.intervals.append((interval, lines))
+        self._earning = [lines for interval, lines in self.intervals if interval.earns]
+        self._every = [lines for _, lines in self.intervals]
         self.days = self.over_months([interval.days for interval in case.intervals])
 
     def over_months(self, parts: Sequence[Expr]) -> Expr:
         return total(parts, "m") if self._has_months or not parts else parts[0]
 
     def parts(self, name: str, earning_only: bool = False) -> list[Named]:
-        return [
-            lines[name]
-            for interval, lines in self.intervals
-            if name in lines and (interval.earns or not earning_only)
-        ]
+        return [lines[name] for lines in (self._earning if earning_only else self._every) if name in lines]
 
     def total(self, name: str, term: Term, earning_only: bool = False) -> Named:
         whole = self.over_months(self.parts(name, earning_only))
@@ -86,10 +84,10 @@ class Period:
     def shared_out(self, reductions: float, signs: Mapping[str, float]) -> dict[str, dict[str, float]]:
         """Each month gets its own terms of the side that binds; what arises only on totals goes by days."""
         own = [
-            math.fsum(sign * lines[name].value for name, sign in signs.items() if name in lines)
-            for _, lines in self.intervals
+            math.fsum([sign * lines[name].value for name, sign in signs.items() if name in lines])
+            for lines in self._every
         ]
-        any_earns = any(interval.earns for interval, _ in self.intervals)
+        any_earns = bool(self._earning)
         days = [interval.days.value * (interval.earns or not any_earns) for interval, _ in self.intervals]
         rest_per_day = (reductions - math.fsum(own)) / math.fsum(days)
         return {

@@ -1,11 +1,12 @@
 """What a site's design should earn in a site-year."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from calculations.engine import Calculation, calculate
 from calculations.formatting import span as span_text
+from calculations.variants import Variants
 from cpas.design.activities import sources_of
 from cpas.design.calendar import Span
 from cpas.design.framework import Framework
@@ -59,12 +60,17 @@ def _planned(history: History, framework: Framework, span: Span, plans: Plans) -
     return {part: plans.of(site, framework, part.start) for part, site in stretches}
 
 
-def _estimate(planned: dict[Span, PlannedSite], framework: Framework, span: Span) -> Estimate | None:
+def _estimate(
+    planned: dict[Span, PlannedSite],
+    framework: Framework,
+    span: Span,
+    work_out: Callable[[CaseData], Calculation] = calculate,
+) -> Estimate | None:
     if not planned:
         return None
     months = [plan.month(span_text(*part), part.days) for part, plan in planned.items()]
     case = case_of(framework.on(span.start), span.start.year, months) | {"ex_ante": True}
-    return Estimate(case, calculate(case), list(planned))
+    return Estimate(case, work_out(case), list(planned))
 
 
 class Estimates:
@@ -79,6 +85,6 @@ class Estimates:
         planned = _planned(history, framework, span, self.plans)
         header = repr(case_header(framework.on(span.start), span.start.year))
         if (key := (header, *((plan, part.days) for part, plan in planned.items()))) not in self._made:
-            self._made[key] = _estimate(planned, framework, span)
+            self._made[key] = _estimate(planned, framework, span, Variants().calculate)
         found = self._made[key]
         return found and found._replace(stretches=list(planned))

@@ -1,6 +1,7 @@
 """Storing a site-year's causes with its result."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,6 +36,10 @@ def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Break
     months = causes_of(assembly, result.month_results, result.estimate)
     reported = [month for month in result.month_results if month.days - month.days_without_data > NOISE]
     rates = [month.reductions / month.days for month in reported if month.days >= FEWEST_DAYS]
+    parts: dict[Cause, list[float]] = defaultdict(list)
+    for month in months:
+        for cause, tonnes in month.parts.items():
+            parts[cause].append(tonnes)
     return Breakdown(
         site_year_id=site_year.pk,
         site_id=site_year.site_id,
@@ -43,9 +48,7 @@ def _breakdown(site_year: SiteYear, assembly: Assembly, result: Result) -> Break
         last_day=result.end,
         estimate=result.estimate or 0,
         result=result.reductions,
-        **{
-            name: math.fsum([month.parts.get(cause, 0) for month in months]) for cause, name in _NAMES.items()
-        },
+        **{name: math.fsum(parts[cause]) for cause, name in _NAMES.items()},
         days_reported=sum(month.days for month in reported),
         tonnes_reported=math.fsum(month.reductions for month in reported),
         slowest=min(rates, default=None),

@@ -17,7 +17,7 @@ from monitoring.periods.models import Coverage, Period
 from monitoring.periods.services import standing_coverages
 from monitoring.results.gathering import contributes, read_once
 from poa.audit.models import AuditEntry
-from poa.site.rows import has_rows
+from poa.pages.fixed_queries import has_rows
 
 
 def connect() -> None:

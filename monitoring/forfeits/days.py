@@ -10,7 +10,7 @@ from monitoring.forfeits.models import Forfeit
 from monitoring.instruments.models import Instrument
 from monitoring.instruments.register import Sites, instruments_of
 from monitoring.results.gathering import read_once
-from poa.site.rows import has_rows
+from poa.pages.fixed_queries import has_rows
 
 
 def forfeits_for(site: Site, history: History, dossier: Dossier) -> dict[str, list[Forfeited]]:

@@ -35,7 +35,7 @@ from monitoring.meters.windows import (
     windows_of,
 )
 from monitoring.results.gathering import read_around, read_once
-from poa.site.rows import has_rows
+from poa.pages.fixed_queries import has_rows
 
 __all__ = [
     *("current_windows", "exhaust_tests", "logs_for_dossier", "readings"),

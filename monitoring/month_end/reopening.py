@@ -20,7 +20,7 @@ from monitoring.records.models import Record, current_records
 from monitoring.results.signals import years_calculated
 from monitoring.results.storing import WorkedYear
 from poa.audit.models import AuditEntry
-from poa.site.rows import has_rows
+from poa.pages.fixed_queries import has_rows
 
 
 def connect() -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import orjson
-from django.db.models import JSONField, TextField
+from django.db.models import JSONField, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from cpas.design.calendar import ONE_DAY, Span, whole_month
@@ -13,6 +13,7 @@ from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, MonthlyRecord
 from monitoring.records.models import Record, current_records
+from poa.pages.fixed_queries import FixedQuery
 
 # Given the site, its design and the dossier so far (design and records), it gives lists by dossier field.
 Contributor = Callable[[Site, History, Dossier], Mapping[str, Sequence[Any]]]
@@ -66,13 +67,16 @@ def records_around(site: Site, span: Span) -> dict[int, list[MonthlyRecord]]:
     return read_around(site, span, _records_in)
 
 
-def _records_in(site: Site, span: Span) -> dict[int, list[MonthlyRecord]]:
+@FixedQuery
+def _records(site_id: int, span: Span) -> QuerySet[Any, Any]:
     before = whole_month(span.start.replace(day=1) - ONE_DAY).start
-    records = current_records().filter(site=site, month__range=(before, span.end))
+    records = current_records().filter(site=site_id, month__range=(before, span.end))
+    return records.values_list(*(Cast(name, TextField()) for name in ("origins", *_JSON)), *_PLAIN)
+
+
+def _records_in(site: Site, span: Span) -> dict[int, list[MonthlyRecord]]:
     found: dict[int, list[MonthlyRecord]] = {}
-    for origins, *row in records.values_list(
-        *(Cast(name, TextField()) for name in ("origins", *_JSON)), *_PLAIN
-    ):
+    for origins, *row in _records.rows_of(site.pk, span):
         fields = dict(zip(_IN_ORDER, row, strict=True))
         for name in _JSON:
             fields[name] = orjson.loads(fields[name])

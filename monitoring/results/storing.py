@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from cpas.design.models import Site
@@ -16,6 +16,7 @@ from monitoring.assembly.month_results import MonthResult
 from monitoring.assembly.months import worst
 from monitoring.results.models import Result, SiteMonth, SiteYear
 from monitoring.results.signals import year_calculated, years_calculated
+from poa.pages.fixed_queries import FixedQuery
 from poa.site.rows import Row, insert_rows
 
 _OF_A_YEAR = [field.attname for field in SiteYear._meta.concrete_fields]
@@ -39,7 +40,7 @@ def store_years(site: Site, years: Sequence[WorkedYear]) -> None:
 @transaction.atomic
 def _stored_together(site: Site, years: Sequence[WorkedYear]) -> bool:
     # A writer locks the site, and then its years in any order. To hold several beside one could deadlock.
-    if len(years) > 1 and not _could_lock(site):
+    if len(years) > 1 and not _locked_if_free.rows_of(site.pk):
         return False
     rows = [year.site_year for year in years]
     store_results([year.result for year in years if year.result])
@@ -61,9 +62,10 @@ def _stored_together(site: Site, years: Sequence[WorkedYear]) -> bool:
     return True
 
 
-def _could_lock(site: Site) -> bool:
-    free = Site.ever.select_for_update(no_key=True, skip_locked=True).filter(pk=site.pk)
-    return bool(free.order_by().values_list("pk"))
+@FixedQuery
+def _locked_if_free(site_id: int) -> QuerySet[Any, Any]:
+    free = Site.ever.select_for_update(no_key=True, skip_locked=True).filter(pk=site_id)
+    return free.order_by().values_list("pk")
 
 
 def store_results(results: Sequence[Result]) -> None:

@@ -7,6 +7,8 @@ from datetime import date
 from functools import cache
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
+
 from calculations.formatting import counted, percent
 from calculations.formatting import span as span_text
 from calculations.tools import sampling as tool
@@ -21,7 +23,7 @@ from monitoring.records.columns import ALL_COLUMNS
 from monitoring.results.gathering import gather, read_around
 from monitoring.sampling.models import Sample
 from monitoring.sampling.rows import SampleRow, SeriesRow
-from poa.site.rows import has_rows
+from poa.pages.fixed_queries import FixedQuery
 
 ZERO_C_IN_KELVIN = 273.15
 # A month's own figure for these is a meter's, and not a sample.
@@ -101,12 +103,15 @@ class Series:
         return f"{kind}, {span_text(*self.span)}: {shown}, against {self.target}"
 
 
-def _samples_in(site: Site | int, span: Span) -> list[tuple[str, int | None, Reading]]:
-    if not has_rows(Sample, "round__site", site if isinstance(site, int) else site.pk):
-        return []
-    samples = Sample.objects.filter(round__site=site, taken_on__range=span)
+@FixedQuery
+def _samples(site_id: int, span: Span) -> QuerySet[Any, Any]:
+    samples = Sample.objects.filter(round__site=site_id, taken_on__range=span)
     of_round = ("round__population", "round__is_census", "round__shared_plan", "round__evidence")
-    rows = samples.values_list("round__column", "round__herd", "taken_on", "value", "round", *of_round)
+    return samples.values_list("round__column", "round__herd", "taken_on", "value", "round", *of_round)
+
+
+def _samples_in(site: Site | int, span: Span) -> list[tuple[str, int | None, Reading]]:
+    rows = _samples.rows_of(site if isinstance(site, int) else site.pk, span)
     return [(column, herd_id, Reading(*reading)) for column, herd_id, *reading in rows]
 
 
@@ -122,9 +127,9 @@ def _series_among(
         if dossier.start <= reading.taken_on <= dossier.end:
             found[column, herd_id].append(reading)
     sampled_at = cache(lambda design: _sampled_at(design, dossier))
-    for record in dossier.records:
+    for record in (record for record in dossier.records if record.herd_id is None):
         day = max(record.month, dossier.start)
-        for column in record.values.keys() & sampled_at(history.on(day)) if record.herd_id is None else ():
+        for column in record.values.keys() & sampled_at(history.on(day)):
             found[column, None].append(Reading(day, record.values[column]))
     return [
         _series(history, dossier, *key, found[key])

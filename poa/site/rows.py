@@ -1,4 +1,4 @@
-"""Queries that a recompute makes for every site. Django takes longer to build them than the database to run them."""
+"""Writing many rows at once, where Django would take longer to prepare them than the database to store them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
@@ -8,22 +8,6 @@ import orjson
 from django.db import connection, models
 
 Row = Mapping[str, Any]
-
-_SOME_ID = -(2**31) + 7
-
-
-def has_rows(model: type[models.Model], path: str, pk: int) -> bool:
-    """`filter(path=pk).exists()`, on the model's default manager, so withdrawn rows do not count."""
-    sql, parameters = _asking(connection.vendor, model, path)
-    with connection.cursor() as cursor:
-        cursor.execute(sql, [pk if parameter == _SOME_ID else parameter for parameter in parameters])
-        return cursor.fetchone() is not None
-
-
-@cache
-def _asking(_vendor: str, model: type[models.Model], path: str) -> tuple[str, Sequence[Any]]:
-    rows = model._default_manager.filter(**{path: _SOME_ID})
-    return rows.order_by().values("pk")[:1].query.sql_with_params()
 
 
 def insert_rows(

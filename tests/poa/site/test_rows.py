@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from monitoring.forfeits.models import Forfeit
 from monitoring.results.models import Result, SiteMonth
-from poa.site.rows import has_rows, insert_rows
+from poa.pages.fixed_queries import has_rows
+from poa.site.rows import insert_rows
 from tests.designs import make_site
 
 pytestmark = pytest.mark.storage
