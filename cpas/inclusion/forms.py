@@ -7,20 +7,15 @@ from cpas.inclusion.criteria import Assessed
 from cpas.inclusion.models import Milestones
 from poa.evidence.models import Evidence
 from poa.evidence.taking_off import offer_to_take_off
+from poa.pages.many_boxes import ManyBoxes
 from poa.pages.reasons import ReasonForm
 
 _FEW_LINES = forms.Textarea(attrs={"rows": 3})
 
 
-class _ManyBoxes(forms.CheckboxSelectMultiple):
-    """Django's own goes through four templates for each box."""
-
-    template_name = "inclusion/many_boxes.html"
-
-
 class AttestForm(forms.Form):
-    keys = forms.MultipleChoiceField(label="I attest that", widget=_ManyBoxes)
-    sites = forms.TypedMultipleChoiceField(label="At these sites", coerce=int, widget=_ManyBoxes)
+    keys = forms.MultipleChoiceField(label="I attest that", widget=ManyBoxes)
+    sites = forms.TypedMultipleChoiceField(label="At these sites", coerce=int, widget=ManyBoxes)
     statement = forms.CharField(
         label="What the evidence shows",
         widget=_FEW_LINES,

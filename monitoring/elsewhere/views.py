@@ -21,6 +21,7 @@ from monitoring.verification.views.requests import requests_of
 from poa.accounts.access import MANAGERS, STAFF, allow
 from poa.jobs.asking import Wait, ask
 from poa.pages.editing import ServiceFormView
+from poa.pages.many_boxes import ManyBoxes
 from poa.pages.withdrawing import WithdrawView
 
 MOST_TONNES = 10**9
@@ -41,7 +42,7 @@ class PeriodForm(forms.Form):
     cpas = forms.ModelMultipleChoiceField(
         CPA.objects.exclude(included_on=None),
         label="CPAs",
-        widget=forms.CheckboxSelectMultiple,
+        widget=ManyBoxes,
         error_messages={"required": "Choose at least one CPA."},
     )
     verified_on = forms.DateField(help_text="The date of the verification report.")

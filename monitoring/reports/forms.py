@@ -7,13 +7,14 @@ from calculations.formatting import day
 from cpas.design.models import CPA
 from monitoring.periods.models import Narrative, Period
 from monitoring.periods.services import next_starts
+from poa.pages.many_boxes import ManyBoxes
 
 
 class PeriodForm(forms.ModelForm):
     chosen = forms.ModelMultipleChoiceField(
         CPA.objects.all(),
         label="CPAs",
-        widget=forms.CheckboxSelectMultiple,
+        widget=ManyBoxes,
         help_text="A CPA whose crediting starts or ends inside the period takes only its own days.",
         error_messages={"required": "Choose at least one CPA."},
     )
