@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
+import django_filters as filters
 import django_tables2 as tables
 from django import forms
 from django.core.paginator import Paginator
@@ -28,6 +29,7 @@ from poa.mail.services import absolute_url
 from poa.operations.audit_log import AuditFilter, AuditTable
 from poa.pages.listing import NumberColumn
 from poa.pages.paging import with_keys
+from poa.pages.search import containing
 
 _WIDE = {"td": {"class": "wide"}}
 
@@ -152,7 +154,13 @@ def registers(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 class TrailFilter(AuditFilter):
+    """Its entries are few, and picked by their keys, so the whole log's index of words would only slow it."""
+
     scope = None  # type: ignore[assignment]
+    user_name = filters.CharFilter(label="Who", lookup_expr="has_text")
+
+    def search(self, entries: QuerySet[AuditEntry], _: str, text: str) -> QuerySet[AuditEntry]:
+        return entries.filter(containing(text, "target_label", "action", "reason"))
 
 
 class Trail(VersionList):
