@@ -65,7 +65,11 @@ class TableView(PageMixin, TemplateView):
         _break_ties(table)
         table.paginate(per_page=self.paginate_by)
         table.page = table.paginator.get_page(request.GET.get("page"))
-        table.page.object_list.data = found_by_key(table.page.object_list.data, table.paginator.count)
+        table.page.object_list.data = found_by_key(
+            table.page.object_list.data,
+            table.paginator.count,
+            is_sorted=bool(request.GET.get(table.prefixed_order_by_field)),
+        )
         is_filtered = filters is not None and filters.form.has_changed()
         context = {
             "table": table,

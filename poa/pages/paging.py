@@ -10,9 +10,12 @@ from django.db.models.expressions import RawSQL
 FAR_DOWN = 1000
 
 
-def found_by_key(page: Any, total: int | None = None) -> Any:
-    """The same slice of rows. The database skips to it by key alone, and joins only the rows that it keeps."""
-    if not isinstance(page, QuerySet) or page.query.low_mark < FAR_DOWN:
+def found_by_key(page: Any, total: int | None = None, *, is_sorted: bool = False) -> Any:
+    """The same slice of rows. The database skips to it by key alone, and joins only the rows that it keeps.
+
+    A list that `is_sorted` by a column of the reader's choice is read whole even for its first page.
+    """
+    if not isinstance(page, QuerySet) or ((total or 0) if is_sorted else page.query.low_mark) < FAR_DOWN:
         return page
     query = page.query
     if query.combinator or query.distinct or query.group_by or query.values_select:

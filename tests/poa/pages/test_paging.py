@@ -9,6 +9,9 @@ def test_a_page_far_down_has_the_same_rows_in_the_same_order(db):
     assert [job.name for job in page] == ["0099", "0098", "0096"]
     from_the_end = found_by_key(Job.objects.order_by("-name", "pk")[1096:1099], total=1100)
     assert [job.name for job in from_the_end] == ["0003", "0002", "0001"]
+    first = found_by_key(Job.objects.order_by("-name", "pk")[:2], total=1100, is_sorted=True)
+    assert not first.query.is_sliced
+    assert [job.name for job in first] == ["1099", "1098"]
 
 
 def test_rows_are_picked_by_any_number_of_keys(db):
