@@ -9,7 +9,7 @@ from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString, mark_safe
 
 
-def option(value: object, label: object, attributes: Mapping[str, object]) -> str:
+def option(value: object, label: Any, attributes: Mapping[str, object]) -> str:
     """An attribute that is True has no value, and one that is False is left out."""
     written = "".join(
         f" {escape(name)}" if own is True else f' {escape(name)}="{escape(str(own))}"'
