@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS
 from django.db.models import BooleanField, Exists, ExpressionWrapper, F, Max, OuterRef, Q, QuerySet, Sum
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
@@ -157,7 +158,7 @@ class Roster:
         return found
 
 
-def _whether(condition: Q) -> ExpressionWrapper[Any]:
+def _whether(condition: Q | Combinable) -> ExpressionWrapper[Any]:
     return ExpressionWrapper(condition, BooleanField())
 
 
