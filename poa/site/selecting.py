@@ -37,6 +37,7 @@ def _columns(opts: Any, alias: str) -> list[Any]:
 
 class _Remembering(_Compiler):
     whole_rows: dict[Any, list[Any]]
+    select: Any
 
     def compile(self, node: Any) -> Any:
         if type(node) is Col and node.alias:
