@@ -72,7 +72,7 @@ def work(kind, path, package):
         elif kind == "weekly":
             read_upload(staff, File(stream), recipe=recipe_given(None, None, Mapping(period="week_ending")))
         else:
-            import_log(staff, manager, File(stream), Path(package))
+            import_log(staff, manager, File(stream), Path(package), is_normalised=kind == "tags")
 
 
 def check_setup(manager, file):
@@ -97,8 +97,8 @@ def read_upload(staff, file, site=None, recipe=None):
     return upload
 
 
-def import_log(staff, manager, file, package):
-    from calculations.tools.gas import Meter
+def import_log(staff, manager, file, package, is_normalised):
+    from calculations.tools.gas import AT_REFERENCE, Meter
     from cpas.design.models import Site
     from monitoring.files.mapping import IGNORE, Mapping, Use
     from monitoring.intake import services
@@ -108,9 +108,8 @@ def import_log(staff, manager, file, package):
 
     unused = dict.fromkeys(["note", *(f"channel {number}" for number in range(1000))], Use(IGNORE))
     site, mapping = Site.objects.get(), Mapping(columns=unused, dates="dmy")
-    services.confirm(
-        staff, read_upload(staff, file, site, services.recipe_given("produced", Meter(), mapping))
-    )
+    meter = AT_REFERENCE if is_normalised else Meter()
+    services.confirm(staff, read_upload(staff, file, site, services.recipe_given("produced", meter, mapping)))
     assert any(day.recorded for day in result_of(site).dossier.logs)
     signed(staff, manager, [site.cpa])
     with Package.objects.get().stored.open() as packed, package.open("wb") as out:
