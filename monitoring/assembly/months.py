@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum
+from functools import cached_property
 from operator import attrgetter
 
 from calculations.case.quantities import Sourced, sourced
@@ -67,12 +69,16 @@ class Piece:
     def __post_init__(self) -> None:
         self._whole_month = whole_month(self.span.start)
         self._is_whole, self.days = self.span == self._whole_month, self.span.days
-        self.month = month = self._whole_month.start
+        month = self._whole_month.start
         # Reversed, so that the first of two stands.
         self._records = {one.herd_id: one for one in reversed(self.dossier.records) if one.month == month}
-        self.logs = self._logs() if self.dossier.logs else []
 
-    def _logs(self) -> list[LoggedDay]:
+    @cached_property
+    def month(self) -> date:
+        return self._whole_month.start
+
+    @cached_property
+    def logs(self) -> list[LoggedDay]:
         first, last = self.span
         days = [day for day in self.dossier.logs if first <= day.day <= last]
         if not days or not self.dossier.follows(Revision.MERGED_LOGS):

@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 from django.db import transaction
+from django.db.models import QuerySet
 
 from calculations.old_names import moved_names
 from cpas.design.calendar import Span
@@ -19,7 +20,7 @@ from cpas.design.models import Site
 from cpas.design.services import history_of
 from monitoring.assembly.dossier import Dossier, ExhaustTest, LogFile, LoggedDay
 from monitoring.meters.coverage import Coverage, coverage_of
-from monitoring.meters.models import FlareTest, LogMonth, MeterLog, ReducedWindow, standing_months
+from monitoring.meters.models import FlareTest, LogMonth, ReducedWindow, standing_logs, standing_months
 from monitoring.meters.parquet import stored_frames
 from monitoring.meters.point_rows import rows_of
 from monitoring.meters.points import governing
@@ -35,7 +36,7 @@ from monitoring.meters.windows import (
     windows_of,
 )
 from monitoring.results.gathering import read_around, read_once
-from poa.pages.fixed_queries import has_rows
+from poa.pages.fixed_queries import FixedQuery
 
 __all__ = [
     *("current_windows", "exhaust_tests", "logs_for_dossier", "readings"),
@@ -74,7 +75,14 @@ def has_logs_or_tests(site: Site) -> bool:
 
 
 def _has_logs_or_tests(site: Site) -> bool:
-    return has_rows(MeterLog, "site", site.pk) or has_rows(FlareTest, "burner__site", site.pk)
+    return bool(_a_log_or_test.rows_of(site.pk))
+
+
+@FixedQuery
+def _a_log_or_test(site_id: int) -> QuerySet[Any, Any]:
+    logs = standing_logs().filter(site=site_id).order_by().values_list("pk")
+    tests = FlareTest.objects.filter(burner__site=site_id).order_by().values_list("pk")
+    return logs.union(tests, all=True)[:1]
 
 
 def current_windows(site: Site, span: Span) -> list[Window]:
