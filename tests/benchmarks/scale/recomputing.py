@@ -9,6 +9,7 @@ from django.db.models import F, Max
 from monitoring.checks.models import Finding
 from monitoring.results.models import SiteYear
 from monitoring.results.services import request_all
+from poa.jobs.dispatch import wake_workers
 from poa.jobs.models import Job
 from poa.jobs.services import pending
 from tests.benchmarks.scale import stack
@@ -32,6 +33,11 @@ def wait_for_jobs(workers):
 
 
 def recompute():
+    if pending().exists():
+        # The seeding leaves jobs for the calendar and the forecast, which are no part of a recompute.
+        with stack.workers() as workers:
+            wake_workers(stack.WORKERS)
+            wait_for_jobs(workers)
     last_job = Job.objects.aggregate(last=Max("pk"))["last"] or 0
     spent = _processor_of_children()
     with stack.workers() as workers:
