@@ -30,6 +30,7 @@ def read_options():
     add("--runs", type=int, default=20, help="requests for each page; 0 only counts queries")
     add("--time-both", action="store_true", help="time the pages at the smaller size too")
     add("--only", default="", metavar="PATTERN", help="only pages whose role, route or subject matches")
+    add("--slowest", type=int, metavar="N", help="time only the N routes and users whose page cost most")
     add("--show", type=int, default=25, metavar="N", help="how many of the slowest pages to list")
     add_against(parser)
     options = parser.parse_args()

@@ -24,7 +24,7 @@ SUBJECTS_OF = {"operator": ["central plant"], "verifier": ["largest report"]}
 class Survey:
     """`visits` and `times` are by user, route and subject."""
 
-    def __init__(self, only, runs):
+    def __init__(self, only, runs, slowest=None):
         self.visits, self.times, self.post_only, self.headers = {}, {}, set(), {}
         chosen = dict(subjects())
         users = {role: User.objects.get(username=role) for role in ("staff", "manager", "verifier")}
@@ -48,13 +48,17 @@ class Survey:
         self.reached = {name for _, name, _ in self.visits}
         self.visits = {key: visit for key, visit in self.visits.items() if re.search(only, " ".join(key))}
         if runs:
-            self._time(users, runs)
+            self._time(users, runs, slowest)
 
-    def _time(self, users, runs):
+    def _time(self, users, runs, slowest):
         pages = {key: visit for key, visit in self.visits.items() if visit.is_page and visit.status == 200}
         # Of each route's addresses, the one that cost each user most, and any other that cost much.
         heaviest = {key[:2]: key for key in sorted(pages, key=lambda key: pages[key].cost_ms)}.values()
         pages = {key: visit for key, visit in pages.items() if key in heaviest or visit.cost_ms > MOST_MS / 2}
+        if slowest:
+            pages = {
+                key: pages[key] for key in sorted(heaviest, key=lambda key: -pages[key].cost_ms)[:slowest]
+            }
         with stack.web_server() as server:
             for role, user in users.items():
                 with stack.browser_of(user) as browser:

@@ -67,7 +67,7 @@ def _run(options, earlier):
                     stack.analyse()
             with _step(f"Opening the pages at {size:,} sites"):
                 is_timed = size == options.sizes[-1] or options.time_both
-                surveys.append(pages.Survey(options.only, options.runs if is_timed else 0))
+                surveys.append(pages.Survey(options.only, options.runs if is_timed else 0, options.slowest))
     verdicts = list(recomputing.verdicts(*runs)) if "recompute" in options.parts else []
     if earlier_run:
         verdicts.append(recomputing.verdict_against(runs[-1], earlier_run, options.against))
